@@ -1,7 +1,159 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, usetesting, wastedassign]
+  enable: [depguard, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, usetesting, wastedassign]
+  settings:
+    # The layers of docs/architecture.md. Each rule lists what a layer may take from this module, and
+    # names only layers below it, so the rules hold for indirect imports too.
+    depguard:
+      rules:
+        text:
+          list-mode: lax
+          files: ["**/internal/formats/text/**", "!$test"]
+          deny: &module [{ pkg: github.com/spex/spex, desc: see the layers in docs/architecture.md }]
+        rules:
+          list-mode: lax
+          files: ["**/physics/bias/**", "**/physics/dynamics/**", "**/physics/formula/**", "**/physics/molecule/**", "**/physics/sampling/**", "**/physics/internal/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/formats/text
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/internal
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        engines:
+          list-mode: lax
+          files: ["**/physics/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/formats/text
+            - github.com/spex/spex/physics
+        formats:
+          list-mode: lax
+          files: ["**/internal/formats/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/formats
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        record:
+          list-mode: lax
+          files: ["**/internal/record/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        messages:
+          list-mode: lax
+          files: ["**/messages/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/record
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        actors:
+          list-mode: lax
+          files: ["**/actors/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/record
+            - github.com/spex/spex/messages
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        description:
+          list-mode: lax
+          files: ["**/internal/description/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/formats
+            - github.com/spex/spex/internal/record
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        results:
+          list-mode: lax
+          files: ["**/internal/analysis/**", "**/internal/store/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/description
+            - github.com/spex/spex/internal/formats
+            - github.com/spex/spex/internal/record
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        export:
+          list-mode: lax
+          files: ["**/internal/export/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/description
+            - github.com/spex/spex/internal/formats
+            - github.com/spex/spex/internal/record
+            - github.com/spex/spex/internal/store
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        charts:
+          list-mode: lax
+          files: ["**/internal/view/chart/**", "**/internal/view/page/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/formats
+            - github.com/spex/spex/internal/view/chart
+        report:
+          list-mode: lax
+          files: ["**/internal/view/report/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/analysis
+            - github.com/spex/spex/internal/description
+            - github.com/spex/spex/internal/formats
+            - github.com/spex/spex/internal/record
+            - github.com/spex/spex/internal/store
+            - github.com/spex/spex/internal/view
+            - github.com/spex/spex/physics/bias
+            - github.com/spex/spex/physics/dynamics
+            - github.com/spex/spex/physics/formula
+            - github.com/spex/spex/physics/molecule
+            - github.com/spex/spex/physics/sampling
+        input:
+          list-mode: lax
+          files: ["**/internal/input/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/internal/description
+            - github.com/spex/spex/internal/formats
+            - github.com/spex/spex/internal/record
+            - github.com/spex/spex/physics
+        jobs:
+          list-mode: lax
+          files: ["**/internal/run/**", "**/internal/sweep/**", "**/internal/committor/**", "**/internal/remote/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/actors
+            - github.com/spex/spex/internal
+            - github.com/spex/spex/messages
+            - github.com/spex/spex/physics
 formatters:
   enable: [gofmt]
 issues:

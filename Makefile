@@ -31,11 +31,11 @@ test: $(VENV)/ready ## all tests, and the concurrent parts again under the race 
 	$(GO_TEST) -race ./actors ./internal/remote
 
 validate: $(VENV)/ready ## the long checks against reference values, and the long crash tests
-	$(GO_TEST) -timeout 3h -v . ./cmd/spex -validate
+	$(GO_TEST) -timeout 3h -v ./validation ./cmd/spex -validate
 
 fuzz: ## three minutes on each reader
-	for target in physics/formula:Compile internal/input:Load internal/plumed:ReadHills \
-		internal/structure:ReadFrames internal/store:Folder; do \
+	for target in physics/formula:Compile internal/input:Load internal/formats/plumed:ReadHills \
+		internal/formats/structure:ReadFrames internal/store:Folder; do \
 		go test -run '^$$' -fuzz Fuzz$${target#*:} -fuzztime 3m -fuzzminimizetime 2s ./$${target%:*} || exit; done
 
 lint: $(GOLANGCI) $(VENV)/ready

@@ -10,10 +10,16 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex"
+	"github.com/spex/spex/internal/testkit/runkit"
+)
+
+const (
+	lopsided   = "testdata/lopsided.toml"
+	doubleWell = "examples/double-well.toml"
 )
 
 func TestResultsDependOnInputAndSeedAlone(t *testing.T) {
-	many := append(counts(100, 90, 40), "walkers.0.height=0.5")
+	many := append(runkit.Counts(100, 90, 40), "walkers.0.height=0.5")
 	for example, overrides := range map[string][]string{
 		"double-well": many, "tilted-ring": many, "three-states": many,
 		"retis":    {"cycles=40", "samplers.0.interfaces=auto", "samplers.0.move=one-way", "model.kT=0.2"},
@@ -47,7 +53,7 @@ func TestFirstPathsTurnUpUnaided(t *testing.T) {
 		"from a useless start": {"samplers=[{count=1, start=[-2.5, 0]}]"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := simulate(t, doubleWell, append(overrides, "cycles=2")...)
+			s := runkit.Simulate(t, doubleWell, append(overrides, "cycles=2")...)
 			assert.Positive(t, s.Samplers[0].PathTime.Value)
 		})
 	}
@@ -77,7 +83,7 @@ func TestParseNamesMistakes(t *testing.T) {
 }
 
 func TestShortRunsWarn(t *testing.T) {
-	s := simulate(t, doubleWell, append(counts(1, 1, 20), "dynamics.max_path_time=12")...)
+	s := runkit.Simulate(t, doubleWell, append(runkit.Counts(1, 1, 20), "dynamics.max_path_time=12")...)
 	for _, want := range []string{"errors are rough", "not converged", "length limit", "no exchange was accepted", "no walker was in state B", "still growing"} {
 		assert.Contains(t, strings.Join(s.Warnings, "\n"), want)
 	}

@@ -12,9 +12,10 @@ import (
 
 	"github.com/spex/spex/examples"
 	"github.com/spex/spex/internal/analysis"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/run"
-	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -31,7 +32,7 @@ type (
 	// ProfilePoint is an estimate At one value of a variable, such as the free energy in a bin.
 	ProfilePoint = analysis.ProfilePoint
 	// InputError is a mistake in an input, with its File, Line, Key and Cause.
-	InputError = input.Error
+	InputError = text.Error
 	// StoppedError reports a run whose context ended before it did. Resume goes on with it.
 	StoppedError = run.StoppedError
 )
@@ -55,7 +56,7 @@ func (in *Input) Extend(change func(*sampling.Protocol, *formula.Scope) error) e
 
 // Load reads an input file. Each override is KEY=VALUE, as for the flag --set.
 func Load(path string, overrides ...string) (*Input, error) {
-	source, err := input.FromFile(path)
+	source, err := description.FromFile(path)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +65,7 @@ func Load(path string, overrides ...string) (*Input, error) {
 
 // Parse reads the text of an input. Its paths are relative to the working directory.
 func Parse(text string, overrides ...string) (*Input, error) {
-	return load(input.Source{Name: "input", Text: []byte(text), Open: input.Beside(".")}, overrides)
+	return load(description.Source{Name: "input", Text: []byte(text), Open: description.Beside(".")}, overrides)
 }
 
 // LoadExample reads one of the embedded examples, such as "double-well".
@@ -76,7 +77,7 @@ func LoadExample(name string, overrides ...string) (*Input, error) {
 	return load(source, overrides)
 }
 
-func load(source input.Source, overrides []string) (*Input, error) {
+func load(source description.Source, overrides []string) (*Input, error) {
 	source.Overrides = slices.Clone(overrides)
 	sim, err := input.Load(source)
 	if err != nil {
@@ -118,10 +119,9 @@ func Run(ctx context.Context, in *Input, dir string, options Options) (*Summary,
 // Resume goes on with the run in a folder until it has the given cycles in all, or with 0,
 // those last asked for.
 func Resume(ctx context.Context, dir string, cycles int, options Options) (*Summary, error) {
-	writer, err := store.Reopen(dir)
+	folder, err := run.Open(dir)
 	if err != nil {
 		return nil, err
 	}
-	summary, err := run.Resume(ctx, writer, cycles, options.internal())
-	return summary, errors.Join(err, writer.Close())
+	return run.Resume(ctx, folder, cycles, options.internal())
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex/actors"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/internal/store"
@@ -53,7 +54,7 @@ type rig struct {
 
 func newRig(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamics.Engine, overrides ...string) *rig {
 	t.Helper()
-	source, err := input.FromFile("../testdata/lopsided.toml")
+	source, err := description.FromFile("../testdata/lopsided.toml")
 	require.NoError(t, err)
 	source.Overrides = overrides
 	r := &rig{watch: func(*record.Record, *sampling.State) error { return nil }}

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex/actors"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/internal/testkit"
@@ -59,7 +60,7 @@ func BenchmarkEmulatedScaling(b *testing.B) {
 
 func emulate(b *testing.B, engines, pairsEach int) float64 {
 	const warmUp, cycles, stepCost = 30, 40, 50 * time.Microsecond
-	source, err := input.FromFile(doubleWell)
+	source, err := description.FromFile(doubleWell)
 	require.NoError(b, err)
 	source.Overrides = []string{"parameters.barrier=5", "exchange.steps=1000", "walkers.0.pace=1000",
 		fmt.Sprint("walkers.0.count=", engines*pairsEach), fmt.Sprint("samplers.0.count=", engines*pairsEach)}

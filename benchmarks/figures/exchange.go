@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/spex/spex/internal/chart"
+	"github.com/spex/spex/internal/view/chart"
 )
 
 func (m maker) exchange() (int, []chart.Chart) {

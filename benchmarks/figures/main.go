@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/spex/spex/internal/chart"
-	"github.com/spex/spex/internal/csvfile"
+	"github.com/spex/spex/internal/formats/csvfile"
+	"github.com/spex/spex/internal/view/chart"
 )
 
 type maker struct{ binary, folder string }

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spex/spex/internal/analysis"
-	"github.com/spex/spex/internal/chart"
+	"github.com/spex/spex/internal/view/chart"
 )
 
 var methods = [2]string{"standalone", "SPEx"}

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/internal/committor"
-	"github.com/spex/spex/internal/input"
-	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/run"
 )
 
 func newCommittorCommand() *cobra.Command {
@@ -31,11 +31,11 @@ func newPredictCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			var run *input.Simulation
-			if folder, err := store.Open(filepath.Join(dir, "..")); err == nil {
-				run = folder.Simulation
+			var sim *description.Run
+			if folder, err := run.Open(filepath.Join(dir, "..")); err == nil {
+				sim = folder.Run
 			}
-			return model.Annotate(c.OutOrStdout(), args[1], run)
+			return model.Annotate(c.OutOrStdout(), args[1], sim)
 		},
 	}
 }

@@ -12,9 +12,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/input"
-	"github.com/spex/spex/internal/report"
 	"github.com/spex/spex/internal/testkit"
+	"github.com/spex/spex/internal/view/report"
 )
 
 func TestCommittorOfTheDoubleWell(t *testing.T) {
@@ -45,7 +46,7 @@ func TestCommittorOfTheDoubleWell(t *testing.T) {
 	s.write("predicted.csv", s.ok("committor predict run points.csv"))
 	formulas := s.rows("run/committor/formulas.csv")
 	best := formulas[slices.IndexFunc(formulas, func(r row) bool { return r["best"] == "true" })]["formula"]
-	source, err := input.FromFile(file)
+	source, err := description.FromFile(file)
 	require.NoError(t, err)
 	source.Overrides = []string{"variables.pB=" + best, "samplers.0.selection=pB*(1 - pB)"}
 	sim, err := input.Load(source)

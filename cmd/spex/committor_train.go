@@ -14,8 +14,8 @@ import (
 	"github.com/spex/spex/internal/committor"
 	"github.com/spex/spex/internal/committor/network"
 	"github.com/spex/spex/internal/committor/symbolic"
-	"github.com/spex/spex/internal/report"
-	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/view/report"
 )
 
 type trainFlags struct {
@@ -113,7 +113,7 @@ func (f *trainFlags) read(c *cobra.Command, source string) (*committor.Data, err
 	if c.Flags().Changed("outcome") || c.Flags().Changed("periodic") {
 		return nil, usageError("--outcome and --periodic are for a CSV file; a run knows both")
 	}
-	folder, err := store.Open(source)
+	folder, err := run.Open(source)
 	if err != nil {
 		return nil, err
 	}
@@ -121,5 +121,5 @@ func (f *trainFlags) read(c *cobra.Command, source string) (*committor.Data, err
 	if err := committor.CheckFolder(f.dir); err != nil {
 		return nil, err
 	}
-	return committor.FromRun(folder, f.Choice)
+	return committor.FromRun(folder.Folder, f.Choice)
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spex/spex/internal/committor"
 	"github.com/spex/spex/internal/run"
-	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/physics/dynamics"
 )
 
@@ -26,7 +25,7 @@ func newValidateCommand() *cobra.Command {
 		Short: "Set fresh shots from some configurations beside the model's predictions",
 		Args:  oneArgument("the folder of one run"),
 		RunE: func(c *cobra.Command, args []string) error {
-			folder, err := store.Open(args[0])
+			folder, err := run.Open(args[0])
 			if err != nil {
 				return err
 			}
@@ -44,7 +43,7 @@ func newValidateCommand() *cobra.Command {
 				if pointsFile != "" {
 					chosen, err = committor.ReadPoints(pointsFile, rig)
 				} else {
-					chosen, err = model.ChoosePoints(folder, points)
+					chosen, err = model.ChoosePoints(folder.Folder, points)
 				}
 				if err == nil {
 					err = rig.Open(ctx, nil)

@@ -9,8 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/internal/export"
+	"github.com/spex/spex/internal/formats/text"
+	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/store"
-	"github.com/spex/spex/internal/text"
 )
 
 func newExportCommand() *cobra.Command {
@@ -28,7 +29,7 @@ func newExportCommand() *cobra.Command {
 					return usageError(fmt.Sprintf("--only: there is no part %q%s", parts[i], text.Suggest(parts[i], export.Parts)))
 				}
 			}
-			folder, err := store.Open(args[0])
+			folder, err := run.Open(args[0])
 			if err != nil {
 				return err
 			}
@@ -37,7 +38,7 @@ func newExportCommand() *cobra.Command {
 			} else if err := store.CheckUnused(dir); err != nil {
 				return err // it may hold PLUMED's own HILLS
 			}
-			cycles, written, err := export.Export(folder, dir, parts)
+			cycles, written, err := export.Export(folder.Folder, dir, parts)
 			if err != nil {
 				return err
 			}

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/physics/formula"
 )
 
@@ -23,7 +23,7 @@ func TestExportedHillsGiveTheBiasBack(t *testing.T) {
 	s.ok(smallRing + twoVariables + " --out frozen --cycles 5 --set walkers.0.hills=second/export/HILLS --set walkers.0.frozen=true")
 
 	finalBias := func(dir string) func(x, y float64) float64 {
-		folder, err := store.Open(s.path(dir))
+		folder, err := run.Open(s.path(dir))
 		require.NoError(t, err)
 		checkpoint, err := folder.Checkpoint()
 		require.NoError(t, err)

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/examples"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/input"
 )
 
@@ -57,7 +58,7 @@ func writeExample(c *cobra.Command, name string) error {
 	names := slices.Sorted(maps.Keys(files))
 	for _, name := range names {
 		if old, err := os.ReadFile(name); !errors.Is(err, fs.ErrNotExist) && !bytes.Equal(old, files[name]) {
-			return &input.Error{File: name, Cause: "this file exists already; move it away first"}
+			return &text.Error{File: name, Cause: "this file exists already; move it away first"}
 		}
 	}
 	for _, name := range names {

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/examples"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/input"
 )
 
@@ -28,10 +29,10 @@ func (f *inputFlags) load(args []string) (*input.Simulation, error) {
 	return input.Load(source)
 }
 
-func (f *inputFlags) source(args []string) (source input.Source, err error) {
+func (f *inputFlags) source(args []string) (source description.Source, err error) {
 	switch {
 	case len(args) == 1 && f.example == "":
-		source, err = input.FromFile(args[0])
+		source, err = description.FromFile(args[0])
 	case len(args) == 0 && f.example != "":
 		source, err = input.FromExample(examples.Files, f.example)
 	default:

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/run"
 )
 
@@ -51,7 +51,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		_, _ = fmt.Fprintf(stderr, "See `%s --help`.\n", command.CommandPath())
 		return exitBadInput
 	}
-	if errors.As(err, new(*input.Error)) {
+	if errors.As(err, new(*text.Error)) {
 		return exitBadInput
 	}
 	return exitFailure

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/spex/spex/internal/report"
-	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/view/report"
 )
 
 func newReportCommand() *cobra.Command {
@@ -20,11 +20,11 @@ func newReportCommand() *cobra.Command {
 		Example: `  spex report my-run --variable x --variable "hypot(x, y)"`,
 		Args:    oneArgument("the folder of one run"),
 		RunE: func(c *cobra.Command, args []string) error {
-			folder, err := store.Open(args[0])
+			folder, err := run.Open(args[0])
 			if err != nil {
 				return err
 			}
-			sim := folder.Simulation
+			sim := folder.Sim
 			for i, v := range variables {
 				variables[i] = strconv.Quote(v)
 			}
@@ -33,14 +33,14 @@ func newReportCommand() *cobra.Command {
 					return err
 				}
 			}
-			run, err := report.Read(folder, sim, nil)
+			results, err := report.Read(folder.Folder, &sim.Run, nil)
 			if err != nil {
 				return err
 			}
-			if err := run.Write(); err != nil {
+			if err := results.Write(); err != nil {
 				return err
 			}
-			_, err = fmt.Fprintf(c.OutOrStdout(), "Wrote %d cycles to %s\n", run.Summary.Cycles, filepath.Join(folder.Dir, report.File))
+			_, err = fmt.Fprintf(c.OutOrStdout(), "Wrote %d cycles to %s\n", results.Summary.Cycles, filepath.Join(folder.Dir, report.File))
 			return err
 		},
 	}

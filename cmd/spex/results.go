@@ -11,8 +11,8 @@ import (
 
 	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/input"
-	"github.com/spex/spex/internal/report"
 	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/view/report"
 )
 
 // simulate conducts a run or a resume, and prints how it ended.
@@ -34,7 +34,7 @@ func (f *runFlags) simulate(c *cobra.Command, sim *input.Simulation, dir string,
 		return err
 	}
 	t.heading("%d cycles, %.3g steps, %s. Errors are one standard error.", s.Cycles, float64(s.Steps), time.Since(start).Round(100*time.Millisecond))
-	t.add(report.Answers(sim, s)...)
+	t.add(report.Answers(&sim.Run, s)...)
 	t.warn(s.Warnings)
 	t.heading("All results are in %s and %s", filepath.Join(dir, "summary.json"), filepath.Join(dir, report.File))
 	return t.print(c.OutOrStdout())

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/spex/spex/internal/report"
 	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/sweep"
+	"github.com/spex/spex/internal/view/report"
 )
 
 func newSweepCommand() *cobra.Command {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/spex/spex/internal/page"
+	"github.com/spex/spex/internal/view/page"
 )
 
 // table is text for the terminal: headings, and rows with their values aligned.

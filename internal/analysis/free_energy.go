@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/sampling"
@@ -24,7 +24,7 @@ type freeEnergyTally struct {
 	profiles    []*profile
 }
 
-func newFreeEnergyTally(sim *input.Simulation, blocks, frames int, pureGo bool) *freeEnergyTally {
+func newFreeEnergyTally(sim *description.Run, blocks, frames int, pureGo bool) *freeEnergyTally {
 	states := sim.Protocol.States
 	t := &freeEnergyTally{states: states.Names, populations: newSums(blocks, 2+len(states.Names))}
 	formulas := []*formula.Formula{formula.FirstTrue(states.Conditions)}

@@ -1,7 +1,7 @@
 package analysis
 
 import (
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -43,7 +43,7 @@ const (
 // pathTally averages over the samplers' paths. The path held after each move counts, so a
 // rejected move counts the old path again.
 type pathTally struct {
-	sim              *input.Simulation
+	sim              *description.Run
 	states, channels []string
 	tables           []samplerSums
 	samplers         []samplerSeat
@@ -72,7 +72,7 @@ type samplerSums struct {
 	crossings              *crossings // nil unless it is TIS
 }
 
-func newPathTally(sim *input.Simulation, blocks int) *pathTally {
+func newPathTally(sim *description.Run, blocks int) *pathTally {
 	p := sim.Protocol
 	t := &pathTally{sim: sim, states: p.States.Names, channels: p.ChannelNames(), walkerTables: p.WalkerTables()}
 	for _, table := range p.Samplers {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 
 // profile is a weighted histogram for each block. Bins are centred on multiples of their width.
 type profile struct {
-	variable        *input.Variable
+	variable        *description.Variable
 	blocks          int
 	width, widening float64
 	// pilot holds the first samples of a variable whose scale is not known beforehand.
@@ -42,7 +42,7 @@ type bin struct {
 }
 
 // newProfile makes wider bins for a run of few frames, or most would be too empty to report.
-func newProfile(v *input.Variable, blocks, frames int) *profile {
+func newProfile(v *description.Variable, blocks, frames int) *profile {
 	const enoughFrames = 3000
 	p := &profile{variable: v, blocks: blocks, widening: min(max(enoughFrames/float64(frames), 1), binsPerSigma)}
 	switch {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
@@ -17,7 +17,7 @@ import (
 //
 // With the ensembles of TIS that leave i, all shots from i to j count, with 1/W(X′) and without the 2.
 type rateTally struct {
-	sim     *input.Simulation
+	sim     *description.Run
 	states  []string
 	tableOf []int
 	counted []bool // for each table of walkers
@@ -53,7 +53,7 @@ func isFixed(table sampling.WalkerTable) bool {
 	return table.Bias != nil && len(table.Bias.Form.Axes) == 0
 }
 
-func newRateTally(sim *input.Simulation, blocks int) *rateTally {
+func newRateTally(sim *description.Run, blocks int) *rateTally {
 	p, n := sim.Protocol, len(sim.Protocol.States.Names)
 	t := &rateTally{
 		sim: sim, states: p.States.Names, tableOf: p.WalkerTables(), counted: reweighted(p),

@@ -1,7 +1,7 @@
 package analysis
 
 import (
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 )
 
@@ -13,7 +13,7 @@ const discarded = -1
 
 // Tally takes a run's records in order. Its memory does not grow with their number.
 type Tally struct {
-	sim            *input.Simulation
+	sim            *description.Run
 	first, planned int // kept cycles
 	blocks         int
 	walkers        int
@@ -29,7 +29,7 @@ type Tally struct {
 }
 
 // NewTally prepares for a run of the given length, which decides what is discarded.
-func NewTally(sim *input.Simulation, cycles int, pureGo bool) *Tally {
+func NewTally(sim *description.Run, cycles int, pureGo bool) *Tally {
 	t := &Tally{sim: sim, first: int(sim.Discard * float64(cycles)), planned: cycles, walkers: len(sim.Protocol.WalkerTables())}
 	t.blocks = min(cycles-t.first, maxBlocks)
 	t.paths, t.rates = newPathTally(sim, t.blocks), newRateTally(sim, t.blocks)

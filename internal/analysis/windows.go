@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/formula"
@@ -15,7 +15,7 @@ const maxWindowFrames, maxWindowNumbers = 400_000, 8_000_000
 
 // windowTally joins umbrella windows and fixed biases by MBAR.
 type windowTally struct {
-	sim    *input.Simulation
+	sim    *description.Run
 	blocks int
 	pureGo bool
 	biases []*bias.Bias
@@ -31,7 +31,7 @@ type windowTally struct {
 }
 
 // newWindowTally is nil if there are no such biases.
-func newWindowTally(sim *input.Simulation, cycles, blocks int, pureGo bool) *windowTally {
+func newWindowTally(sim *description.Run, cycles, blocks int, pureGo bool) *windowTally {
 	t, first := &windowTally{sim: sim, blocks: blocks, pureGo: pureGo}, 0
 	for _, table := range sim.Protocol.Walkers {
 		biases := table.Windows

@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
-	"github.com/spex/spex/internal/report"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
+	"github.com/spex/spex/internal/view/report"
 )
 
 // Data is labelled points, in the order in which they were sampled.
@@ -24,7 +25,7 @@ type Data struct {
 
 	// For data from a run.
 	run       *report.Run
-	variables []*input.Variable
+	variables []*description.Variable
 }
 
 // Feature is a number that describes a point.
@@ -40,7 +41,7 @@ type Feature struct {
 func (d *Data) Len() int { return len(d.outcomes) }
 
 func (d *Data) mistake(key, format string, args ...any) error {
-	return &input.Error{File: d.Source, Key: key, Cause: fmt.Sprintf(format, args...)}
+	return &text.Error{File: d.Source, Key: key, Cause: fmt.Sprintf(format, args...)}
 }
 
 // check refuses data that nothing can be learnt from, and drops constant features.

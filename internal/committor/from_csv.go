@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spex/spex/internal/csvfile"
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/formats/csvfile"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 // FromCSV reads a column for each feature, and one of outcomes. An empty outcome is a shot that reached no state.

@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/record"
-	"github.com/spex/spex/internal/report"
 	"github.com/spex/spex/internal/store"
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/view/report"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -26,7 +26,7 @@ type Choice struct {
 // FromRun labels the walker's point of each exchange with the state that the backward half
 // reached. The forward half may be cut short, so its outcome would be biased.
 func FromRun(folder *store.Folder, choice Choice) (*Data, error) {
-	sim, d := folder.Simulation, &Data{Source: folder.Dir}
+	sim, d := folder.Run, &Data{Source: folder.Dir}
 	p := sim.Protocol
 	if p.Exchanges() == 0 {
 		return nil, d.mistake("", "this run has no exchange shots to learn from; it needs walkers, samplers and exchange")
@@ -88,7 +88,7 @@ func (d *Data) pickStates(known, asked []string) (pair []int, err error) {
 	return pair, nil
 }
 
-func (d *Data) pickVariables(sim *input.Simulation, asked []string) (picked []*input.Variable, err error) {
+func (d *Data) pickVariables(sim *description.Run, asked []string) (picked []*description.Variable, err error) {
 	var known []string
 	for _, v := range sim.Variables {
 		known = append(known, v.Name)

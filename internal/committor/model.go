@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spex/spex/internal/committor/network"
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 // Folder is where a run's committor is kept, within its own.
@@ -33,15 +33,15 @@ func Load(dir string) (*Model, string, error) {
 		dir = filepath.Join(dir, Folder)
 	}
 	path, m := filepath.Join(dir, modelFile), &Model{}
-	content, err := input.ReadFile(path, 1<<30)
+	content, err := text.ReadFile(path, 1<<30)
 	if err != nil {
-		return nil, "", &input.Error{File: path, Cause: err.Error() + "; `spex committor train` makes it"}
+		return nil, "", &text.Error{File: path, Cause: err.Error() + "; `spex committor train` makes it"}
 	}
 	if err = json.Unmarshal(content, m); err == nil {
 		err = m.check()
 	}
 	if err != nil {
-		return nil, "", &input.Error{File: path, Cause: "this model cannot be read: " + err.Error()}
+		return nil, "", &text.Error{File: path, Cause: "this model cannot be read: " + err.Error()}
 	}
 	return m, dir, nil
 }

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/csvfile"
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/formats/csvfile"
+	"github.com/spex/spex/internal/formats/structure"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/store"
-	"github.com/spex/spex/internal/structure"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -37,7 +37,7 @@ func (m *Model) ChoosePoints(folder *store.Folder, count int) (chosen []dynamics
 			return nil
 		}
 		seen++
-		columns, err := m.featuresOf(folder.Simulation, path.Columns)
+		columns, err := m.featuresOf(folder.Run, path.Columns)
 		if err != nil {
 			return err
 		}
@@ -55,7 +55,7 @@ func (m *Model) ChoosePoints(folder *store.Folder, count int) (chosen []dynamics
 	}
 	err = cmp.Or(err, folder.Paths(upTo, func(kept store.KeptPath) error { return visit(kept.Path) }))
 	if chosen = slices.DeleteFunc(chosen, func(c dynamics.Configuration) bool { return c.Inputs == nil }); err == nil && len(chosen) == 0 {
-		err = &input.Error{File: folder.Dir, Cause: "this run has kept no transition to take points from; give some with --points"}
+		err = &text.Error{File: folder.Dir, Cause: "this run has kept no transition to take points from; give some with --points"}
 	}
 	return chosen, err
 }
@@ -68,7 +68,7 @@ func ReadPoints(path string, rig *run.Rig) (points []dynamics.Configuration, err
 		points, err = readCoordinates(path, rig.Sim.Inputs)
 	}
 	if err == nil && len(points) == 0 {
-		err = &input.Error{File: path, Cause: "it has no points"}
+		err = &text.Error{File: path, Cause: "it has no points"}
 	}
 	return points, err
 }
@@ -91,16 +91,16 @@ func readCoordinates(path string, names []string) ([]dynamics.Configuration, err
 
 func readMolecules(path string, rig *run.Rig) (points []dynamics.Configuration, err error) {
 	var frames [][]float32
-	content, err := input.ReadFile(path, 1<<30)
+	content, err := text.ReadFile(path, 1<<30)
 	if err == nil {
 		frames, err = structure.ReadFrames(content)
 	}
 	if err != nil {
-		return nil, &input.Error{File: path, Cause: err.Error()}
+		return nil, &text.Error{File: path, Cause: err.Error()}
 	}
 	for _, atoms := range frames {
 		if len(atoms) != len(rig.Molecule.Positions) {
-			return nil, &input.Error{File: path, Cause: "its frames do not have the atoms of the run's system"}
+			return nil, &text.Error{File: path, Cause: "its frames do not have the atoms of the run's system"}
 		}
 		points = append(points, rig.Molecule.Configuration(atoms))
 	}

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/spex/spex/internal/csvfile"
-	"github.com/spex/spex/internal/input"
-	"github.com/spex/spex/internal/report"
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/csvfile"
+	"github.com/spex/spex/internal/formats/text"
+	"github.com/spex/spex/internal/view/report"
 )
 
 // readColumns reads the named columns of a file.
@@ -26,11 +26,11 @@ func readColumns(file *csvfile.File, names []string) (values [][]float64, err er
 }
 
 // featuresOf works the model's features out from frames of a run.
-func (m *Model) featuresOf(sim *input.Simulation, frames [][]float64) (columns [][]float64, err error) {
+func (m *Model) featuresOf(sim *description.Run, frames [][]float64) (columns [][]float64, err error) {
 	for _, f := range m.Features {
-		i := slices.IndexFunc(sim.Variables, func(v *input.Variable) bool { return v.Name == f.Name })
+		i := slices.IndexFunc(sim.Variables, func(v *description.Variable) bool { return v.Name == f.Name })
 		if i < 0 {
-			return nil, &input.Error{File: sim.Source.Name, Key: text.Shorten(f.Name), Cause: "the model has this feature, and the run has no such variable"}
+			return nil, &text.Error{File: sim.Source.Name, Key: text.Shorten(f.Name), Cause: "the model has this feature, and the run has no such variable"}
 		}
 		columns = append(columns, report.Values(sim.Variables[i].Formula, frames))
 	}
@@ -39,7 +39,7 @@ func (m *Model) featuresOf(sim *input.Simulation, frames [][]float64) (columns [
 
 // Annotate writes a CSV file again, with a column p_B. If there is a run, a file with its
 // coordinates will do: the other features follow from those.
-func (m *Model) Annotate(out io.Writer, path string, run *input.Simulation) error {
+func (m *Model) Annotate(out io.Writer, path string, run *description.Run) error {
 	file, err := csvfile.Open(path)
 	if err != nil {
 		return err

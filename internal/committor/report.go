@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/chart"
-	"github.com/spex/spex/internal/input"
-	"github.com/spex/spex/internal/page"
-	"github.com/spex/spex/internal/report"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/view/chart"
+	"github.com/spex/spex/internal/view/page"
+	"github.com/spex/spex/internal/view/report"
 )
 
 const shownFeatures = 12
@@ -100,8 +100,8 @@ func (r *Result) calibration() chart.Chart {
 func (r *Result) plane(title string, x, y Attribution) chart.Chart {
 	c := chart.Chart{X: chart.Axis{Label: x.Name}, Y: chart.Axis{Label: y.Name}}
 	if r.run != nil {
-		variable := func(name string) *input.Variable {
-			return r.variables[slices.IndexFunc(r.variables, func(v *input.Variable) bool { return v.Name == name })]
+		variable := func(name string) *description.Variable {
+			return r.variables[slices.IndexFunc(r.variables, func(v *description.Variable) bool { return v.Name == name })]
 		}
 		c = r.run.Surface(variable(x.Name), variable(y.Name), true)
 		c.X.Label, c.Y.Label = report.Label(variable(x.Name)), report.Label(variable(y.Name))

@@ -12,10 +12,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/spex/spex/internal/analysis"
-	"github.com/spex/spex/internal/chart"
-	"github.com/spex/spex/internal/csvfile"
-	"github.com/spex/spex/internal/page"
+	"github.com/spex/spex/internal/formats/csvfile"
 	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/view/chart"
+	"github.com/spex/spex/internal/view/page"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -61,7 +61,7 @@ func (m *Model) Validate(ctx context.Context, rig *run.Rig, points []dynamics.Co
 	const shotsInVolley, volleysAtOnce = 5, 1024
 	p := rig.Sim.Protocol
 	v = &Validation{model: m, ends: make([][3]float64, len(points))}
-	if v.features, err = m.featuresOf(rig.Sim, framesOf(points)); err != nil {
+	if v.features, err = m.featuresOf(&rig.Sim.Run, framesOf(points)); err != nil {
 		return nil, err
 	}
 	v.predicted = m.Predict(v.features)

@@ -9,10 +9,10 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/spex/spex/internal/csvfile"
-	"github.com/spex/spex/internal/page"
-	"github.com/spex/spex/internal/report"
+	"github.com/spex/spex/internal/formats/csvfile"
 	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/view/page"
+	"github.com/spex/spex/internal/view/report"
 )
 
 // CheckFolder refuses one that has anything but an earlier model.

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/internal/store"
 )
@@ -20,7 +20,7 @@ var Parts = []string{"hills", "colvar", "fes", "trials", "paths"}
 // exporter writes one run up to one checkpoint.
 type exporter struct {
 	folder *store.Folder
-	sim    *input.Simulation
+	sim    *description.Run
 	upTo   *store.Checkpoint
 	dir    string
 
@@ -33,7 +33,7 @@ type exporter struct {
 // Export writes the given parts of a run, up to its last checkpoint, into a folder. It returns
 // the cycles covered and the names written.
 func Export(folder *store.Folder, dir string, parts []string) (cycles int, written []string, err error) {
-	e := &exporter{folder: folder, sim: folder.Simulation, dir: dir}
+	e := &exporter{folder: folder, sim: folder.Run, dir: dir}
 	if e.upTo, err = folder.Recorded(); err != nil {
 		return 0, nil, err
 	}

@@ -6,10 +6,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/spex/spex/internal/csvfile"
+	"github.com/spex/spex/internal/formats/csvfile"
+	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/internal/store"
-	"github.com/spex/spex/internal/structure"
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 const pathsFolder = "paths"
@@ -58,8 +58,8 @@ func (e *exporter) paths() error {
 }
 
 // topology writes the PDB file that goes with the DCD files. It returns nil for a model.
-func (e *exporter) topology() (*openmm.System, error) {
-	if e.sim.Molecule == nil {
+func (e *exporter) topology() (*molecule.System, error) {
+	if !e.sim.Molecular {
 		return nil, nil
 	}
 	system, err := e.folder.System()

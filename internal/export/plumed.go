@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spex/spex/internal/plumed"
+	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/formula"

@@ -1,7 +1,7 @@
 package export
 
 import (
-	"github.com/spex/spex/internal/csvfile"
+	"github.com/spex/spex/internal/formats/csvfile"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
 )

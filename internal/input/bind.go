@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/spex/spex/internal/structure"
+	"github.com/spex/spex/internal/formats/structure"
+	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/openmm"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -19,7 +20,7 @@ func (s *Simulation) Mistake(err error) error {
 }
 
 // FrameBytes is the most memory that a frame of a molecule's path takes.
-func (s *Simulation) FrameBytes(system *openmm.System) int {
+func (s *Simulation) FrameBytes(system *molecule.System) int {
 	atoms := 4 * len(system.Positions)
 	if slices.ContainsFunc(s.Protocol.Samplers, func(t sampling.SamplerTable) bool { return t.KeepVelocities }) {
 		atoms *= 2
@@ -29,17 +30,17 @@ func (s *Simulation) FrameBytes(system *openmm.System) int {
 
 // Bind returns the simulation completed by the system that its recipe made: with a start,
 // with paths that fit in memory, and with the molecule for the engines.
-func (s *Simulation) Bind(system *openmm.System) (*Simulation, *openmm.Molecule, error) {
+func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecule, error) {
 	bound, protocol, m := *s, *s.Protocol, s.Molecule
 	bound.Protocol, protocol.Samplers = &protocol, slices.Clone(protocol.Samplers)
-	molecule := &openmm.Molecule{
+	moving := &openmm.Molecule{
 		System: system, KT: protocol.KT, Timestep: s.Timestep, Friction: m.Friction, Stride: protocol.Stride, Platform: m.Recipe.Platform,
 	}
 	var err error
-	if molecule.Measures, err = s.resolveMeasures(system); err != nil {
+	if moving.Measures, err = s.resolveMeasures(system); err != nil {
 		return nil, nil, err
 	}
-	bound.Start = molecule.Configuration(system.Positions)
+	bound.Start = moving.Configuration(system.Positions)
 
 	frames := int(m.PathMemory / float64(s.FrameBytes(system)))
 	if frames < 3 {
@@ -53,13 +54,13 @@ func (s *Simulation) Bind(system *openmm.System) (*Simulation, *openmm.Molecule,
 				return nil, nil, s.document.mistake(fmt.Sprintf("samplers.%d.start", t),
 					fmt.Sprintf("its frames have %d atoms, and the system has %d", len(atoms)/3, len(system.Masses)))
 			}
-			protocol.Samplers[t].Start = append(protocol.Samplers[t].Start, molecule.Configuration(atoms))
+			protocol.Samplers[t].Start = append(protocol.Samplers[t].Start, moving.Configuration(atoms))
 		}
 	}
-	return &bound, molecule, nil
+	return &bound, moving, nil
 }
 
-func (s *Simulation) resolveMeasures(system *openmm.System) (measures []openmm.Measure, err error) {
+func (s *Simulation) resolveMeasures(system *molecule.System) (measures []molecule.Measure, err error) {
 	built, err := structure.ReadPDB([]byte(system.Structure))
 	if err != nil {
 		return nil, fmt.Errorf("the structure that OpenMM built: %w", err)
@@ -71,7 +72,7 @@ func (s *Simulation) resolveMeasures(system *openmm.System) (measures []openmm.M
 	}
 	for _, m := range s.Molecule.measures {
 		resolved, err := m.resolve(atoms)
-		if err == nil && m.Kind == openmm.Gyration && system.Box != nil &&
+		if err == nil && m.Kind == molecule.Gyration && system.Box != nil &&
 			slices.ContainsFunc(resolved.Atoms, func(a int) bool { return system.Molecules[a] != system.Molecules[resolved.Atoms[0]] }) {
 			err = errors.New("in a periodic box, a radius of gyration must be of atoms in one molecule")
 		}

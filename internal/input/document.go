@@ -10,7 +10,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 const maxKeys = 20_000
@@ -20,7 +21,7 @@ type document struct {
 	file   string
 	values map[string]any
 	places map[string]place // by dotted path, such as walkers.0.count
-	err    *Error
+	err    *text.Error
 }
 
 // place is where a key was set: on a line, or by an override.
@@ -29,10 +30,10 @@ type place struct {
 	override    bool
 }
 
-func parse(source Source) (*document, error) {
+func parse(source description.Source) (*document, error) {
 	d := &document{file: source.Name, values: map[string]any{}, places: map[string]place{}}
-	if len(source.Text) > maxInputBytes {
-		return nil, &Error{File: d.file, Cause: fmt.Sprintf("the input is larger than the limit of %d MiB", maxInputBytes>>20)}
+	if len(source.Text) > description.MaxInputBytes {
+		return nil, &text.Error{File: d.file, Cause: fmt.Sprintf("the input is larger than the limit of %d MiB", description.MaxInputBytes>>20)}
 	}
 	content, err := d.tidy(text.Decode(source.Text))
 	if err != nil {
@@ -44,7 +45,7 @@ func parse(source Source) (*document, error) {
 	d.locate(content)
 	for _, override := range source.Overrides {
 		if err := d.override(override); err != nil {
-			return nil, &Error{File: d.file, Key: "--set " + text.Shorten(override), Cause: err.Error()}
+			return nil, &text.Error{File: d.file, Key: "--set " + text.Shorten(override), Cause: err.Error()}
 		}
 	}
 	return d, nil
@@ -57,7 +58,7 @@ var (
 )
 
 func (d *document) syntaxError(content string, err error) error {
-	mistake := &Error{File: d.file, Cause: "not valid TOML: " + strings.TrimPrefix(err.Error(), "toml: ")}
+	mistake := &text.Error{File: d.file, Cause: "not valid TOML: " + strings.TrimPrefix(err.Error(), "toml: ")}
 	located := new(toml.DecodeError)
 	if !errors.As(err, &located) {
 		return mistake
@@ -177,8 +178,8 @@ func (d *document) fail(path, cause string) {
 	}
 }
 
-func (d *document) mistake(path, cause string) *Error {
-	err := &Error{File: d.file, Key: text.Shorten(path), Cause: cause}
+func (d *document) mistake(path, cause string) *text.Error {
+	err := &text.Error{File: d.file, Key: text.Shorten(path), Cause: cause}
 	for ; path != "" && err.Line == 0; path = path[:max(strings.LastIndexByte(path, '.'), 0)] {
 		if d.places[path].override {
 			err.Key += " (from the command line)"

@@ -4,7 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/plumed"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/physics/bias"
 )
 
@@ -22,7 +23,7 @@ func (r *reader) readHills(t table) *plumed.Hills {
 
 // matchHills checks that the file's columns are the table's variables. They are taken in order,
 // whatever their names, unless the names say that the order is another.
-func matchHills(t table, hills *plumed.Hills, variables []*Variable) {
+func matchHills(t table, hills *plumed.Hills, variables []*description.Variable) {
 	var names []string
 	for _, v := range hills.Variables {
 		names = append(names, v.Name)

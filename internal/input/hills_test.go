@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/spex/spex/internal/plumed"
+	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/physics/formula"
 )

@@ -13,17 +13,19 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/spex/spex/examples"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/physics/formula"
 )
 
-func example(t require.TestingT, name string) Source {
+func example(t require.TestingT, name string) description.Source {
 	source, err := FromExample(examples.Files, name)
 	require.NoError(t, err)
 	return source
 }
 
-func edited(t *testing.T, name string, oldNew ...string) Source {
+func edited(t *testing.T, name string, oldNew ...string) description.Source {
 	t.Helper()
 	source := example(t, name)
 	for i := 0; i < len(oldNew); i += 2 {
@@ -38,7 +40,7 @@ func value(f *formula.Formula, frame ...float64) float64 {
 }
 
 // gist is the numbers that a model's input comes down to.
-func gist(t *testing.T, source Source) string {
+func gist(t *testing.T, source description.Source) string {
 	t.Helper()
 	s, err := Load(source)
 	require.NoError(t, err)
@@ -58,7 +60,7 @@ func TestInputAsPeopleSaveAndTypeIt(t *testing.T) {
 	clean := example(t, "double-well")
 	want := gist(t, clean)
 	for how, content := range testkit.Saved(string(clean.Text)) {
-		assert.Equal(t, want, gist(t, Source{Text: content}), how)
+		assert.Equal(t, want, gist(t, description.Source{Text: content}), how)
 	}
 	for _, change := range [][2]string{
 		{"# in kT", "# in kT, 25 \xb0C"}, {"y^2)\"", "y**2)\""}, {"[-2.0, 0.0]", "[−2, 0]"}, {"- 4)", "– 4)"},
@@ -135,27 +137,27 @@ func TestMistakesNameTheKeyTheLineAndTheCause(t *testing.T) {
 	} {
 		before, _, _ := strings.Cut(string(example(t, c.example).Text), c.old)
 		_, err := Load(edited(t, c.example, c.old, c.new))
-		var mistake *Error
+		var mistake *text.Error
 		require.ErrorAs(t, err, &mistake, c.new)
-		assert.Equal(t, Error{File: c.example + ".toml", Line: 1 + strings.Count(before, "\n"), Key: c.key, Cause: mistake.Cause}, *mistake)
+		assert.Equal(t, text.Error{File: c.example + ".toml", Line: 1 + strings.Count(before, "\n"), Key: c.key, Cause: mistake.Cause}, *mistake)
 		assert.Contains(t, mistake.Cause, c.cause)
 	}
 }
 
 func TestLimitsAreRefusedAtOnce(t *testing.T) {
 	for want, content := range map[string]string{
-		"larger than the limit": strings.Repeat("#", maxInputBytes+1),
+		"larger than the limit": strings.Repeat("#", description.MaxInputBytes+1),
 		"nested more than":      "a = " + strings.Repeat("[", 100_000),
 		"16 deep":               strings.Repeat("a.", 100_000) + "a = 1",
 		"more keys":             strings.Repeat("a=1\n", maxKeys+1),
 		"either a [model]":      "",
 	} {
-		_, err := Load(Source{Text: []byte(content)})
+		_, err := Load(description.Source{Text: []byte(content)})
 		assert.ErrorContains(t, err, want)
 	}
 	_, err := Load(edited(t, "double-well", "trials = 1", "trials = 10000", "count = 32\nensemble", "count = 1e6\nensemble"))
 	require.ErrorContains(t, err, "one cycle would record")
-	_, err = FromFile(os.DevNull + "/x")
+	_, err = description.FromFile(os.DevNull + "/x")
 	assert.Error(t, err)
 }
 
@@ -164,7 +166,7 @@ func TestMangledInputIsAnErrorOrLoads(t *testing.T) {
 		source := example(t, rapid.SampledFrom(ExampleNames(examples.Files)).Draw(t, "example"))
 		source.Text = testkit.Mangle(t, source.Text)
 		if _, err := Load(source); err != nil {
-			require.ErrorAs(t, err, new(*Error))
+			require.ErrorAs(t, err, new(*text.Error))
 		}
 	})
 }
@@ -174,8 +176,8 @@ func FuzzLoad(f *testing.F) {
 		f.Add(example(f, name).Text)
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
-		if _, err := Load(Source{Text: content, Open: func(name string) ([]byte, error) { return fs.ReadFile(examples.Files, name) }}); err != nil {
-			require.ErrorAs(t, err, new(*Error))
+		if _, err := Load(description.Source{Text: content, Open: func(name string) ([]byte, error) { return fs.ReadFile(examples.Files, name) }}); err != nil {
+			require.ErrorAs(t, err, new(*text.Error))
 		}
 	})
 }

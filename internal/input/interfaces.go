@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/physics/sampling"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/structure"
+	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/physics/formula"
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 const (
@@ -17,14 +17,14 @@ const (
 )
 
 var (
-	measureKinds = []string{openmm.Torsion, openmm.Distance, openmm.Angle, openmm.Gyration, puckering, openmm.Coordination}
-	measureUnits = map[string]string{openmm.Distance: "nm", openmm.Gyration: "nm", openmm.Angle: "rad", puckering: "rad"}
-	atomCounts   = map[string]int{openmm.Distance: 2, openmm.Angle: 3, openmm.Torsion: 4, puckering: 5}
+	measureKinds = []string{molecule.Torsion, molecule.Distance, molecule.Angle, molecule.Gyration, puckering, molecule.Coordination}
+	measureUnits = map[string]string{molecule.Distance: "nm", molecule.Gyration: "nm", molecule.Angle: "rad", puckering: "rad"}
+	atomCounts   = map[string]int{molecule.Distance: 2, molecule.Angle: 3, molecule.Torsion: 4, puckering: 5}
 )
 
 // measure is a geometric variable. Groups may take in atoms that only building adds.
 type measure struct {
-	openmm.Measure
+	molecule.Measure
 	key    string
 	groups [][]structure.Selector
 }
@@ -37,17 +37,17 @@ func (r *reader) readMeasure(t table, name string) *formula.Formula {
 		t.failf("", `give one kind of variable, as in { torsion = ["1:C", "2:N", "2:CA", "2:C"] }`)
 		return formula.Constant(1)
 	}
-	m := measure{Measure: openmm.Measure{Kind: kinds[0]}, key: t.path}
+	m := measure{Measure: molecule.Measure{Kind: kinds[0]}, key: t.path}
 	if m.Kind != puckering {
 		t.forbid("but for puckering", "component")
 	}
-	if m.Kind != openmm.Coordination {
+	if m.Kind != molecule.Coordination {
 		t.forbid("but for coordination", "radius", "power")
 	}
 	switch m.Kind {
-	case openmm.Gyration:
+	case molecule.Gyration:
 		m.groups = append(m.groups, t.group(m.Kind))
-	case openmm.Coordination:
+	case molecule.Coordination:
 		m.Radius, m.Power = t.positive("radius"), t.count("power", 6, 1, 100)
 		if m.groups = each(t, m.Kind, table.group); len(m.groups) != 2 {
 			t.failf(m.Kind, `needs two groups of atoms, as in ["2:O", "HOH:H*"]`)
@@ -71,7 +71,7 @@ func (r *reader) readMeasure(t table, name string) *formula.Formula {
 
 func (r *reader) addMeasure(name string, m measure) *formula.Formula {
 	r.sim.Inputs, r.sim.Molecule.measures = append(r.sim.Inputs, name), append(r.sim.Molecule.measures, m)
-	if m.Kind == openmm.Torsion {
+	if m.Kind == molecule.Torsion {
 		return formula.AngleInput(len(r.sim.Inputs) - 1)
 	}
 	return formula.Input(len(r.sim.Inputs) - 1)
@@ -114,7 +114,7 @@ func (r *reader) readAtoms(t table, kind string) (atoms []int) {
 // readPuckering describes a ring of five by two of its torsions (Huang, Giese, Lee and York, 2014).
 func (r *reader) readPuckering(t table, name string, ring measure) *formula.Formula {
 	torsion := func(first int) *formula.Formula {
-		m := measure{Measure: openmm.Measure{Kind: openmm.Torsion}, key: ring.key}
+		m := measure{Measure: molecule.Measure{Kind: molecule.Torsion}, key: ring.key}
 		for i := range 4 {
 			m.Atoms = append(m.Atoms, ring.Atoms[(first+i)%5])
 		}
@@ -128,7 +128,7 @@ func (r *reader) readPuckering(t table, name string, ring measure) *formula.Form
 }
 
 // resolve turns groups into atoms.
-func (m measure) resolve(atoms []structure.Atom) (openmm.Measure, error) {
+func (m measure) resolve(atoms []structure.Atom) (molecule.Measure, error) {
 	groups := make([][]int, len(m.groups))
 	for g, selectors := range m.groups {
 		for _, selector := range selectors {
@@ -142,9 +142,9 @@ func (m measure) resolve(atoms []structure.Atom) (openmm.Measure, error) {
 		groups[g] = slices.Compact(groups[g])
 	}
 	switch m.Kind {
-	case openmm.Gyration:
+	case molecule.Gyration:
 		m.Atoms = groups[0]
-	case openmm.Coordination:
+	case molecule.Coordination:
 		if len(groups[0])*len(groups[1]) > maxPairs {
 			return m.Measure, fmt.Errorf("its groups make more pairs than the limit of %d", maxPairs)
 		}

@@ -8,8 +8,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/spex/spex/internal/structure"
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/formats/structure"
+	"github.com/spex/spex/internal/formats/text"
+	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/openmm"
 )
 
@@ -82,6 +83,7 @@ func (r *reader) readStructure(t table) {
 	if hasWater && pdb.HasBox && !t.has("system") && !t.has("solvent") {
 		t.failf("solvent", `the structure has water and a box: say solvent = "explicit", or "vacuum" if that is meant`)
 	}
+	r.sim.Molecular = true
 	r.sim.Molecule = &Molecule{Recipe: recipe, atoms: pdb.Atoms}
 }
 
@@ -98,7 +100,7 @@ func (r *reader) readMolecule(top table) {
 	m.Recipe.Platform, m.Recipe.Seed = readPlatform(t), r.sim.Seed
 	m.Recipe.Minimize = t.count("minimize", 1000, 0, 1e6)
 	m.Temperature, m.PathMemory = t.positive("temperature"), 1e6*t.within("path_memory", 1000, 0.01, 1e6)
-	p.KT = openmm.Boltzmann * m.Temperature
+	p.KT = molecule.Boltzmann * m.Temperature
 
 	d.allow(dynamicsKeys...)
 	d.option("integrator", "langevin", "vvvr")

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/formula"
 )
 
@@ -85,8 +86,8 @@ func (r *reader) define(t table, key, name string) {
 	}
 }
 
-func (r *reader) addVariable(name string, f *formula.Formula) *Variable {
-	v := &Variable{Name: name, Formula: f}
+func (r *reader) addVariable(name string, f *formula.Formula) *description.Variable {
+	v := &description.Variable{Name: name, Formula: f}
 	if f.IsAngle() {
 		v.Period, v.Unit = 2*math.Pi, "rad"
 	}
@@ -95,9 +96,9 @@ func (r *reader) addVariable(name string, f *formula.Formula) *Variable {
 }
 
 // variable reads the name of a variable, or a formula, which then becomes one.
-func (t table) variable(key string) *Variable {
+func (t table) variable(key string) *description.Variable {
 	name := t.text(key)
-	if i := slices.IndexFunc(t.sim.Variables, func(v *Variable) bool { return v.Name == name }); i >= 0 {
+	if i := slices.IndexFunc(t.sim.Variables, func(v *description.Variable) bool { return v.Name == name }); i >= 0 {
 		return t.sim.Variables[i]
 	}
 	f := t.formula(key)

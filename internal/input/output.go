@@ -3,6 +3,8 @@ package input
 import (
 	"slices"
 	"time"
+
+	"github.com/spex/spex/internal/description"
 )
 
 const (
@@ -10,20 +12,10 @@ const (
 	maxProfiles     = 64
 )
 
-// Output is what a run keeps.
-type Output struct {
-	// Profiles are the variables along which the free energy is estimated.
-	Profiles []*Variable
-	// PathsEvery is the cycles between two kept sets of paths; 0 keeps none.
-	PathsEvery int
-	// Checkpoint is the time between checkpoints.
-	Checkpoint time.Duration
-}
-
 func (r *reader) readOutput(top table) {
 	t, out := top.table("output"), &r.sim.Output
 	t.allow("free_energy", "paths_every", "checkpoint_seconds")
-	out.PathsEvery = t.count("paths_every", r.defaults().pathsEvery, 0, MaxCycles)
+	out.PathsEvery = t.count("paths_every", r.defaults().pathsEvery, 0, description.MaxCycles)
 	out.Checkpoint = time.Duration(t.within("checkpoint_seconds", 30, 0, 1e6) * float64(time.Second))
 	if t.has("free_energy") {
 		if out.Profiles = each(t, "free_energy", table.variable); len(out.Profiles) > maxProfiles {
@@ -31,7 +23,7 @@ func (r *reader) readOutput(top table) {
 		}
 		return
 	}
-	out.Profiles = slices.DeleteFunc(slices.Clone(r.sim.Variables), func(v *Variable) bool { return v.Sigma == 0 })
+	out.Profiles = slices.DeleteFunc(slices.Clone(r.sim.Variables), func(v *description.Variable) bool { return v.Sigma == 0 })
 	for _, v := range r.sim.Variables {
 		if v.Sigma == 0 && len(out.Profiles) < defaultProfiles {
 			out.Profiles = append(out.Profiles, v)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -12,7 +13,7 @@ import (
 func (s *Simulation) Recheck() error {
 	p := s.Protocol
 	refuse := func(key string, table int, cause string) error {
-		return &Error{File: s.Source.Name, Key: fmt.Sprintf("%s.%d (as extended)", key, table), Cause: cause}
+		return &text.Error{File: s.Source.Name, Key: fmt.Sprintf("%s.%d (as extended)", key, table), Cause: cause}
 	}
 	for t := range p.Walkers {
 		table := &p.Walkers[t]

@@ -1,3 +1,4 @@
+// Package input reads an input file, checks all of it, and builds the simulation that it describes.
 package input
 
 import (
@@ -5,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/plumed"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/formula"
@@ -13,58 +14,25 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// MaxCycles is the longest run.
-const MaxCycles = 10_000_000_000
-
 const (
 	maxSteps       = 100_000_000
 	maxTrials      = 10_000
 	maxRecordBytes = 256 << 20
 )
 
-// Simulation is a checked input.
+// Simulation is a checked input: the description of a run, and what engines need to run it.
 type Simulation struct {
-	Source Source
-	// Files has the content of each file that the input names.
-	Files map[string][]byte
-
-	Seed    int64
-	Cycles  int
-	Discard float64
-
-	Protocol *sampling.Protocol
-	// StartingHills has, for each table of walkers, those of a PLUMED file or nil.
-	StartingHills []*plumed.Hills
-	Layout        *record.Layout
-	Timestep      float64
-	// Inputs names the numbers of a frame.
-	Inputs []string
-	// Variables are all that have a name: coordinates, [variables], and biased formulas.
-	Variables []*Variable
+	description.Run
 	// There is either a Model or a Molecule. A molecule has no Start until Bind.
 	Model    *model.Model
 	Molecule *Molecule
 	Start    dynamics.Configuration
-
-	Output Output
 
 	// Scope has the meaning of each name in a formula.
 	Scope *formula.Scope
 
 	document *document
 }
-
-// Variable is a named function of a frame.
-type Variable struct {
-	Name    string
-	Formula *formula.Formula
-	Unit    string  // empty if it is not known
-	Period  float64 // 0 if there is none
-	Sigma   float64 // of the hills along it; 0 if it is not biased
-}
-
-// FrameTime is the time between frames.
-func (s *Simulation) FrameTime() float64 { return s.Timestep * float64(s.Protocol.Stride) }
 
 // WithSeed is the same simulation from another seed. It shares its compiled formulas, so that
 // engines run both side by side.
@@ -105,15 +73,15 @@ func (r *reader) defaults() defaults {
 	return defaults{lag: 4, pathsEvery: 1000, nodesPerSigma: [3]float64{10, 5, 3}}
 }
 
-// Load checks an input. Every error is an *Error.
-func Load(source Source) (*Simulation, error) {
+// Load checks an input. Every error is an *text.Error.
+func Load(source description.Source) (*Simulation, error) {
 	d, err := parse(source)
 	if err != nil {
 		return nil, err
 	}
 	r := &reader{
 		document: d, scope: formula.NewScope(), definedAt: map[string]string{}, evaluator: formula.Evaluator{PureGo: true},
-		sim: &Simulation{Source: source, Files: map[string][]byte{}, Protocol: &sampling.Protocol{}, document: d},
+		sim: &Simulation{Run: description.Run{Source: source, Files: map[string][]byte{}, Protocol: &sampling.Protocol{}}, document: d},
 	}
 	r.sim.Scope = r.scope
 	top := table{reader: r, values: d.values}
@@ -140,7 +108,7 @@ func (r *reader) readLength(top table) {
 		seed = int64(top.count("seed", 1, -1<<53, 1<<53))
 	}
 	*r.sim = *r.sim.WithSeed(seed)
-	r.sim.Cycles = top.count("cycles", 1000, 1, MaxCycles)
+	r.sim.Cycles = top.count("cycles", 1000, 1, description.MaxCycles)
 	r.sim.Discard = top.within("discard", 0.1, 0, 0.99)
 }
 

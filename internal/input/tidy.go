@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 const maxDepth = 16 // of brackets, and of dots in a key
@@ -48,7 +48,7 @@ func (d *document) tidy(content string) (string, error) {
 
 	tidied := out.String()
 	if before, _, found := strings.Cut(tidied, text.Undecodable); found {
-		return "", &Error{File: d.file, Line: 1 + strings.Count(before, "\n"), Cause: "a character outside the comments is not UTF-8; save the file as UTF-8"}
+		return "", &text.Error{File: d.file, Line: 1 + strings.Count(before, "\n"), Cause: "a character outside the comments is not UTF-8; save the file as UTF-8"}
 	}
 	return tidied, d.checkShape(syntax.String())
 }
@@ -67,9 +67,9 @@ func (d *document) checkShape(syntax string) error {
 	}
 	switch {
 	case deepest > maxDepth || longKey.MatchString(syntax):
-		return &Error{File: d.file, Cause: fmt.Sprintf("lists, tables or keys are nested more than %d deep", maxDepth)}
+		return &text.Error{File: d.file, Cause: fmt.Sprintf("lists, tables or keys are nested more than %d deep", maxDepth)}
 	case strings.Count(syntax, "=")+strings.Count(syntax, "\n[") > maxKeys:
-		return &Error{File: d.file, Cause: fmt.Sprintf("there are more keys than the limit of %d", maxKeys)}
+		return &text.Error{File: d.file, Cause: fmt.Sprintf("there are more keys than the limit of %d", maxKeys)}
 	}
 	return nil
 }

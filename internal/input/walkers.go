@@ -5,7 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/plumed"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -80,7 +81,7 @@ func (r *reader) readFixedBias(t table) *bias.Bias {
 }
 
 // biasedVariables reads the keys variables and period.
-func (t table) biasedVariables(most int) []*Variable {
+func (t table) biasedVariables(most int) []*description.Variable {
 	variables := each(t, "variables", table.variable)
 	n := len(variables)
 	if n < 1 || n > most {

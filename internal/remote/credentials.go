@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 // JoinFile is in the folder of a run that listens.
@@ -98,9 +98,9 @@ func (v invitation) write(path string) error {
 }
 
 func readInvitation(path string) (v invitation, config *tls.Config, err error) {
-	content, err := input.ReadFile(path, 1<<20)
+	content, err := text.ReadFile(path, 1<<20)
 	if err != nil {
-		return v, nil, &input.Error{File: path, Cause: err.Error() + "; a run has this file while it goes on with --listen"}
+		return v, nil, &text.Error{File: path, Cause: err.Error() + "; a run has this file while it goes on with --listen"}
 	}
 	if err = json.Unmarshal(content, &v); err == nil {
 		config, err = v.config(runRole)
@@ -109,7 +109,7 @@ func readInvitation(path string) (v invitation, config *tls.Config, err error) {
 		err = errors.New("it has no address or no timeout")
 	}
 	if err != nil {
-		return v, nil, &input.Error{File: path, Cause: "this is not a join file: " + err.Error()}
+		return v, nil, &text.Error{File: path, Cause: "this is not a join file: " + err.Error()}
 	}
 	return v, config, nil
 }

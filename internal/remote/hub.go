@@ -15,7 +15,7 @@ import (
 	"github.com/spex/spex/actors"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/remote/wire"
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 // HubOptions are how a run listens.
@@ -79,7 +79,7 @@ func Listen(dir string, options HubOptions) (*Hub, error) {
 }
 
 // Attach gives a pool the engines of all workers, now and as they join. Alone says that it has no others.
-func (h *Hub) Attach(pool *actors.Pool, sim *input.Simulation, system *openmm.System, alone bool) error {
+func (h *Hub) Attach(pool *actors.Pool, sim *input.Simulation, system *molecule.System, alone bool) error {
 	encoded, err := encodeSystem(sim, system)
 	if err != nil {
 		return err

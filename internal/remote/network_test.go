@@ -22,7 +22,7 @@ import (
 	"github.com/spex/spex/examples"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 // network is a hub and one worker of this test's own, on loopback.
@@ -38,12 +38,12 @@ const hubVariable, workerVariable = "SPEX_TEST_HUB", "SPEX_TEST_WORKER"
 
 // onNetwork runs the calling test again in a process for each end, since a process may hold only one node.
 // The hub's runs check, and the worker's calls engine.
-func onNetwork(t *testing.T, system *openmm.System, engine func(*input.Simulation) dynamics.Engine, check func(*network)) {
+func onNetwork(t *testing.T, system *molecule.System, engine func(*input.Simulation) dynamics.Engine, check func(*network)) {
 	switch {
 	case os.Getenv(workerVariable) != "":
 		require.NoError(t, (&Worker{
 			JoinFile: os.Getenv(workerVariable), Patience: time.Minute, Log: zerolog.Nop(),
-			Engines: func(_ context.Context, sim *input.Simulation, _ *openmm.System, _ func(string)) ([]dynamics.Engine, error) {
+			Engines: func(_ context.Context, sim *input.Simulation, _ *molecule.System, _ func(string)) ([]dynamics.Engine, error) {
 				return []dynamics.Engine{engine(sim)}, nil
 			},
 		}).Serve(t.Context()))
@@ -67,7 +67,7 @@ func runAgain(t *testing.T, variable, value string) <-chan error {
 	return ended
 }
 
-func newNetwork(t *testing.T, dir string, system *openmm.System) *network {
+func newNetwork(t *testing.T, dir string, system *molecule.System) *network {
 	source, err := input.FromExample(examples.Files, "double-well")
 	require.NoError(t, err)
 	n := &network{T: t, pool: actors.NewPool(false, zerolog.Nop())}

@@ -19,7 +19,7 @@ import (
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/remote/wire"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 func TestOnlyThisRunsCertificatesAreAdmitted(t *testing.T) {
@@ -115,7 +115,7 @@ func TestAResultThatDoesNotFitIsRunAgain(t *testing.T) {
 func TestALargePathTravelsOnlyOnceItIsNeeded(t *testing.T) {
 	const coordinates, frames = 3 * 11_685, 1430 // the paper's water box; 200 MB
 	runs := 0
-	onNetwork(t, &openmm.System{Positions: make([]float32, coordinates)}, func(*input.Simulation) dynamics.Engine {
+	onNetwork(t, &molecule.System{Positions: make([]float32, coordinates)}, func(*input.Simulation) dynamics.Engine {
 		return &fake{finish: func(s *dynamics.Segment) {
 			for frame := range frames {
 				s.Frames.Append(dynamics.Configuration{Inputs: []float64{1, 2}, Atoms: slices.Repeat([]float32{float32(frame)}, coordinates)}, nil)

@@ -3,11 +3,12 @@ package remote
 import (
 	"encoding/json"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/remote/wire"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 // catalogue numbers what segments refer to. Both ends read the same input, so their lists agree.
@@ -18,7 +19,7 @@ type catalogue struct {
 	inputs, atoms, stride int // atoms counts their coordinates
 }
 
-func newCatalogue(sim *input.Simulation, system *openmm.System) *catalogue {
+func newCatalogue(sim *input.Simulation, system *molecule.System) *catalogue {
 	p := sim.Protocol
 	c := &catalogue{stops: []*dynamics.Regions{nil, dynamics.NewRegions(nil, nil), p.States}, inputs: len(sim.Inputs), stride: p.Stride}
 	if system != nil {
@@ -41,7 +42,7 @@ func newCatalogue(sim *input.Simulation, system *openmm.System) *catalogue {
 	return c
 }
 
-func encodeSystem(sim *input.Simulation, system *openmm.System) (*wire.System, error) {
+func encodeSystem(sim *input.Simulation, system *molecule.System) (*wire.System, error) {
 	s := &wire.System{Name: []byte(sim.Source.Name), Input: sim.Source.Text, Files: sim.Files}
 	for _, override := range sim.Source.Overrides {
 		s.Overrides = append(s.Overrides, []byte(override))
@@ -51,8 +52,8 @@ func encodeSystem(sim *input.Simulation, system *openmm.System) (*wire.System, e
 	return s, err
 }
 
-func decodeSystem(s *wire.System) (sim *input.Simulation, system *openmm.System, err error) {
-	source := input.Source{Name: string(s.Name), Text: s.Input}
+func decodeSystem(s *wire.System) (sim *input.Simulation, system *molecule.System, err error) {
+	source := description.Source{Name: string(s.Name), Text: s.Input}
 	for _, override := range s.Overrides {
 		source.Overrides = append(source.Overrides, string(override))
 	}

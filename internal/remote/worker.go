@@ -17,7 +17,7 @@ import (
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/remote/wire"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 // Worker lends engines to a run.
@@ -29,7 +29,7 @@ type Worker struct {
 	Patience time.Duration
 	Log      zerolog.Logger
 	// Engines makes them for a system. They tell warn of trouble that they get over.
-	Engines func(ctx context.Context, sim *input.Simulation, system *openmm.System, warn func(string)) ([]dynamics.Engine, error)
+	Engines func(ctx context.Context, sim *input.Simulation, system *molecule.System, warn func(string)) ([]dynamics.Engine, error)
 
 	run     invitation
 	config  *tls.Config

@@ -12,6 +12,7 @@ import (
 	"github.com/spex/spex/internal/remote"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/model"
+	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/openmm"
 )
 
@@ -57,14 +58,14 @@ func (o *Options) Hub(dir string) (*remote.Hub, error) {
 	return remote.Listen(dir, remote.HubOptions{Address: o.Listen, Version: exactVersion(), Timeout: o.WorkerTimeout, Log: o.Log})
 }
 
-func (o *Options) localEngines(ctx context.Context, sim *input.Simulation, molecule *openmm.Molecule, warn func(string)) (engines []dynamics.Engine, err error) {
+func (o *Options) localEngines(ctx context.Context, sim *input.Simulation, bound *openmm.Molecule, warn func(string)) (engines []dynamics.Engine, err error) {
 	count := o.Workers
 	if count == 0 {
-		if count = runtime.GOMAXPROCS(0); molecule != nil {
-			count = molecule.Platform.Engines(count)
+		if count = runtime.GOMAXPROCS(0); bound != nil {
+			count = bound.Platform.Engines(count)
 		}
 	}
-	if molecule == nil {
+	if bound == nil {
 		for range count {
 			engines = append(engines, sim.Model.NewEngine(o.PureGo))
 		}
@@ -75,12 +76,12 @@ func (o *Options) localEngines(ctx context.Context, sim *input.Simulation, molec
 		return nil, err
 	}
 	for i := range count {
-		engines = append(engines, molecule.NewEngine(o.Python, i, func(trouble string) {
+		engines = append(engines, bound.NewEngine(o.Python, i, func(trouble string) {
 			o.Log.Warn().Int("engine", i).Msg(trouble)
 			warn(trouble)
 		}))
 	}
-	o.Log.Info().Int("engines", count).Int("atoms", len(molecule.Masses)).Str("platform", molecule.Platform.Name).Msg("starting")
+	o.Log.Info().Int("engines", count).Int("atoms", len(bound.Masses)).Str("platform", bound.Platform.Name).Msg("starting")
 	return engines, nil
 }
 
@@ -97,14 +98,14 @@ func (o *Options) findPython(ctx context.Context) (err error) {
 func Work(ctx context.Context, joinFile string, patience time.Duration, o Options) error {
 	worker := remote.Worker{
 		JoinFile: joinFile, Version: exactVersion(), Address: o.Listen, Patience: patience, Log: o.Log,
-		Engines: func(ctx context.Context, sim *input.Simulation, system *openmm.System, warn func(string)) (_ []dynamics.Engine, err error) {
-			var molecule *openmm.Molecule
+		Engines: func(ctx context.Context, sim *input.Simulation, system *molecule.System, warn func(string)) (_ []dynamics.Engine, err error) {
+			var bound *openmm.Molecule
 			if system != nil {
-				if _, molecule, err = sim.Bind(system); err != nil {
+				if _, bound, err = sim.Bind(system); err != nil {
 					return nil, err
 				}
 			}
-			return o.localEngines(ctx, sim, molecule, warn)
+			return o.localEngines(ctx, sim, bound, warn)
 		},
 	}
 	return worker.Serve(ctx)

@@ -11,8 +11,8 @@ import (
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/internal/remote"
-	"github.com/spex/spex/internal/report"
 	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/view/report"
 	"github.com/spex/spex/physics/sampling"
 )
 
@@ -32,7 +32,7 @@ type job struct {
 }
 
 func (j *job) run(ctx context.Context, from *store.Checkpoint) (*analysis.Summary, error) {
-	j.tally, j.chain = analysis.NewTally(j.sim, j.cycles, j.PureGo), from.Chain
+	j.tally, j.chain = analysis.NewTally(&j.sim.Run, j.cycles, j.PureGo), from.Chain
 	if j.writer != nil {
 		j.tally.KeepSurvey()
 	}
@@ -60,7 +60,7 @@ func (j *job) run(ctx context.Context, from *store.Checkpoint) (*analysis.Summar
 	if j.BeforeReport != nil {
 		j.BeforeReport()
 	}
-	page := report.Run{Folder: j.writer.Folder, Sim: j.sim, UpTo: j.writer.Saved(state, j.chain), Summary: summary, Survey: j.tally.Survey()}
+	page := report.Run{Folder: j.writer.Folder, Sim: &j.sim.Run, UpTo: j.writer.Saved(state, j.chain), Summary: summary, Survey: j.tally.Survey()}
 	return summary, j.noteFailure(page.Write())
 }
 
@@ -88,7 +88,7 @@ func (j *job) catchUp(ctx context.Context, from *store.Checkpoint) error {
 // simulate returns the last complete state, having saved it.
 func (j *job) simulate(ctx context.Context, state *sampling.State) (_ *sampling.State, err error) {
 	if j.rig == nil {
-		if j.rig, err = Reopen(ctx, j.writer.Folder, j.Options); err != nil {
+		if j.rig, err = Reopen(ctx, &Folder{j.writer.Folder, j.sim}, j.Options); err != nil {
 			return state, err
 		}
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/spex/spex/actors"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/remote"
-	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/openmm"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -31,7 +31,7 @@ type Rig struct {
 }
 
 // NewRig builds a molecule's system, unless one is given, and places interfaces = "auto".
-func NewRig(ctx context.Context, sim *input.Simulation, system *openmm.System, options Options) (*Rig, error) {
+func NewRig(ctx context.Context, sim *input.Simulation, system *molecule.System, options Options) (*Rig, error) {
 	r := &Rig{Options: options, Sim: sim}
 	if sim.Molecule != nil {
 		if err := r.build(ctx, system); err != nil {
@@ -48,17 +48,17 @@ func NewRig(ctx context.Context, sim *input.Simulation, system *openmm.System, o
 }
 
 // Reopen is the rig of a run in a folder.
-func Reopen(ctx context.Context, folder *store.Folder, options Options) (_ *Rig, err error) {
-	var system *openmm.System
-	if folder.Simulation.Molecule != nil {
+func Reopen(ctx context.Context, folder *Folder, options Options) (_ *Rig, err error) {
+	var system *molecule.System
+	if folder.Run.Molecular {
 		if system, err = folder.System(); err != nil {
 			return nil, err
 		}
 	}
-	return NewRig(ctx, folder.Simulation, system, options)
+	return NewRig(ctx, folder.Sim, system, options)
 }
 
-func (r *Rig) build(ctx context.Context, system *openmm.System) (err error) {
+func (r *Rig) build(ctx context.Context, system *molecule.System) (err error) {
 	if system == nil {
 		if err := r.findPython(ctx); err != nil {
 			return err
@@ -79,7 +79,7 @@ func (r *Rig) build(ctx context.Context, system *openmm.System) (err error) {
 }
 
 // System is nil for a model.
-func (r *Rig) System() *openmm.System {
+func (r *Rig) System() *molecule.System {
 	if r.Molecule == nil {
 		return nil
 	}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 
 	"github.com/spex/spex/internal/analysis"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/store"
 )
@@ -37,7 +39,7 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 	}
 	j := &job{Options: options, sim: rig.Sim, rig: rig, cycles: sim.Cycles}
 	if dir != "" {
-		if j.writer, err = store.Create(dir, j.sim, Version); err != nil {
+		if j.writer, err = store.Create(dir, &j.sim.Run, Version); err != nil {
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, j.writer.Close()) }()
@@ -46,7 +48,12 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 }
 
 // Resume goes on with a run until it has the given cycles; with 0, those last asked for.
-func Resume(ctx context.Context, writer *store.Writer, cycles int, options Options) (*analysis.Summary, error) {
+func Resume(ctx context.Context, folder *Folder, cycles int, options Options) (_ *analysis.Summary, err error) {
+	writer, err := folder.Reopen()
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, writer.Close()) }()
 	from, err := writer.Checkpoint()
 	if err != nil {
 		return nil, err
@@ -54,10 +61,10 @@ func Resume(ctx context.Context, writer *store.Writer, cycles int, options Optio
 	if cycles == 0 {
 		cycles = max(writer.Cycles(), from.Cycles())
 	}
-	if cycles < max(from.Cycles(), 1) || cycles > input.MaxCycles {
-		return nil, &input.Error{File: writer.Dir, Key: "--cycles", Cause: fmt.Sprintf(
-			"this is the length of the whole run, which has %d cycles already; it must be from that to %d", from.Cycles(), input.MaxCycles)}
+	if cycles < max(from.Cycles(), 1) || cycles > description.MaxCycles {
+		return nil, &text.Error{File: writer.Dir, Key: "--cycles", Cause: fmt.Sprintf(
+			"this is the length of the whole run, which has %d cycles already; it must be from that to %d", from.Cycles(), description.MaxCycles)}
 	}
-	j := &job{Options: options, sim: writer.Simulation, cycles: cycles, writer: writer}
+	j := &job{Options: options, sim: folder.Sim, cycles: cycles, writer: writer}
 	return j.run(ctx, from)
 }

@@ -8,7 +8,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/sampling"
@@ -92,7 +92,7 @@ func (f *Folder) Checkpoint() (*Checkpoint, error) {
 	if err != nil {
 		return nil, f.damaged(checkpointFile, "the block of the walkers and biases: %v", err)
 	}
-	for sampler := range f.Simulation.Protocol.SamplerTables() {
+	for sampler := range f.Run.Protocol.SamplerTables() {
 		p, err := f.readPath(r)
 		if err != nil {
 			return nil, f.damaged(checkpointFile, "the path of sampler %d: %v", sampler, err)
@@ -107,13 +107,13 @@ func (f *Folder) readWalkersAndBiases(r *blockReader) (*Checkpoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := f.Simulation.Protocol
+	p := f.Run.Protocol
 	state := &sampling.State{Cycles: b.takeInt(), Walkers: make([]sampling.Walker, len(p.WalkerTables()))}
 	c := &Checkpoint{State: state, Chain: Chain(b.takeInt()), pathBytes: int64(b.takeInt())}
 	for i := range state.Walkers {
 		w := &state.Walkers[i]
 		w.Inputs, w.Velocities, w.Atoms = takeCounted[float64](b), takeCounted[float64](b), takeCounted[float32](b)
-		if n := len(w.Velocities); len(w.Inputs) != len(f.Simulation.Inputs) || n > 0 && n != len(w.Inputs) && n != len(w.Atoms) {
+		if n := len(w.Velocities); len(w.Inputs) != len(f.Run.Inputs) || n > 0 && n != len(w.Inputs) && n != len(w.Atoms) {
 			return nil, errShape
 		}
 	}
@@ -124,7 +124,7 @@ func (f *Folder) readWalkersAndBiases(r *blockReader) (*Checkpoint, error) {
 		}
 		state.Biases = append(state.Biases, snapshots)
 	}
-	if !b.exhausted() || state.Cycles < 0 || state.Cycles > input.MaxCycles || c.pathBytes < 0 {
+	if !b.exhausted() || state.Cycles < 0 || state.Cycles > description.MaxCycles || c.pathBytes < 0 {
 		return nil, errShape
 	}
 	return c, nil

@@ -8,12 +8,13 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 // CheckUnused refuses a place for a run folder unless there is nothing, or an empty folder.
 func CheckUnused(dir string) error {
-	refuse := func(cause string) error { return &input.Error{File: dir, Cause: cause} }
+	refuse := func(cause string) error { return &text.Error{File: dir, Cause: cause} }
 	switch entries, err := os.ReadDir(dir); {
 	case slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == manifestFile }):
 		return refuse("there is a run here already; go on with `spex resume`, or choose another --out")
@@ -26,11 +27,11 @@ func CheckUnused(dir string) error {
 }
 
 // Create makes a run folder, where there is none or an empty one.
-func Create(dir string, sim *input.Simulation, version string) (*Writer, error) {
+func Create(dir string, sim *description.Run, version string) (*Writer, error) {
 	if err := CheckUnused(dir); err != nil {
 		return nil, err
 	}
-	w := &Writer{Folder: &Folder{Dir: dir, Simulation: sim, manifest: newManifest(sim, version)}}
+	w := &Writer{Folder: &Folder{Dir: dir, Run: sim, manifest: newManifest(sim, version)}}
 	fill := w.fill
 	if _, err := os.Stat(dir); err != nil {
 		fill = w.fillAside
@@ -64,11 +65,11 @@ func (w *Writer) fill() error {
 		return err
 	}
 	if _, err := os.Stat(w.path(manifestFile)); err == nil {
-		return &input.Error{File: w.Dir, Cause: "another run has just been made here"}
+		return &text.Error{File: w.Dir, Cause: "another run has just been made here"}
 	}
-	files := map[string][]byte{inputFile: w.Simulation.Source.Text}
+	files := map[string][]byte{inputFile: w.Run.Source.Text}
 	for name, stored := range w.manifest.Files {
-		files[stored] = w.Simulation.Files[name]
+		files[stored] = w.Run.Files[name]
 	}
 	for name, content := range files {
 		if err := os.MkdirAll(filepath.Dir(w.path(name)), 0o777); err != nil {

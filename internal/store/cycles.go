@@ -33,7 +33,7 @@ func (f *Folder) Records(upTo *Checkpoint, visit func(*record.Record) error) err
 		return err
 	}
 	defer func() { _ = file.Close() }()
-	in, layout := bufio.NewReaderSize(file, bufferSize), f.Simulation.Layout
+	in, layout := bufio.NewReaderSize(file, bufferSize), f.Run.Layout
 	r, chain := layout.New(), Chain(0)
 	for cycle := range upTo.Cycles() {
 		_, err := io.ReadFull(in, r.Bytes)

@@ -12,7 +12,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -59,9 +60,9 @@ type manifest struct {
 
 // Folder is a run on disk.
 type Folder struct {
-	Dir        string
-	Simulation *input.Simulation
-	manifest   manifest
+	Dir      string
+	Run      *description.Run
+	manifest manifest
 }
 
 // Cycles is how long the run is to be.
@@ -69,7 +70,7 @@ func (f *Folder) Cycles() int { return f.manifest.Cycles }
 
 func (f *Folder) path(name string) string { return filepath.Join(f.Dir, name) }
 
-func newManifest(sim *input.Simulation, version string) manifest {
+func newManifest(sim *description.Run, version string) manifest {
 	m := manifest{
 		Format: format, Version: version, Cycles: sim.Cycles, Overrides: append([]string{}, sim.Source.Overrides...),
 		Files: map[string]string{}, Fingerprint: sim.Source.Fingerprint(sim.Files),
@@ -82,13 +83,14 @@ func newManifest(sim *input.Simulation, version string) manifest {
 	return m
 }
 
-// Open reads a run's input. It takes no lock, so the run may be going on.
-func Open(dir string) (*Folder, error) {
+// Open reads a run's input. It takes no lock, so the run may be going on. The folder keeps its
+// input as text, which describe reads.
+func Open(dir string, describe func(description.Source) (*description.Run, error)) (*Folder, error) {
 	f := &Folder{Dir: dir}
 	if err := f.readManifest(); err != nil {
 		return nil, err
 	}
-	source, err := input.FromFile(f.path(inputFile))
+	source, err := description.FromFile(f.path(inputFile))
 	if err != nil {
 		return nil, err
 	}
@@ -103,34 +105,34 @@ func Open(dir string) (*Folder, error) {
 	}
 	source.Overrides = f.manifest.Overrides
 	if source.Fingerprint(files) != f.manifest.Fingerprint {
-		return nil, &input.Error{File: source.Name, Cause: "the input, a file that it names, or the overrides in " + manifestFile +
+		return nil, &text.Error{File: source.Name, Cause: "the input, a file that it names, or the overrides in " + manifestFile +
 			" have changed since the run began; undo that, or start a new run"}
 	}
-	f.Simulation, err = input.Load(source.Holding(files))
+	f.Run, err = describe(source.Holding(files))
 	return f, err
 }
 
 func (f *Folder) readManifest() error {
-	content, err := input.ReadFile(f.path(manifestFile), 16<<20)
+	content, err := text.ReadFile(f.path(manifestFile), 16<<20)
 	if _, noSweep := os.Stat(f.path(SweepFile)); err != nil && noSweep == nil {
-		return &input.Error{File: f.Dir, Cause: "this is a sweep; the same `spex sweep` command goes on with it, and writes its report"}
+		return &text.Error{File: f.Dir, Cause: "this is a sweep; the same `spex sweep` command goes on with it, and writes its report"}
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return &input.Error{File: f.Dir, Cause: "this is not a run folder: it has no " + manifestFile}
+		return &text.Error{File: f.Dir, Cause: "this is not a run folder: it has no " + manifestFile}
 	}
 	if err != nil {
-		return &input.Error{File: f.path(manifestFile), Cause: err.Error()}
+		return &text.Error{File: f.path(manifestFile), Cause: err.Error()}
 	}
 	var header struct {
 		Format int `json:"format"`
 	}
 	if json.Unmarshal(content, &header) == nil && header.Format > format {
-		return &input.Error{File: f.Dir, Cause: fmt.Sprintf("this run has format %d, and needs a newer spex than this one, which reads up to %d", header.Format, format)}
+		return &text.Error{File: f.Dir, Cause: fmt.Sprintf("this run has format %d, and needs a newer spex than this one, which reads up to %d", header.Format, format)}
 	}
 	if err := json.Unmarshal(content, &f.manifest); err != nil {
 		return f.damaged(manifestFile, "%v", err)
 	}
-	if m := &f.manifest; m.Format < 1 || m.Cycles < 1 || m.Cycles > input.MaxCycles {
+	if m := &f.manifest; m.Format < 1 || m.Cycles < 1 || m.Cycles > description.MaxCycles {
 		return f.damaged(manifestFile, "it has no valid format or cycles")
 	}
 	return nil

@@ -45,8 +45,8 @@ func (f *Folder) readPath(r *blockReader) (KeptPath, error) {
 	p := KeptPath{Cycle: b.takeInt(), Sampler: b.takeInt(), Path: &sampling.Path{From: b.takeInt(), To: b.takeInt(), Channel: b.takeInt()}}
 	frames, inputs, velocities, atoms, atomVelocities := b.takeInt(), b.takeInt(), b.takeInt(), b.takeInt(), b.takeInt()
 	peak := take[float64](b, 1)
-	if b.short || frames < 3 || inputs != len(f.Simulation.Inputs) || velocities != 0 && velocities != inputs ||
-		atoms < 0 || atomVelocities != 0 && atomVelocities != atoms || !f.Simulation.Protocol.Describes(p.From, p.To, p.Channel) {
+	if b.short || frames < 3 || inputs != len(f.Run.Inputs) || velocities != 0 && velocities != inputs ||
+		atoms < 0 || atomVelocities != 0 && atomVelocities != atoms || !f.Run.Protocol.Describes(p.From, p.To, p.Channel) {
 		return p, errShape
 	}
 	p.Peak = float32(peak[0])

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spex/spex"
 	"github.com/spex/spex/internal/record"
+	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/internal/testkit"
 )
@@ -54,13 +55,13 @@ func TestFirstFormatOpensAndGoesOn(t *testing.T) {
 func TestNewerFormatIsRefused(t *testing.T) {
 	dir := copyOfFixture(t)
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "run.json"), []byte(`{"format": 99, "cycles": "many"}`), 0o666))
-	_, err := store.Open(dir)
+	_, err := run.Open(dir)
 	assert.ErrorContains(t, err, "needs a newer spex")
 }
 
 // readAll returns a digest of all that the folder holds.
 func readAll(dir string) (string, error) {
-	folder, err := store.Open(dir)
+	folder, err := run.Open(dir)
 	if err != nil {
 		return "", err
 	}

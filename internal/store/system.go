@@ -7,11 +7,11 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/physics/molecule"
 )
 
 // SaveSystem keeps a molecule's system, so that the run never depends on building it alike twice.
-func (w *Writer) SaveSystem(system *openmm.System) error {
+func (w *Writer) SaveSystem(system *molecule.System) error {
 	content, err := json.Marshal(system)
 	if err != nil {
 		return err
@@ -20,7 +20,7 @@ func (w *Writer) SaveSystem(system *openmm.System) error {
 }
 
 // System is nil if the run has not got as far as building one.
-func (f *Folder) System() (*openmm.System, error) {
+func (f *Folder) System() (*molecule.System, error) {
 	file, err := os.Open(f.path(systemFile))
 	if _, unbegun := os.Stat(f.path(checkpointFile)); errors.Is(err, fs.ErrNotExist) && unbegun != nil {
 		return nil, nil
@@ -33,7 +33,7 @@ func (f *Folder) System() (*openmm.System, error) {
 	if err != nil {
 		return nil, err
 	}
-	system := &openmm.System{}
+	system := &molecule.System{}
 	b, err := r.next()
 	if err == nil {
 		err = json.Unmarshal(b.content, system)

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -24,14 +24,11 @@ type Writer struct {
 	block         block
 }
 
-// Reopen locks an existing run for writing.
-func Reopen(dir string) (*Writer, error) {
-	folder, err := Open(dir)
-	if err != nil {
-		return nil, err
-	}
-	w := &Writer{Folder: folder}
-	if err = w.lock(); err == nil {
+// Reopen locks the run for writing.
+func (f *Folder) Reopen() (*Writer, error) {
+	w := &Writer{Folder: f}
+	err := w.lock()
+	if err == nil {
 		err = w.readManifest() // the last writer may have extended the run meanwhile
 	}
 	if err != nil {
@@ -55,7 +52,7 @@ func Lock(dir string) (file *os.File, unguarded bool, err error) {
 	case err == nil || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK):
 		return file, err != nil, nil
 	case errors.Is(err, syscall.EWOULDBLOCK):
-		err = &input.Error{File: dir, Cause: "another spex is writing to this folder; wait for it, or stop it"}
+		err = &text.Error{File: dir, Cause: "another spex is writing to this folder; wait for it, or stop it"}
 	}
 	return nil, false, errors.Join(err, file.Close())
 }
@@ -63,7 +60,7 @@ func Lock(dir string) (file *os.File, unguarded bool, err error) {
 // Continue makes the run one of the given length, and readies it for the cycle after a checkpoint.
 func (w *Writer) Continue(from *Checkpoint, cycles int) (err error) {
 	defer func() { err = explain(err) }()
-	if w.cycles, err = openJournal(w.path(cyclesFile), int64(from.Cycles())*int64(w.Simulation.Layout.Size)); err != nil {
+	if w.cycles, err = openJournal(w.path(cyclesFile), int64(from.Cycles())*int64(w.Run.Layout.Size)); err != nil {
 		return err
 	}
 	if w.paths, err = openJournal(w.path(pathsFile), from.pathBytes); err != nil || cycles == w.Cycles() {
@@ -81,7 +78,7 @@ func (w *Writer) Append(r *record.Record, after *sampling.State) error {
 	if _, err := w.cycles.Write(r.Bytes); err != nil {
 		return explain(err)
 	}
-	if every := w.Simulation.Output.PathsEvery; every == 0 || after.Cycles%every != 0 {
+	if every := w.Run.Output.PathsEvery; every == 0 || after.Cycles%every != 0 {
 		return nil
 	}
 	return explain(writePaths(w.paths, &w.block, after))

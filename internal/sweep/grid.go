@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/input"
-	"github.com/spex/spex/internal/text"
 )
 
 // The limits of a sweep.
@@ -30,13 +31,13 @@ type Setting struct {
 }
 
 // NewGrid takes each axis as KEY=a,b,c. The last varies fastest.
-func NewGrid(source input.Source, axes []string, repeats int) (*Grid, error) {
+func NewGrid(source description.Source, axes []string, repeats int) (*Grid, error) {
 	g := &Grid{Settings: []Setting{{}}, Repeats: repeats}
 	for _, axis := range axes {
 		key, list, _ := strings.Cut(axis, "=")
 		key, values := strings.TrimSpace(key), splitValues(list)
 		refuse := func(cause string) error {
-			return &input.Error{File: source.Name, Key: "--vary " + text.Shorten(axis), Cause: cause}
+			return &text.Error{File: source.Name, Key: "--vary " + text.Shorten(axis), Cause: cause}
 		}
 		switch n := len(g.Settings) * len(values); {
 		case key == "" || slices.Contains(values, ""):

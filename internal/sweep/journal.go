@@ -12,7 +12,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/store"
 )
 
@@ -61,7 +61,7 @@ func (m manifest) claim(dir string) error {
 	if !errors.Is(err, fs.ErrNotExist) {
 		var old manifest
 		if err != nil || json.Unmarshal(content, &old) != nil || old.Format != m.Format || !slices.Equal(old.Fingerprints, m.Fingerprints) {
-			return &input.Error{File: dir, Cause: "this folder has a sweep of another input or other settings; only --repeats may change. Choose another --out"}
+			return &text.Error{File: dir, Cause: "this folder has a sweep of another input or other settings; only --repeats may change. Choose another --out"}
 		}
 		return nil
 	}

@@ -78,7 +78,7 @@ type watcher struct {
 }
 
 func newWatcher(sim *input.Simulation, fresh sampling.StateWatch) *watcher {
-	w := &watcher{sim: sim, tally: analysis.NewTally(sim, sim.Cycles, false), watches: slices.Repeat([]sampling.StateWatch{fresh}, len(sim.Protocol.WalkerTables()))}
+	w := &watcher{sim: sim, tally: analysis.NewTally(&sim.Run, sim.Cycles, false), watches: slices.Repeat([]sampling.StateWatch{fresh}, len(sim.Protocol.WalkerTables()))}
 	if p := sim.Protocol; len(p.Samplers) > 0 && p.Channels != nil {
 		w.samplers = p.Samplers[0].Chains()
 	}

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spex/spex/internal/chart"
-	"github.com/spex/spex/internal/page"
-	"github.com/spex/spex/internal/report"
+	"github.com/spex/spex/internal/view/chart"
+	"github.com/spex/spex/internal/view/page"
+	"github.com/spex/spex/internal/view/report"
 )
 
 // Table has a row for each setting, with those of the figures that any has.
@@ -111,7 +111,7 @@ func spansDecades(values []float64) bool {
 }
 
 func (o *Outcome) axisLabel(name string) string {
-	sim := o.Settings[0].Sim
+	sim := &o.Settings[0].Sim.Run
 	switch kind, _, _ := strings.Cut(name, "."); kind {
 	case "path_time", "walker_switch_time":
 		return report.TimeLabel(sim, "time")

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/spex/spex/internal/csvfile"
-	"github.com/spex/spex/internal/report"
+	"github.com/spex/spex/internal/formats/csvfile"
 	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/view/report"
 )
 
 func (o *Outcome) write(dir string) error {

@@ -14,7 +14,7 @@ import (
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
 
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/spex/spex/internal/text"
+	"github.com/spex/spex/internal/formats/text"
 )
 
 // Scope gives names their meaning. Definitions may refer to each other in any order.

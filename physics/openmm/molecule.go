@@ -7,10 +7,9 @@ import (
 	"maps"
 	"strconv"
 	"strings"
-)
 
-// Boltzmann is the gas constant in kJ/mol/K.
-const Boltzmann = 0.00831446261815324
+	"github.com/spex/spex/physics/dynamics"
+)
 
 // Platform is where OpenMM computes.
 type Platform struct {
@@ -79,17 +78,6 @@ type Recipe struct {
 	Platform Platform `json:"platform"`
 }
 
-// System is what a recipe makes.
-type System struct {
-	XML       string    `json:"system"`
-	Structure string    `json:"structure"` // PDB, with any added atoms after the recipe's own
-	Positions []float32 `json:"positions"`
-	Masses    []float64 `json:"masses"`
-	Molecules []int     `json:"molecules"` // of each atom
-	Box       *Box      `json:"box"`       // nil without periodic boundaries
-	Version   string    `json:"version"`   // of OpenMM
-}
-
 // Build makes the system, with the given Python. A mistake in the recipe is an *InputError.
 func (r Recipe) Build(ctx context.Context, python string) (*System, error) {
 	r.Platform = r.Platform.forEngine(0)
@@ -119,4 +107,13 @@ type Molecule struct {
 	KT, Timestep, Friction float64
 	Stride                 int
 	Platform               Platform
+}
+
+// Configuration works out the inputs of a frame.
+func (m *Molecule) Configuration(atoms []float32) dynamics.Configuration {
+	c := dynamics.Configuration{Atoms: atoms, Inputs: make([]float64, len(m.Measures))}
+	for i := range m.Measures {
+		c.Inputs[i] = m.Measures[i].Of(atoms, m.Box)
+	}
+	return c
 }

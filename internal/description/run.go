@@ -1,0 +1,62 @@
+// Package description says what a run is, in plain values. It holds no parser and no engine, so
+// that whatever reads or shows a run needs neither.
+package description
+
+import (
+	"time"
+
+	"github.com/spex/spex/internal/formats/plumed"
+	"github.com/spex/spex/internal/record"
+	"github.com/spex/spex/physics/formula"
+	"github.com/spex/spex/physics/sampling"
+)
+
+// MaxCycles is the longest run.
+const MaxCycles = 10_000_000_000
+
+// Run is what an input asks for.
+type Run struct {
+	Source Source
+	// Files has the content of each file that the input names.
+	Files map[string][]byte
+
+	Seed    int64
+	Cycles  int
+	Discard float64
+
+	Protocol *sampling.Protocol
+	// StartingHills has, for each table of walkers, those of a PLUMED file or nil.
+	StartingHills []*plumed.Hills
+	Layout        *record.Layout
+	Timestep      float64
+	// Molecular says that frames have atoms, and that times are in ps.
+	Molecular bool
+	// Inputs names the numbers of a frame.
+	Inputs []string
+	// Variables are all that have a name: coordinates, [variables], and biased formulas.
+	Variables []*Variable
+
+	Output Output
+}
+
+// FrameTime is the time between frames.
+func (r *Run) FrameTime() float64 { return r.Timestep * float64(r.Protocol.Stride) }
+
+// Variable is a named function of a frame.
+type Variable struct {
+	Name    string
+	Formula *formula.Formula
+	Unit    string  // empty if it is not known
+	Period  float64 // 0 if there is none
+	Sigma   float64 // of the hills along it; 0 if it is not biased
+}
+
+// Output is what a run keeps.
+type Output struct {
+	// Profiles are the variables along which the free energy is estimated.
+	Profiles []*Variable
+	// PathsEvery is the cycles between two kept sets of paths; 0 keeps none.
+	PathsEvery int
+	// Checkpoint is the time between checkpoints.
+	Checkpoint time.Duration
+}

@@ -1,0 +1,145 @@
+// Package structure reads and writes atoms and their positions: PDB and DCD files.
+// Positions are in nm.
+package structure
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spex/spex/internal/formats/text"
+)
+
+const angstrom = 0.1 // nm
+
+// Atom is how a file names an atom.
+type Atom struct {
+	Name, Residue, Chain string
+	// Number is the residue's, with its insertion code if it has one.
+	Number string
+}
+
+// PDB is the content of a PDB file. Of an atom's alternative places, it has the first.
+type PDB struct {
+	Atoms []Atom
+	// Frames has the positions of each model.
+	Frames [][]float32
+	// HasBox is whether there is a CRYST1 record of a real cell.
+	HasBox bool
+	// Text is the first model, in strict form.
+	Text string
+}
+
+// LineError is a mistake on one line of a file.
+type LineError struct {
+	Line  int
+	Cause string
+}
+
+func (e *LineError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
+
+type pdbReader struct {
+	PDB
+	text      strings.Builder
+	positions []float32
+	// alternates has the first alternative place of each residue.
+	alternates map[Atom]byte
+}
+
+var pdbTypography = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "’", "'", "′", "'")
+
+// ReadPDB reads a PDB file, however it was saved.
+func ReadPDB(content []byte) (*PDB, error) {
+	r, number := &pdbReader{alternates: map[Atom]byte{}}, 0
+	for line := range strings.Lines(text.Decode(content)) {
+		number++
+		if err := r.read(pdbTypography.Replace(strings.TrimSpace(line))); err != nil {
+			return nil, &LineError{Line: number, Cause: err.Error()}
+		}
+	}
+	if err := r.endModel(); err != nil {
+		return nil, &LineError{Line: number, Cause: err.Error()}
+	}
+	if len(r.Atoms) == 0 {
+		return nil, errors.New("there is no ATOM or HETATM record; is it a PDB file?")
+	}
+	r.Text = r.text.String() + "END\n"
+	return &r.PDB, nil
+}
+
+func (r *pdbReader) read(line string) error {
+	line = fmt.Sprintf("%-80s", line)
+	record, keep := strings.ToUpper(line[:6]), len(r.Frames) == 0
+	switch {
+	case strings.HasPrefix(record, "ATOM") || record == "HETATM":
+		if kept, err := r.readAtom(line); err != nil || !kept {
+			return err
+		}
+	case record == "ENDMDL" || record == "MODEL " || record == "END   ":
+		return r.endModel()
+	case record == "CRYST1":
+		edge, err := readNumber(line[6:15])
+		if err != nil {
+			return err
+		}
+		r.HasBox = r.HasBox || edge > 1 // 1 Å stands for no cell
+		keep = keep && edge > 1
+	case record == "CONECT":
+		keep = true
+	case record != "TER   ":
+		keep = false
+	}
+	if keep {
+		r.text.WriteString(record + line[6:] + "\n")
+	}
+	return nil
+}
+
+func (r *pdbReader) readAtom(line string) (kept bool, err error) {
+	if strings.ContainsFunc(line[:54], func(c rune) bool { return c > '~' || c < ' ' }) {
+		return false, errors.New("an atom's record has a tab or a character that is not ASCII, but PDB has fixed columns")
+	}
+	field := func(from, to int) string { return strings.TrimSpace(line[from:to]) }
+	atom := Atom{Residue: field(17, 21), Chain: field(21, 22), Number: field(22, 27)}
+	if place := line[16]; place != ' ' {
+		if first, seen := r.alternates[atom]; seen && first != place {
+			return false, nil
+		}
+		r.alternates[atom] = place
+	}
+	for column := 30; column < 54; column += 8 {
+		x, err := readNumber(line[column : column+8])
+		if err != nil {
+			return false, fmt.Errorf("columns %d to %d: %w", column+1, column+8, err)
+		}
+		r.positions = append(r.positions, float32(x*angstrom))
+	}
+	if atom.Name = field(12, 16); len(r.Frames) == 0 {
+		r.Atoms = append(r.Atoms, atom)
+	}
+	return true, nil
+}
+
+func readNumber(field string) (float64, error) {
+	x, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
+	switch {
+	case strings.Contains(field, ","):
+		return 0, fmt.Errorf("%q has a decimal comma; write a point", strings.TrimSpace(field))
+	case err != nil || !(math.Abs(x) < 1e8):
+		return 0, fmt.Errorf("%q is not a finite number; PDB has fixed columns, so spaces matter", field)
+	}
+	return x, nil
+}
+
+func (r *pdbReader) endModel() error {
+	if len(r.positions) == 0 {
+		return nil
+	}
+	if len(r.positions) != 3*len(r.Atoms) {
+		return fmt.Errorf("model %d has %d atoms, and the first has %d", len(r.Frames)+1, len(r.positions)/3, len(r.Atoms))
+	}
+	r.Frames, r.positions = append(r.Frames, r.positions), nil
+	return nil
+}

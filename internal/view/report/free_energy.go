@@ -1,0 +1,103 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/view/chart"
+	"github.com/spex/spex/physics/formula"
+)
+
+const freeEnergyLabel = "free energy (kT)"
+
+// mostCharts bounds those of one kind, and with them the size of the page.
+const mostCharts = 8
+
+func (r *Run) freeEnergyCharts() (charts []chart.Chart) {
+	variables := r.Sim.Output.Profiles
+	for _, v := range variables[:min(len(variables), 2*mostCharts)] {
+		c := chart.Chart{
+			Title: "Free energy along " + v.Name, X: chart.Axis{Label: Label(v)}, Y: chart.Axis{Label: freeEnergyLabel},
+			Note: "It has converged if the curves from early parts of the run lie on the whole run's.",
+			Series: []chart.Series{
+				{Name: "whole run"}, // takes the first colour, and is drawn last
+				profileLine("first half", chart.Thin, r.Survey.Early[1][v.Name]), profileLine("first quarter", chart.Thin, r.Survey.Early[0][v.Name]),
+				profileLine("whole run", chart.Line, r.Summary.FreeEnergy[v.Name]),
+			},
+		}
+		if mbar := r.Summary.MBAR; mbar != nil && !slices.Equal(mbar.FreeEnergy[v.Name], r.Summary.FreeEnergy[v.Name]) {
+			c.Series = append(c.Series, profileLine("by MBAR", chart.Line, mbar.FreeEnergy[v.Name]))
+		}
+		charts = append(charts, c)
+	}
+	for _, pair := range [][2]int{{0, 1}, {0, 2}, {1, 2}} {
+		if pair[1] < len(variables) {
+			charts = append(charts, r.Surface(variables[pair[0]], variables[pair[1]], false))
+		}
+	}
+	return append(charts, r.stateCourse(), r.hillCourse())
+}
+
+// Surface is the free energy in two variables, with the states.
+func (r *Run) Surface(x, y *description.Variable, pale bool) chart.Chart {
+	c := chart.Chart{
+		Title: fmt.Sprintf("Free energy in %s and %s", x.Name, y.Name), X: chart.Axis{Label: Label(x)}, Y: chart.Axis{Label: Label(y)},
+		Note: "From a sample of the walkers' frames. The states are outlined, and no frame fell where it is white.",
+	}
+	frames, weights := r.Survey.Frames, r.Survey.Weights
+	if len(weights) == 0 {
+		return c
+	}
+	xs, ys, states := Values(x.Formula, frames), Values(y.Formula, frames), Values(formula.FirstTrue(r.Sim.Protocol.States.Conditions), frames)
+	c.Field = chart.NewField(freeEnergyLabel, xs, ys, min(max(int(math.Sqrt(float64(len(xs)))/2), 16), 72))
+	c.Field.Pale = pale
+	for i, weight := range weights {
+		c.Field.Add(xs[i], ys[i], weight)
+	}
+	for state, name := range r.Sim.Protocol.States.Names {
+		inside := c.Field.Blank("")
+		for i, weight := range weights {
+			if int(states[i]) == state {
+				inside.Add(xs[i], ys[i], weight)
+			}
+		}
+		if heaviest := slices.Max(inside.Values); heaviest > 0 {
+			atX, atY := inside.Centre(slices.Index(inside.Values, heaviest))
+			c.Labels = append(c.Labels, chart.Label{X: atX, Y: atY, Text: name})
+		}
+		for cell, total := range c.Field.Values {
+			inside.Values[cell] /= max(total, math.SmallestNonzeroFloat64)
+		}
+		c.Series = append(c.Series, inside.Isoline("", slices.Max(inside.Values)/2, chart.Outline))
+	}
+	c.Field.MinusLog()
+	return c
+}
+
+func (r *Run) stateCourse() chart.Chart {
+	c := chart.Chart{
+		Title: "Free energy of the states", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: freeEnergyLabel},
+		Note: "Over that of the first state, from all kept cycles so far. It should level off.",
+	}
+	for _, name := range r.Sim.Protocol.States.Names {
+		if course, known := r.Survey.States[name]; known {
+			c.Series = append(c.Series, line(name, chart.Line, course))
+		}
+	}
+	return c
+}
+
+func (r *Run) hillCourse() chart.Chart {
+	c := chart.Chart{
+		Title: "Height of the hills", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: "share of the first height", Log: true},
+		Note: "A well-tempered bias settles as its hills shrink.",
+	}
+	for table, course := range r.Survey.Hills {
+		if course != nil {
+			c.Series = append(c.Series, line(fmt.Sprint("walkers.", table), chart.Line, course))
+		}
+	}
+	return c
+}

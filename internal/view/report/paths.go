@@ -1,0 +1,173 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/view/chart"
+	"github.com/spex/spex/physics/formula"
+	"github.com/spex/spex/physics/sampling"
+)
+
+// drawnPath is a path in one or two variables, with time in place of a missing second.
+type drawnPath struct {
+	name string
+	x, y []float64
+	// stride is the frames between two points.
+	stride int
+}
+
+// readPaths takes an even sample of the transitions kept in the folder, and of the paths of the
+// last ensemble in TIS.
+func (r *Run) readPaths() (paths []drawnPath, err error) {
+	const mostPaths, mostPoints = 1000, 250
+	p, variables := r.Sim.Protocol, r.Sim.Output.Profiles
+	if len(variables) == 0 {
+		return nil, nil
+	}
+	program, evaluator := formula.NewProgram(variables[0].Formula, variables[min(1, len(variables)-1)].Formula), formula.Evaluator{}
+	seen, every := 0, 1
+	if kept := r.Sim.Output.PathsEvery; kept > 0 {
+		every += r.UpTo.Cycles() / kept * len(r.UpTo.State.Paths) / mostPaths
+	}
+	seats := p.Seats()
+	visit := func(sampler int, path *sampling.Path) {
+		if sampler < 0 || sampler >= len(seats) || path.From == path.To && seats[sampler].Ensemble+1 < len(p.Samplers[seats[sampler].Table].Ensembles) {
+			return
+		}
+		if seen++; (seen-1)%every != 0 {
+			return
+		}
+		d, thinned := drawnPath{name: p.States.Names[path.From] + "–" + p.States.Names[path.To], stride: 1 + path.Len()/mostPoints}, make([][]float64, len(path.Columns))
+		if path.Channel != sampling.NoChannel {
+			d.name = p.ChannelNames()[path.Channel]
+		}
+		for i, column := range path.Columns {
+			for frame := 0; frame < len(column)+d.stride-1; frame += d.stride {
+				thinned[i] = append(thinned[i], column[min(frame, len(column)-1)])
+			}
+		}
+		d.x, d.y = make([]float64, len(thinned[0])), make([]float64, len(thinned[0]))
+		evaluator.Over(program, nil, thinned, 0, d.x, d.y)
+		paths = append(paths, d)
+	}
+	err = r.Folder.Paths(r.UpTo, func(kept store.KeptPath) error {
+		if float64(kept.Cycle) >= r.Sim.Discard*float64(r.UpTo.Cycles()) && kept.Cycle+1 < r.UpTo.Cycles() {
+			visit(kept.Sampler, kept.Path)
+		}
+		return nil
+	})
+	for sampler, path := range r.UpTo.State.Paths[:min(len(r.UpTo.State.Paths), every*mostPaths)] {
+		visit(sampler, path)
+	}
+	return paths, err
+}
+
+func (r *Run) pathCharts(paths []drawnPath) (charts []chart.Chart) {
+	if variables := r.Sim.Output.Profiles; len(paths) > 0 && len(variables) > 1 {
+		charts = append(charts, r.pathsOverSurface(paths, variables[0], variables[1]), pathDensity(paths, variables[0], variables[1]))
+	} else if len(paths) > 0 {
+		charts = append(charts, r.pathsInTime(paths, variables[0]))
+	}
+	times := chart.Chart{
+		Title: "Path times", X: chart.Axis{Label: TimeLabel(r.Sim, "duration")}, Y: chart.Axis{Label: "probability density"},
+		Note: "Of transition paths. A tail that ends abruptly has met dynamics.max_path_time.",
+	}
+	for n, table := range r.Survey.Tables[:min(len(r.Survey.Tables), mostCharts)] {
+		times.Series = append(times.Series, r.durations(fmt.Sprint("samplers.", n), slices.Concat(table.Held...)))
+		shares := chart.Chart{
+			Title: fmt.Sprintf("Channel shares of samplers.%d", n), X: chart.Axis{Label: "trials of each sampler"},
+			Y: chart.Axis{Label: "share of paths", Max: 1}, Note: "From all kept trials so far. They should level off.",
+		}
+		for c, name := range r.Sim.Protocol.ChannelNames() {
+			shares.Series = append(shares.Series, line(name, chart.Line, table.Shares[c]))
+		}
+		charts = append(charts, shares)
+	}
+	return append(charts, times)
+}
+
+// examples are the latest few of each kind.
+func examples(paths []drawnPath) (picked []drawnPath) {
+	const most, ofOneKind = 12, 2
+	counts := map[string]int{}
+	for _, path := range slices.Backward(paths) {
+		if counts[path.name]++; counts[path.name] <= ofOneKind && len(picked) < most {
+			picked = append(picked, path)
+		}
+	}
+	return picked
+}
+
+// unbroken is a line that does not cross the chart where a periodic variable wraps round.
+func unbroken(name string, x, y []float64, xPeriod, yPeriod float64) chart.Series {
+	s := chart.Series{Name: name, Style: chart.Thin}
+	for i := range x {
+		if i > 0 && (xPeriod > 0 && math.Abs(x[i]-x[i-1]) > xPeriod/2 || yPeriod > 0 && math.Abs(y[i]-y[i-1]) > yPeriod/2) {
+			s.Add(math.NaN(), math.NaN())
+		}
+		s.Add(x[i], y[i])
+	}
+	return s
+}
+
+func (r *Run) pathsOverSurface(paths []drawnPath, x, y *description.Variable) chart.Chart {
+	c := r.Surface(x, y, true)
+	c.Title, c.Note = "Sample paths", "The latest of each kind, over the free energy and the states if there are walkers."
+	var lines []chart.Series
+	for _, path := range examples(paths) {
+		lines = append(lines, unbroken(path.name, path.x, path.y, x.Period, y.Period))
+	}
+	c.Series = append(lines, c.Series...)
+	return c
+}
+
+func (r *Run) pathsInTime(paths []drawnPath, v *description.Variable) chart.Chart {
+	c := chart.Chart{Title: "Sample paths", X: chart.Axis{Label: TimeLabel(r.Sim, "time")}, Y: chart.Axis{Label: Label(v)}, Note: "The latest."}
+	for _, path := range examples(paths) {
+		times := make([]float64, len(path.x))
+		for i := range times {
+			times[i] = float64(i*path.stride) * r.Sim.FrameTime()
+		}
+		c.Series = append(c.Series, unbroken(path.name, times, path.x, 0, v.Period))
+	}
+	return c
+}
+
+func pathDensity(paths []drawnPath, x, y *description.Variable) chart.Chart {
+	var xs, ys []float64
+	for _, path := range paths {
+		xs, ys = append(xs, path.x...), append(ys, path.y...)
+	}
+	field := chart.NewField("−ln density", xs, ys, min(max(int(math.Sqrt(float64(len(xs)))/3), 16), 64))
+	for _, path := range paths {
+		for i := range path.x {
+			field.Add(path.x[i], path.y[i], float64(path.stride))
+		}
+	}
+	return chart.Chart{
+		Title: "Path density", X: chart.Axis{Label: Label(x)}, Y: chart.Axis{Label: Label(y)}, Field: field.MinusLog(),
+		Note: fmt.Sprintf("Where %d kept paths spend their time; output.paths_every keeps more.", len(paths)),
+	}
+}
+
+// durations is a histogram whose bins hold whole numbers of frames.
+func (r *Run) durations(name string, trials []sampling.Trial) chart.Series {
+	trials = slices.DeleteFunc(trials, func(t sampling.Trial) bool { return t.From == t.To })
+	s, longest := chart.Series{Name: name}, 0
+	for _, t := range trials {
+		longest = max(longest, int(t.Interior)+1)
+	}
+	width := 1 + longest/min(max(int(math.Sqrt(float64(len(trials)))/2), 8), 80)
+	counts := make([]float64, longest/width+2)
+	for _, t := range trials {
+		counts[int(t.Interior+1)/width]++
+	}
+	for i, count := range counts {
+		s.Add((float64(i*width)+float64(width-1)/2)*r.Sim.FrameTime(), count/(float64(len(trials)*width)*r.Sim.FrameTime()))
+	}
+	return s
+}

@@ -1,0 +1,98 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spex/spex/internal/analysis"
+	"github.com/spex/spex/internal/view/chart"
+	"github.com/spex/spex/physics/sampling"
+)
+
+func (r *Run) samplingCharts() (charts []chart.Chart) {
+	for n, table := range r.Survey.Tables[:min(len(r.Survey.Tables), mostCharts)] {
+		charts = append(charts, outcomeChart(n, &table.Outcomes))
+	}
+	for i := 0; i < len(r.Survey.Traces) && len(r.Sim.Output.Profiles) > 0; i++ {
+		charts = append(charts, r.traceChart(r.Survey.Traces[i]))
+	}
+	blocks := chart.Chart{
+		Title: "Block errors", X: chart.Axis{Label: "cycles in a block", Log: true}, Y: chart.Axis{Label: "relative error", Log: true},
+		Note: "The error if blocks were independent. One that still rises at the right needs a longer run.",
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Survey.BlockErrors)) {
+		if curve := r.Survey.BlockErrors[name]; len(curve) > 0 && curve[0].Value > 0 {
+			blocks.Series = append(blocks.Series, line(name, chart.JoinedMarkers, curve))
+		}
+	}
+	return append(charts, blocks, r.usageChart())
+}
+
+func outcomeChart(table int, outcomes *analysis.Outcomes) chart.Chart {
+	c := chart.Chart{
+		Title: fmt.Sprintf("Acceptance and rejections of samplers.%d", table), X: chart.Axis{Label: "share of trials", Max: 1},
+		Note: "A shot is too heavy if it fails the test of weights, and too long if it meets the length limit.",
+	}
+	for _, name := range sampling.OutcomeNames {
+		c.Series = append(c.Series, chart.Series{Name: strings.ReplaceAll(name, "_", " ")})
+	}
+	for kind, counts := range outcomes {
+		total := 0
+		for _, count := range counts {
+			total += count
+		}
+		if total == 0 {
+			continue
+		}
+		c.Bars = append(c.Bars, sampling.KindNames[kind])
+		for outcome, count := range counts {
+			c.Series[outcome].X = append(c.Series[outcome].X, float64(count)/float64(total))
+		}
+	}
+	return c
+}
+
+func (r *Run) traceChart(trace analysis.Trace) chart.Chart {
+	v := r.Sim.Output.Profiles[0]
+	if table := r.Sim.Protocol.Walkers[trace.Table]; table.Bias != nil && len(table.Bias.Form.Axes) > 0 {
+		for _, biased := range r.Sim.Variables {
+			if biased.Name == table.Bias.Form.Axes[0].Name {
+				v = biased
+			}
+		}
+	}
+	values := Values(v.Formula, trace.Frames)
+	cycles, exchanges := make([]float64, len(values)), chart.Series{Name: "accepted exchange", Style: chart.Markers}
+	for i := range cycles {
+		cycles[i] = float64(trace.FirstCycle + i)
+	}
+	for _, i := range trace.Exchanged {
+		exchanges.Add(cycles[i], values[i])
+	}
+	return chart.Chart{
+		Title: fmt.Sprintf("One walker of walkers.%d", trace.Table), X: chart.Axis{Label: "cycle"}, Y: chart.Axis{Label: Label(v)},
+		Note: "Its last cycles.", Series: []chart.Series{unbroken("walker", cycles, values, 0, v.Period), exchanges},
+	}
+}
+
+func (r *Run) usageChart() chart.Chart {
+	const mostBars = 12
+	c := chart.Chart{
+		Title: "How busy the engines were", X: chart.Axis{Label: "share of their time", Max: 1}, Series: []chart.Series{{}},
+		Note: "Since the run was last started or resumed. Idle engines want more walkers and samplers.",
+	}
+	usage := r.Folder.Usage()
+	for group := range slices.Chunk(usage, 1+(max(len(usage), 1)-1)/mostBars) {
+		name, busy, all := group[0].Engine, 0.0, 0.0
+		for _, u := range group {
+			busy, all = busy+u.BusySeconds, all+u.Seconds
+		}
+		if len(group) > 1 {
+			name += fmt.Sprintf(" and %d more", len(group)-1)
+		}
+		c.Bars, c.Series[0].X = append(c.Bars, name), append(c.Series[0].X, busy/all)
+	}
+	return c
+}
