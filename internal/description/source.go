@@ -25,7 +25,16 @@ type Source struct {
 	Overrides []string
 	// Open reads a file that the input names.
 	Open func(name string) ([]byte, error)
+	// Format is that of the folder that the input is kept in, or 0 for a new run.
+	Format int
 }
+
+// Format is that of new run folders and sweeps.
+const Format = 2
+
+// Predates reports whether the run began under the rules of an earlier format. A folder goes on as
+// it began: its input keeps the meaning and the defaults that it had, and no later check refuses it.
+func (s Source) Predates(format int) bool { return s.Format != 0 && s.Format < format }
 
 // Holding returns the source with its files in memory.
 func (s Source) Holding(files map[string][]byte) Source {

@@ -18,8 +18,6 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-const format = 1
-
 // The files of a run folder.
 const (
 	manifestFile   = "run.json"
@@ -72,7 +70,7 @@ func (f *Folder) path(name string) string { return filepath.Join(f.Dir, name) }
 
 func newManifest(sim *description.Run, version string) manifest {
 	m := manifest{
-		Format: format, Version: version, Cycles: sim.Cycles, Overrides: append([]string{}, sim.Source.Overrides...),
+		Format: description.Format, Version: version, Cycles: sim.Cycles, Overrides: append([]string{}, sim.Source.Overrides...),
 		Files: map[string]string{}, Fingerprint: sim.Source.Fingerprint(sim.Files),
 		Inputs: sim.Inputs, States: append([]string{}, sim.Protocol.States.Names...), Channels: sim.Protocol.ChannelNames(),
 		Moves: sampling.KindNames, Outcomes: sampling.OutcomeNames, FrameTime: sim.FrameTime(), Record: sim.Layout.Fields,
@@ -104,6 +102,7 @@ func Open(dir string, describe func(description.Source) (*description.Run, error
 		}
 	}
 	source.Overrides = f.manifest.Overrides
+	source.Format = f.manifest.Format
 	if source.Fingerprint(files) != f.manifest.Fingerprint {
 		return nil, &text.Error{File: source.Name, Cause: "the input, a file that it names, or the overrides in " + manifestFile +
 			" have changed since the run began; undo that, or start a new run"}
@@ -126,8 +125,8 @@ func (f *Folder) readManifest() error {
 	var header struct {
 		Format int `json:"format"`
 	}
-	if json.Unmarshal(content, &header) == nil && header.Format > format {
-		return &text.Error{File: f.Dir, Cause: fmt.Sprintf("this run has format %d, and needs a newer spex than this one, which reads up to %d", header.Format, format)}
+	if json.Unmarshal(content, &header) == nil && header.Format > description.Format {
+		return &text.Error{File: f.Dir, Cause: fmt.Sprintf("this run has format %d, and needs a newer spex than this one, which reads up to %d", header.Format, description.Format)}
 	}
 	if err := json.Unmarshal(content, &f.manifest); err != nil {
 		return f.damaged(manifestFile, "%v", err)
