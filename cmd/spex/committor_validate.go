@@ -35,24 +35,24 @@ func newValidateCommand() *cobra.Command {
 			}
 			var validation *committor.Validation
 			err = how.conduct(c, func(ctx context.Context, options run.Options) error {
-				rig, err := run.Reopen(ctx, folder, options)
+				simulator, err := run.Reopen(ctx, folder, options)
 				if err != nil {
 					return err
 				}
 				var chosen []dynamics.Configuration
 				if pointsFile != "" {
-					chosen, err = committor.ReadPoints(pointsFile, rig)
+					chosen, err = committor.ReadPoints(pointsFile, simulator)
 				} else {
 					chosen, err = model.ChoosePoints(folder.Folder, points)
 				}
 				if err == nil {
-					err = rig.Open(ctx, nil)
+					err = simulator.Open(ctx, nil)
 				}
 				if err != nil {
 					return err
 				}
-				validation, err = model.Validate(ctx, rig, chosen, shots, seed)
-				return errors.Join(err, rig.Close())
+				validation, err = model.Validate(ctx, simulator, chosen, shots, seed)
+				return errors.Join(err, simulator.Close())
 			})
 			if err != nil {
 				return err

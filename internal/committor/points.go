@@ -61,11 +61,11 @@ func (m *Model) ChoosePoints(folder *store.Folder, count int) (chosen []dynamics
 }
 
 // ReadPoints reads a model's coordinates from CSV, or a molecule's frames from PDB or DCD.
-func ReadPoints(path string, rig *run.Rig) (points []dynamics.Configuration, err error) {
-	if rig.Molecule != nil {
-		points, err = readMolecules(path, rig)
+func ReadPoints(path string, simulator *run.Simulator) (points []dynamics.Configuration, err error) {
+	if simulator.Molecule != nil {
+		points, err = readMolecules(path, simulator)
 	} else {
-		points, err = readCoordinates(path, rig.Sim.Inputs)
+		points, err = readCoordinates(path, simulator.Sim.Inputs)
 	}
 	if err == nil && len(points) == 0 {
 		err = &text.Error{File: path, Cause: "it has no points"}
@@ -89,7 +89,7 @@ func readCoordinates(path string, names []string) ([]dynamics.Configuration, err
 	return points, nil
 }
 
-func readMolecules(path string, rig *run.Rig) (points []dynamics.Configuration, err error) {
+func readMolecules(path string, simulator *run.Simulator) (points []dynamics.Configuration, err error) {
 	var frames [][]float32
 	content, err := text.ReadFile(path, 1<<30)
 	if err == nil {
@@ -99,10 +99,10 @@ func readMolecules(path string, rig *run.Rig) (points []dynamics.Configuration, 
 		return nil, &text.Error{File: path, Cause: err.Error()}
 	}
 	for _, atoms := range frames {
-		if len(atoms) != len(rig.Molecule.Positions) {
+		if len(atoms) != len(simulator.Molecule.Positions) {
 			return nil, &text.Error{File: path, Cause: "its frames do not have the atoms of the run's system"}
 		}
-		points = append(points, rig.Molecule.Configuration(atoms))
+		points = append(points, simulator.Molecule.Configuration(atoms))
 	}
 	return points, nil
 }

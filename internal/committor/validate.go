@@ -56,12 +56,12 @@ func (v *volley) Next(*dynamics.Workspace) (*dynamics.Segment, error) {
 	return s, nil
 }
 
-// Validate shoots from each point through a rig's engines.
-func (m *Model) Validate(ctx context.Context, rig *run.Rig, points []dynamics.Configuration, shots int, seed uint64) (v *Validation, err error) {
+// Validate shoots from each point through a simulator's engines.
+func (m *Model) Validate(ctx context.Context, simulator *run.Simulator, points []dynamics.Configuration, shots int, seed uint64) (v *Validation, err error) {
 	const shotsInVolley, volleysAtOnce = 5, 1024
-	p := rig.Sim.Protocol
+	p := simulator.Sim.Protocol
 	v = &Validation{model: m, ends: make([][3]float64, len(points))}
-	if v.features, err = m.featuresOf(&rig.Sim.Run, framesOf(points)); err != nil {
+	if v.features, err = m.featuresOf(&simulator.Sim.Run, framesOf(points)); err != nil {
 		return nil, err
 	}
 	v.predicted = m.Predict(v.features)
@@ -79,7 +79,7 @@ func (m *Model) Validate(ctx context.Context, rig *run.Rig, points []dynamics.Co
 		for fired := 0; fired < shots && inside == dynamics.Nowhere && ctx.Err() == nil; fired += shotsInVolley {
 			next := &volley{system: &p.System, key: dynamics.Key(seed).Child(-1).Child(i).Child(fired), left: min(shotsInVolley, shots-fired)}
 			next.segment.Start, volleys[i] = point, append(volleys[i], next)
-			firing.Go(func() error { return rig.Pool.Drive(ctx, next) })
+			firing.Go(func() error { return simulator.Pool.Drive(ctx, next) })
 		}
 	}
 	if err := cmp.Or(firing.Wait(), context.Cause(ctx)); err != nil {

@@ -19,10 +19,10 @@ import (
 // job is one process's part of a run.
 type job struct {
 	Options
-	sim    *input.Simulation
-	cycles int
-	writer *store.Writer // nil without a folder
-	rig    *Rig          // once it is needed
+	sim       *input.Simulation
+	cycles    int
+	writer    *store.Writer // nil without a folder
+	simulator *Simulator    // once it is needed
 
 	tally                           *analysis.Tally
 	chain                           store.Chain
@@ -87,8 +87,8 @@ func (j *job) catchUp(ctx context.Context, from *store.Checkpoint) error {
 
 // simulate returns the last complete state, having saved it.
 func (j *job) simulate(ctx context.Context, state *sampling.State) (_ *sampling.State, err error) {
-	if j.rig == nil {
-		if j.rig, err = Reopen(ctx, &Folder{j.writer.Folder, j.sim}, j.Options); err != nil {
+	if j.simulator == nil {
+		if j.simulator, err = Reopen(ctx, &Folder{j.writer.Folder, j.sim}, j.Options); err != nil {
 			return state, err
 		}
 	}
@@ -101,10 +101,10 @@ func (j *job) simulate(ctx context.Context, state *sampling.State) (_ *sampling.
 	if hub != nil {
 		defer func() { err = errors.Join(err, hub.Close()) }()
 	}
-	if err := j.rig.Open(ctx, hub); err != nil {
+	if err := j.simulator.Open(ctx, hub); err != nil {
 		return state, err
 	}
-	defer func() { err = errors.Join(err, j.rig.Close()) }()
+	defer func() { err = errors.Join(err, j.simulator.Close()) }()
 	if state == nil {
 		if state, err = j.begin(ctx); err != nil {
 			return nil, err
@@ -113,7 +113,7 @@ func (j *job) simulate(ctx context.Context, state *sampling.State) (_ *sampling.
 	j.started = time.Now()
 	j.planSave(0)
 	j.report(state)
-	states, err := j.rig.Pool.Run(ctx, actors.Run{Protocol: j.rig.Sim.Protocol, Layout: j.sim.Layout, From: state, Cycles: j.cycles, Sink: j.take})
+	states, err := j.simulator.Pool.Run(ctx, actors.Run{Protocol: j.simulator.Sim.Protocol, Layout: j.sim.Layout, From: state, Cycles: j.cycles, Sink: j.take})
 	if !j.broken {
 		err = errors.Join(err, j.save(states[0]))
 	}
@@ -122,12 +122,12 @@ func (j *job) simulate(ctx context.Context, state *sampling.State) (_ *sampling.
 
 // begin makes the state before the first cycle, and saves it.
 func (j *job) begin(ctx context.Context) (*sampling.State, error) {
-	if system := j.rig.System(); system != nil && j.writer != nil {
+	if system := j.simulator.System(); system != nil && j.writer != nil {
 		if err := j.writer.SaveSystem(system); err != nil {
 			return nil, j.noteFailure(err)
 		}
 	}
-	state, err := j.rig.Begin(ctx, j.rig.Sim.Protocol)
+	state, err := j.simulator.Begin(ctx, j.simulator.Sim.Protocol)
 	if err != nil {
 		return nil, err
 	}
@@ -164,7 +164,7 @@ func (j *job) save(state *sampling.State) error {
 	var err error
 	if j.writer != nil {
 		err = j.writer.Save(state, j.chain)
-		j.writer.SaveUsage(j.rig.Pool.Usage())
+		j.writer.SaveUsage(j.simulator.Pool.Usage())
 	}
 	j.planSave(time.Since(start))
 	return j.noteFailure(err)

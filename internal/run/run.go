@@ -33,11 +33,11 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 		}
 	}
 	// Mistakes that only building shows should leave no folder behind.
-	rig, err := NewRig(ctx, sim, nil, options)
+	simulator, err := NewSimulator(ctx, sim, nil, options)
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Options: options, sim: rig.Sim, rig: rig, cycles: sim.Cycles}
+	j := &job{Options: options, sim: simulator.Sim, simulator: simulator, cycles: sim.Cycles}
 	if dir != "" {
 		if j.writer, err = store.Create(dir, &j.sim.Run, Version); err != nil {
 			return nil, err

@@ -80,43 +80,43 @@ func (s *sweeper) runSetting(ctx context.Context, setting int) (err error) {
 	s.options.Log.Info().Msgf("setting %d of %d %s", setting+1, len(s.Settings), s.name(setting))
 	options := s.options
 	options.Log = options.Log.Level(max(options.Log.GetLevel(), zerolog.WarnLevel)) // or each repeat would tell of its first paths
-	rig, err := run.NewRig(ctx, s.Settings[setting].Sim, nil, options)
+	simulator, err := run.NewSimulator(ctx, s.Settings[setting].Sim, nil, options)
 	if err != nil {
 		return err
 	}
-	if err := rig.Open(ctx, s.hub); err != nil {
+	if err := simulator.Open(ctx, s.hub); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, rig.Close()) }()
+	defer func() { err = errors.Join(err, simulator.Close()) }()
 	for err == nil && len(s.journal.done[setting]) < s.Repeats {
 		left := s.Repeats - len(s.journal.done[setting])
-		batches := (left + batchSize(rig) - 1) / batchSize(rig)
-		err = rig.Sim.Mistake(s.runBatch(ctx, rig, setting, (left+batches-1)/batches))
+		batches := (left + batchSize(simulator) - 1) / batchSize(simulator)
+		err = simulator.Sim.Mistake(s.runBatch(ctx, simulator, setting, (left+batches-1)/batches))
 	}
 	return err
 }
 
 // batchSize is enough repeats to keep the engines full. An interruption loses one batch, so long
 // runs get smaller ones.
-func batchSize(rig *run.Rig) int {
-	p, chainsPerEngine := rig.Sim.Protocol, 8
-	if rig.Sim.Model != nil {
-		chainsPerEngine = min(max(1_000_000/rig.Sim.Cycles, 128), 384)
+func batchSize(simulator *run.Simulator) int {
+	p, chainsPerEngine := simulator.Sim.Protocol, 8
+	if simulator.Sim.Model != nil {
+		chainsPerEngine = min(max(1_000_000/simulator.Sim.Cycles, 128), 384)
 	}
-	engines := len(rig.Pool.Usage())
+	engines := len(simulator.Pool.Usage())
 	if engines == 0 {
 		engines = runtime.GOMAXPROCS(0) // none has joined yet
 	}
 	return 1 + (engines*chainsPerEngine-1)/(len(p.WalkerTables())+len(p.SamplerTables()))
 }
 
-func (s *sweeper) runBatch(ctx context.Context, rig *run.Rig, setting, count int) error {
-	start, watch := cpuSeconds(rig), sampling.NewStateWatch(&rig.Sim.Protocol.System)
+func (s *sweeper) runBatch(ctx context.Context, simulator *run.Simulator, setting, count int) error {
+	start, watch := cpuSeconds(simulator), sampling.NewStateWatch(&simulator.Sim.Protocol.System)
 	runs, watchers := make([]actors.Run, count), make([]*watcher, count)
 	var beginnings errgroup.Group
 	for i := range runs {
 		number := len(s.journal.done[setting]) + i
-		sim := rig.Sim.WithSeed(rig.Sim.Seed + int64(number))
+		sim := simulator.Sim.WithSeed(simulator.Sim.Seed + int64(number))
 		sim.Output.Profiles = nil
 		w := newWatcher(sim, watch)
 		w.repeat.Setting, w.repeat.Repeat, watchers[i] = setting, number, w
@@ -127,17 +127,17 @@ func (s *sweeper) runBatch(ctx context.Context, rig *run.Rig, setting, count int
 			return nil
 		}}
 		beginnings.Go(func() (err error) {
-			runs[i].From, err = rig.Begin(ctx, sim.Protocol)
+			runs[i].From, err = simulator.Begin(ctx, sim.Protocol)
 			return err
 		})
 	}
 	if err := beginnings.Wait(); err != nil {
 		return err
 	}
-	if _, err := rig.Pool.Run(ctx, runs...); err != nil {
+	if _, err := simulator.Pool.Run(ctx, runs...); err != nil {
 		return err
 	}
-	repeats, each := make([]*repeat, count), (cpuSeconds(rig)-start)/float64(count)
+	repeats, each := make([]*repeat, count), (cpuSeconds(simulator)-start)/float64(count)
 	for i, w := range watchers {
 		finished := *w.finish(each) // a copy, so that the tally can be freed
 		repeats[i] = &finished
@@ -154,12 +154,12 @@ func (s *sweeper) progress(cycles int) {
 }
 
 // cpuSeconds is this process's own, and the busy time of engines that are other processes.
-func cpuSeconds(rig *run.Rig) float64 {
+func cpuSeconds(simulator *run.Simulator) float64 {
 	var own syscall.Rusage
 	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &own) // it fails for bad arguments only
 	total := time.Duration(own.Utime.Nano() + own.Stime.Nano()).Seconds()
-	for i, usage := range rig.Pool.Usage() {
-		if rig.Sim.Molecule != nil || rig.Listen != "" && i >= rig.Workers {
+	for i, usage := range simulator.Pool.Usage() {
+		if simulator.Sim.Molecule != nil || simulator.Listen != "" && i >= simulator.Workers {
 			total += usage.BusySeconds
 		}
 	}
