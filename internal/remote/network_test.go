@@ -25,19 +25,19 @@ import (
 	"github.com/spex/spex/physics/molecule"
 )
 
-// network is a hub and one worker of this test's own, on loopback.
+// network is a listener and one worker of this test's own, on loopback.
 type network struct {
 	*testing.T
-	sim  *input.Simulation
-	hub  *Hub
-	pool *actors.Pool
+	sim      *input.Simulation
+	listener *Listener
+	pool     *actors.Pool
 }
 
-// These tell a child process which end it is: the first holds the hub's folder, the second the worker's join file.
-const hubVariable, workerVariable = "SPEX_TEST_HUB", "SPEX_TEST_WORKER"
+// These tell a child process which end it is: the first holds the listener's folder, the second the worker's join file.
+const listenerVariable, workerVariable = "SPEX_TEST_LISTENER", "SPEX_TEST_WORKER"
 
 // onNetwork runs the calling test again in a process for each end, since a process may hold only one node.
-// The hub's runs check, and the worker's calls engine.
+// The listener's runs check, and the worker's calls engine.
 func onNetwork(t *testing.T, system *molecule.System, engine func(*input.Simulation) dynamics.Engine, check func(*network)) {
 	switch {
 	case os.Getenv(workerVariable) != "":
@@ -47,10 +47,10 @@ func onNetwork(t *testing.T, system *molecule.System, engine func(*input.Simulat
 				return []dynamics.Engine{engine(sim)}, nil
 			},
 		}).Serve(t.Context()))
-	case os.Getenv(hubVariable) != "":
-		check(newNetwork(t, os.Getenv(hubVariable), system))
+	case os.Getenv(listenerVariable) != "":
+		check(newNetwork(t, os.Getenv(listenerVariable), system))
 	default:
-		require.NoError(t, <-runAgain(t, hubVariable, t.TempDir()))
+		require.NoError(t, <-runAgain(t, listenerVariable, t.TempDir()))
 	}
 }
 
@@ -73,11 +73,11 @@ func newNetwork(t *testing.T, dir string, system *molecule.System) *network {
 	n := &network{T: t, pool: actors.NewPool(false, zerolog.Nop())}
 	n.sim, err = input.Load(source)
 	require.NoError(t, err)
-	n.hub, err = Listen(dir, HubOptions{Address: "127.0.0.1:0", Timeout: time.Minute, Log: zerolog.Nop()})
+	n.listener, err = Listen(dir, ListenerOptions{Address: "127.0.0.1:0", Timeout: time.Minute, Log: zerolog.Nop()})
 	require.NoError(t, err)
-	require.NoError(t, n.hub.Attach(n.pool, n.sim, system, true))
-	served := runAgain(t, workerVariable, n.hub.joinFile)
-	t.Cleanup(func() { assert.NoError(t, errors.Join(n.hub.Close(), n.pool.Close(), <-served)) })
+	require.NoError(t, n.listener.Attach(n.pool, n.sim, system, true))
+	served := runAgain(t, workerVariable, n.listener.joinFile)
+	t.Cleanup(func() { assert.NoError(t, errors.Join(n.listener.Close(), n.pool.Close(), <-served)) })
 	return n
 }
 
@@ -105,11 +105,11 @@ func (n *network) requireWorking() {
 	require.Equal(n, 10, s.Result.Steps)
 }
 
-// worker is the only one, as the hub sees it.
-func (n *network) worker() (m *member) {
-	n.hub.mutex.Lock()
-	defer n.hub.mutex.Unlock()
-	for _, m = range n.hub.members {
+// worker is the only one, as the listener sees it.
+func (n *network) worker() (m *joinedWorker) {
+	n.listener.mutex.Lock()
+	defer n.listener.mutex.Unlock()
+	for _, m = range n.listener.workers {
 		if m.proxies != nil {
 			return m
 		}
@@ -136,7 +136,7 @@ func (n *network) deliver(client remote.RemotingClient, batch *remote.MessageBat
 }
 
 func (n *network) admitted() *tls.Config {
-	_, config, err := readInvitation(n.hub.joinFile)
+	_, config, err := readInvitation(n.listener.joinFile)
 	require.NoError(n, err)
 	return config
 }

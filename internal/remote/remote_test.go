@@ -25,14 +25,14 @@ import (
 func TestOnlyThisRunsCertificatesAreAdmitted(t *testing.T) {
 	onNetwork(t, nil, modelEngine, func(n *network) {
 		n.requireWorking()
-		require.ErrorIs(t, n.deliver(n.dial(n.hub.node.address, credentials.NewTLS(n.admitted())), &remote.MessageBatch{}), io.EOF)
+		require.ErrorIs(t, n.deliver(n.dial(n.listener.node.address, credentials.NewTLS(n.admitted())), &remote.MessageBatch{}), io.EOF)
 
 		otherRun, otherWorker, err := newIdentities()
 		require.NoError(t, err)
 		for address, roles := range map[string]struct {
 			role     string
 			stranger identity
-		}{n.hub.node.address: {runRole, otherWorker}, n.worker().peer: {workerRole, otherRun}} {
+		}{n.listener.node.address: {runRole, otherWorker}, n.worker().peer: {workerRole, otherRun}} {
 			own, none, foreign := n.admitted(), n.admitted(), n.admitted()
 			theirs, err := roles.stranger.config(roles.role)
 			require.NoError(t, err)
@@ -55,7 +55,7 @@ func TestOnlyThisRunsCertificatesAreAdmitted(t *testing.T) {
 func TestMalformedMessagesCrashNothing(t *testing.T) {
 	onNetwork(t, nil, modelEngine, func(n *network) {
 		n.requireWorking()
-		client := n.dial(n.hub.node.address, credentials.NewTLS(n.admitted()))
+		client := n.dial(n.listener.node.address, credentials.NewTLS(n.admitted()))
 		_, err := client.ListProcesses(t.Context(), &remote.ListProcessesRequest{})
 		require.ErrorContains(t, err, "not served")
 		encode := func(m proto.Message) []byte {
@@ -64,14 +64,14 @@ func TestMalformedMessagesCrashNothing(t *testing.T) {
 			return content
 		}
 		packet := func(content []byte) []byte {
-			return encode(&wire.Packet{Kind: wire.Packet_LAST_PART, Session: 1, Sender: n.hub.node.address, Content: content})
+			return encode(&wire.Packet{Kind: wire.Packet_LAST_PART, Session: 1, Sender: n.listener.node.address, Content: content})
 		}
 		for _, e := range []*remote.MessageEnvelope{
 			{TypeId: 1}, {TypeId: 2}, {TypeId: 9}, {TypeId: -1}, {Target: 7, Sender: 7, SerializerId: 7}, {MessageData: []byte{0xFF}},
 			{MessageData: packet([]byte{0xFF})}, {MessageData: packet(encode(&wire.Message{Kind: &wire.Message_Ready{Ready: &wire.Ready{Engines: 1, Lanes: 1}}}))},
 		} {
 			require.Error(t, n.deliver(client, &remote.MessageBatch{
-				TypeNames: []string{"spex.Packet", "actor.Stop", "nothing"}, Targets: []*actor.PID{n.hub.node.mailbox}, Envelopes: []*remote.MessageEnvelope{e},
+				TypeNames: []string{"spex.Packet", "actor.Stop", "nothing"}, Targets: []*actor.PID{n.listener.node.mailbox}, Envelopes: []*remote.MessageEnvelope{e},
 			}))
 			n.requireWorking()
 		}

@@ -107,9 +107,9 @@ func (w *Worker) attend(ctx context.Context) (heard time.Time, err error) {
 		<-w.inbox
 	}
 	l.send(&wire.Message{Kind: &wire.Message_Hello{Hello: &wire.Hello{Version: w.Version, Architecture: runtime.GOARCH, Host: host}}})
-	crew := newCrew(ctx, w, l)
+	lender := newLender(ctx, w, l)
 	defer func() {
-		crew.dismiss()
+		lender.dismiss()
 		reason := "it has left"
 		if err != nil {
 			reason = err.Error()
@@ -121,7 +121,7 @@ func (w *Worker) attend(ctx context.Context) (heard time.Time, err error) {
 		select {
 		case <-ctx.Done():
 			return heard, nil
-		case err := <-crew.failure:
+		case err := <-lender.failure:
 			return heard, err
 		case <-beats:
 			if time.Since(l.heard) > w.timeout && len(w.inbox) == 0 {
@@ -133,7 +133,7 @@ func (w *Worker) attend(ctx context.Context) (heard time.Time, err error) {
 				return heard, interrupted{errors.New("the connection broke")}
 			}
 			if p, _ := message.(*wire.Packet); p != nil && p.Session == l.session {
-				if ended, err := w.take(l, p, crew); ended {
+				if ended, err := w.take(l, p, lender); ended {
 					return time.Now(), err
 				}
 				heard = l.heard
@@ -142,7 +142,7 @@ func (w *Worker) attend(ctx context.Context) (heard time.Time, err error) {
 	}
 }
 
-func (w *Worker) take(l *link, p *wire.Packet, crew *crew) (ended bool, _ error) {
+func (w *Worker) take(l *link, p *wire.Packet, lender *lender) (ended bool, _ error) {
 	message, err := l.take(p)
 	switch {
 	case p.Kind == wire.Packet_END && len(p.Content) == 0:
@@ -153,7 +153,7 @@ func (w *Worker) take(l *link, p *wire.Packet, crew *crew) (ended bool, _ error)
 	case err != nil:
 		return true, interrupted{err}
 	case message != nil:
-		crew.hand(message)
+		lender.hand(message)
 	}
 	return false, nil
 }

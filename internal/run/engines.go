@@ -50,12 +50,12 @@ type Options struct {
 	pythonFound bool
 }
 
-// Hub is nil without Listen.
-func (o *Options) Hub(dir string) (*remote.Hub, error) {
+// OpenListener returns nil without Listen.
+func (o *Options) OpenListener(dir string) (*remote.Listener, error) {
 	if o.Listen == "" {
 		return nil, nil
 	}
-	return remote.Listen(dir, remote.HubOptions{Address: o.Listen, Version: exactVersion(), Timeout: o.WorkerTimeout, Log: o.Log})
+	return remote.Listen(dir, remote.ListenerOptions{Address: o.Listen, Version: exactVersion(), Timeout: o.WorkerTimeout, Log: o.Log})
 }
 
 func (o *Options) localEngines(ctx context.Context, sim *input.Simulation, bound *openmm.Molecule, warn func(string)) (engines []dynamics.Engine, err error) {

@@ -92,16 +92,16 @@ func (j *job) simulate(ctx context.Context, state *sampling.State) (_ *sampling.
 			return state, err
 		}
 	}
-	var hub *remote.Hub
+	var listener *remote.Listener
 	if j.writer != nil {
-		if hub, err = j.Hub(j.writer.Dir); err != nil {
+		if listener, err = j.OpenListener(j.writer.Dir); err != nil {
 			return state, j.noteFailure(err)
 		}
 	}
-	if hub != nil {
-		defer func() { err = errors.Join(err, hub.Close()) }()
+	if listener != nil {
+		defer func() { err = errors.Join(err, listener.Close()) }()
 	}
-	if err := j.simulator.Open(ctx, hub); err != nil {
+	if err := j.simulator.Open(ctx, listener); err != nil {
 		return state, err
 	}
 	defer func() { err = errors.Join(err, j.simulator.Close()) }()

@@ -27,7 +27,7 @@ type Simulator struct {
 	Molecule *openmm.Molecule // nil for a model
 	Pool     *actors.Pool
 
-	hub *remote.Hub
+	listener *remote.Listener
 }
 
 // NewSimulator builds a molecule's system, unless one is given, and places interfaces = "auto".
@@ -86,28 +86,28 @@ func (s *Simulator) System() *molecule.System {
 	return s.Molecule.System
 }
 
-// Open starts the local engines, and takes those of a hub if there is one.
-func (s *Simulator) Open(ctx context.Context, hub *remote.Hub) (err error) {
+// Open starts the local engines, and takes those of a listener if there is one.
+func (s *Simulator) Open(ctx context.Context, listener *remote.Listener) (err error) {
 	var engines []dynamics.Engine
-	if hub == nil || s.Workers > 0 {
+	if listener == nil || s.Workers > 0 {
 		if engines, err = s.localEngines(ctx, s.Sim, s.Molecule, func(string) {}); err != nil {
 			return err
 		}
 	}
-	s.Pool, s.hub = actors.NewPool(s.PureGo, s.Log), hub
+	s.Pool, s.listener = actors.NewPool(s.PureGo, s.Log), listener
 	for i, engine := range engines {
 		s.Pool.Add(fmt.Sprint("engine ", i), engine)
 	}
-	if hub != nil {
-		err = hub.Attach(s.Pool, s.Sim, s.System(), len(engines) == 0)
+	if listener != nil {
+		err = listener.Attach(s.Pool, s.Sim, s.System(), len(engines) == 0)
 	}
 	return err
 }
 
 // Close stops the engines.
 func (s *Simulator) Close() error {
-	if s.hub != nil {
-		s.hub.Detach()
+	if s.listener != nil {
+		s.listener.Detach()
 	}
 	return s.Pool.Close()
 }

@@ -32,9 +32,9 @@ type Outcome struct {
 
 type sweeper struct {
 	*Grid
-	options run.Options
-	journal *journal
-	hub     *remote.Hub
+	options  run.Options
+	journal  *journal
+	listener *remote.Listener
 	// Cycles of all repeats.
 	done, total  int
 	nextProgress time.Time
@@ -51,7 +51,7 @@ func Run(ctx context.Context, g *Grid, dir string, options run.Options) (_ *Outc
 	for n, setting := range g.Settings {
 		s.done, s.total = s.done+min(len(s.journal.done[n]), g.Repeats)*setting.Sim.Cycles, s.total+g.Repeats*setting.Sim.Cycles
 	}
-	if s.hub, err = options.Hub(dir); err != nil {
+	if s.listener, err = options.OpenListener(dir); err != nil {
 		return nil, err
 	}
 	for n := 0; n < len(g.Settings) && err == nil; n++ {
@@ -59,8 +59,8 @@ func Run(ctx context.Context, g *Grid, dir string, options run.Options) (_ *Outc
 			err = fmt.Errorf("with %s: %w", g.name(n), err)
 		}
 	}
-	if s.hub != nil {
-		err = errors.Join(err, s.hub.Close())
+	if s.listener != nil {
+		err = errors.Join(err, s.listener.Close())
 	}
 	o := &Outcome{Grid: g}
 	if cause := context.Cause(ctx); cause != nil && errors.Is(err, cause) {
@@ -84,7 +84,7 @@ func (s *sweeper) runSetting(ctx context.Context, setting int) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := simulator.Open(ctx, s.hub); err != nil {
+	if err := simulator.Open(ctx, s.listener); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, simulator.Close()) }()

@@ -18,8 +18,8 @@ const (
 	maxUnread = 4096
 )
 
-// member is a worker as the hub sees it. The hub's mutex guards all of this file.
-type member struct {
+// joinedWorker is a worker as the listener sees it. The listener's mutex guards all of this file.
+type joinedWorker struct {
 	*link
 	name string // empty until it has said hello
 	// briefed says that it has been sent the system, and unanswered how many were sent without a Ready.
@@ -29,43 +29,43 @@ type member struct {
 	end        context.CancelFunc
 }
 
-func (h *Hub) receive(message any) {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
+func (l *Listener) receive(message any) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
 	switch p := message.(type) {
 	case broken:
-		for _, m := range h.members {
+		for _, m := range l.workers {
 			if m.peer == string(p) {
-				h.drop(m, errors.New("its connection broke"))
+				l.drop(m, errors.New("its connection broke"))
 			}
 		}
 	case *wire.Packet:
-		m := h.members[p.Session]
+		m := l.workers[p.Session]
 		if m == nil {
-			m = &member{link: newLink(h.node, p.Sender, p.Session), end: func() {}}
+			m = &joinedWorker{link: newLink(l.node, p.Sender, p.Session), end: func() {}}
 			if p.Kind == wire.Packet_RESET || p.Kind == wire.Packet_END {
 				return
 			}
-			h.members[p.Session] = m
+			l.workers[p.Session] = m
 		}
 		whole, err := m.take(p)
 		if err == nil && whole != nil {
-			err = h.handle(m, whole)
+			err = l.handle(m, whole)
 		}
 		if err != nil {
-			h.drop(m, err)
+			l.drop(m, err)
 		}
 	}
 }
 
-func (h *Hub) handle(m *member, message *wire.Message) error {
+func (l *Listener) handle(m *joinedWorker, message *wire.Message) error {
 	switch kind := message.Kind.(type) {
 	case *wire.Message_Hello:
-		h.greet(m, kind.Hello)
+		l.greet(m, kind.Hello)
 	case *wire.Message_Ready:
-		return h.seat(m, kind.Ready)
+		return l.seat(m, kind.Ready)
 	case *wire.Message_Notice:
-		h.Log.Warn().Str("worker", m.name).Msg(printable(kind.Notice))
+		l.Log.Warn().Str("worker", m.name).Msg(printable(kind.Notice))
 	case *wire.Message_Results:
 		if int(kind.Results.Engine) >= len(m.proxies) {
 			return nil // from before the system changed
@@ -79,33 +79,33 @@ func (h *Hub) handle(m *member, message *wire.Message) error {
 	return nil
 }
 
-func (h *Hub) greet(m *member, hello *wire.Hello) {
+func (l *Listener) greet(m *joinedWorker, hello *wire.Hello) {
 	name := printable(hello.Host + " " + m.peer)
 	switch {
-	case h.ended:
+	case l.ended:
 		m.signal(wire.Packet_END, "")
-	case hello.Version != h.Version:
-		reason := printable(fmt.Sprintf("the worker has spex %s and the run has %s; use the same binary for both", hello.Version, h.Version))
-		h.Log.Warn().Str("worker", name).Msg("refused: " + reason)
+	case hello.Version != l.Version:
+		reason := printable(fmt.Sprintf("the worker has spex %s and the run has %s; use the same binary for both", hello.Version, l.Version))
+		l.Log.Warn().Str("worker", name).Msg("refused: " + reason)
 		m.signal(wire.Packet_END, reason)
-		delete(h.members, m.session)
+		delete(l.workers, m.session)
 	case m.name == "":
 		if hello.Architecture != runtime.GOARCH {
-			h.Log.Warn().Str("worker", name).Msg("it has another processor architecture, which may give other bits")
+			l.Log.Warn().Str("worker", name).Msg("it has another processor architecture, which may give other bits")
 		}
 		m.name = name
-		h.brief(m)
+		l.brief(m)
 	}
 }
 
-func (h *Hub) brief(m *member) {
-	if h.attachment != nil && m.name != "" {
+func (l *Listener) brief(m *joinedWorker) {
+	if l.attachment != nil && m.name != "" {
 		m.briefed, m.unanswered = true, m.unanswered+1
-		m.send(&wire.Message{Kind: &wire.Message_System{System: h.system}})
+		m.send(&wire.Message{Kind: &wire.Message_System{System: l.system}})
 	}
 }
 
-func (h *Hub) seat(m *member, ready *wire.Ready) error {
+func (l *Listener) seat(m *joinedWorker, ready *wire.Ready) error {
 	if m.unanswered--; m.unanswered < 0 || ready.Engines < 1 || ready.Engines > maxEngines || ready.Lanes < 1 || ready.Lanes > maxLanes {
 		return errors.New("it offered engines that cannot be")
 	}
@@ -116,37 +116,37 @@ func (h *Hub) seat(m *member, ready *wire.Ready) error {
 	m.end = end
 	for i := range int(ready.Engines) {
 		p := &proxy{
-			codec: newCodec(h.catalogue), link: m.link, index: i, lanes: int(ready.Lanes), alive: alive,
+			codec: newCodec(l.catalogue), link: m.link, index: i, lanes: int(ready.Lanes), alive: alive,
 			results: make(chan *wire.Results, maxUnread), pending: map[uint64]*dynamics.Segment{},
 			drop: func(cause error) {
-				h.mutex.Lock()
-				defer h.mutex.Unlock()
-				h.drop(m, cause)
+				l.mutex.Lock()
+				defer l.mutex.Unlock()
+				l.drop(m, cause)
 			},
 		}
 		if p.lanes > 1 {
 			p.lanes *= lanesAhead
 		}
 		m.proxies = append(m.proxies, p)
-		h.pool.Add(fmt.Sprintf("%s/%d", m.peer, i), p)
+		l.pool.Add(fmt.Sprintf("%s/%d", m.peer, i), p)
 	}
-	h.Log.Info().Str("worker", m.name).Int("engines", len(m.proxies)).Msg("a worker has joined")
+	l.Log.Info().Str("worker", m.name).Int("engines", len(m.proxies)).Msg("a worker has joined")
 	return nil
 }
 
 // drop ends a session. Whatever comes from it later is ignored.
-func (h *Hub) drop(m *member, cause error) {
-	if h.members[m.session] != m {
+func (l *Listener) drop(m *joinedWorker, cause error) {
+	if l.workers[m.session] != m {
 		return
 	}
-	delete(h.members, m.session)
+	delete(l.workers, m.session)
 	m.end()
 	m.signal(wire.Packet_RESET, "the run has dropped this worker: "+cause.Error())
-	if m.name == "" || h.attachment == nil {
+	if m.name == "" || l.attachment == nil {
 		return
 	}
-	h.Log.Warn().Str("worker", m.name).Msgf("a worker is gone, and its segments will be run again: %v", cause)
-	if h.alone && len(h.members) == 0 {
-		h.Log.Warn().Msg("no worker is left; waiting for one")
+	l.Log.Warn().Str("worker", m.name).Msgf("a worker is gone, and its segments will be run again: %v", cause)
+	if l.alone && len(l.workers) == 0 {
+		l.Log.Warn().Msg("no worker is left; waiting for one")
 	}
 }

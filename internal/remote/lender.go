@@ -8,9 +8,9 @@ import (
 	"github.com/spex/spex/internal/remote/wire"
 )
 
-// crew is a worker's engines during one session. It has a goroutine of its own, so that beats go
+// lender is a worker's engines during one session. It has a goroutine of its own, so that beats go
 // on while it makes them.
-type crew struct {
+type lender struct {
 	worker   *Worker
 	link     *link
 	messages chan *wire.Message
@@ -22,8 +22,8 @@ type crew struct {
 	running   sync.WaitGroup
 }
 
-func newCrew(ctx context.Context, w *Worker, l *link) *crew {
-	c := &crew{worker: w, link: l, messages: make(chan *wire.Message, maxUnread), failure: make(chan error, 1)}
+func newLender(ctx context.Context, w *Worker, l *link) *lender {
+	c := &lender{worker: w, link: l, messages: make(chan *wire.Message, maxUnread), failure: make(chan error, 1)}
 	ctx, c.stop = context.WithCancel(ctx)
 	c.stopped.Go(func() {
 		defer c.closeEngines()
@@ -33,7 +33,7 @@ func newCrew(ctx context.Context, w *Worker, l *link) *crew {
 }
 
 // guard turns a panic, such as a malformed request causes, into the end of the session.
-func (c *crew) guard(work func() error) {
+func (c *lender) guard(work func() error) {
 	defer func() {
 		if r := recover(); r != nil {
 			c.fail(interrupted{fmt.Errorf("a message could not be carried out: %v", r)})
@@ -44,21 +44,21 @@ func (c *crew) guard(work func() error) {
 	}
 }
 
-func (c *crew) fail(err error) {
+func (c *lender) fail(err error) {
 	select {
 	case c.failure <- err:
 	default:
 	}
 }
 
-func (c *crew) hand(m *wire.Message) { c.messages <- m }
+func (c *lender) hand(m *wire.Message) { c.messages <- m }
 
-func (c *crew) dismiss() {
+func (c *lender) dismiss() {
 	c.stop()
 	c.stopped.Wait()
 }
 
-func (c *crew) work(ctx context.Context) error {
+func (c *lender) work(ctx context.Context) error {
 	for {
 		select {
 		case <-ctx.Done():
@@ -75,7 +75,7 @@ func (c *crew) work(ctx context.Context) error {
 	}
 }
 
-func (c *crew) startEngines(ctx context.Context, encoded *wire.System) error {
+func (c *lender) startEngines(ctx context.Context, encoded *wire.System) error {
 	c.closeEngines()
 	sim, system, err := decodeSystem(encoded)
 	if err != nil {
@@ -99,7 +99,7 @@ func (c *crew) startEngines(ctx context.Context, encoded *wire.System) error {
 	return nil
 }
 
-func (c *crew) closeEngines() {
+func (c *lender) closeEngines() {
 	for _, e := range c.executors {
 		e.stop()
 		_ = e.engine.Close() // it only interrupts

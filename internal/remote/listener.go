@@ -1,0 +1,152 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/spex/spex/actors"
+	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/remote/wire"
+	"github.com/spex/spex/physics/molecule"
+)
+
+// ListenerOptions are how a run listens.
+type ListenerOptions struct {
+	Address, Version string
+	// Timeout is how long a peer may be silent.
+	Timeout time.Duration
+	Log     zerolog.Logger
+}
+
+// Listener is the run's end. It gives the engines of its workers to one pool at a time.
+type Listener struct {
+	ListenerOptions
+	joinFile string
+	stop     context.CancelFunc
+
+	mutex   sync.Mutex
+	node    *node
+	workers map[uint64]*joinedWorker
+	ended   bool
+	*attachment
+}
+
+type attachment struct {
+	pool      *actors.Pool
+	system    *wire.System
+	catalogue *catalogue
+	// alone says that the pool has no engines of its own.
+	alone bool
+}
+
+// Listen makes new certificates, and writes the join file into a folder.
+func Listen(dir string, options ListenerOptions) (*Listener, error) {
+	l := &Listener{ListenerOptions: options, joinFile: filepath.Join(dir, JoinFile), workers: map[uint64]*joinedWorker{}}
+	own, workers, err := newIdentities()
+	if err != nil {
+		return nil, err
+	}
+	config, err := own.config(workerRole)
+	if err != nil {
+		return nil, err
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.node, err = listen(options.Address, config, l.receive); err != nil {
+		return nil, fmt.Errorf("--listen %w", err)
+	}
+	if host, port, _ := net.SplitHostPort(l.node.address); net.ParseIP(host).IsUnspecified() {
+		host, err = os.Hostname()
+		l.node.address = net.JoinHostPort(host, port)
+	}
+	if err = errors.Join(err, invitation{l.node.address, options.Timeout.Seconds(), workers}.write(l.joinFile)); err != nil {
+		l.node.close()
+		return nil, err
+	}
+	var ctx context.Context
+	ctx, l.stop = context.WithCancel(context.Background())
+	go l.watch(ctx)
+	l.Log.Info().Str("address", l.node.address).Msg("listening; start workers with: spex worker --join " + l.joinFile)
+	return l, nil
+}
+
+// Attach gives a pool the engines of all workers, now and as they join. Alone says that it has no others.
+func (l *Listener) Attach(pool *actors.Pool, sim *input.Simulation, system *molecule.System, alone bool) error {
+	encoded, err := encodeSystem(sim, system)
+	if err != nil {
+		return err
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.attachment = &attachment{pool, encoded, newCatalogue(sim, system), alone}
+	for _, m := range l.workers {
+		l.brief(m)
+	}
+	if alone && len(l.workers) == 0 {
+		l.Log.Info().Msg("waiting for a worker")
+	}
+	return nil
+}
+
+// Detach must come before the pool is closed. The workers stay for the next one.
+func (l *Listener) Detach() {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.attachment = nil
+	for _, m := range l.workers {
+		if m.briefed {
+			m.end()
+			m.briefed, m.proxies = false, nil
+		}
+	}
+}
+
+// Close tells the workers that the run has ended.
+func (l *Listener) Close() error {
+	l.Detach()
+	l.stop()
+	l.mutex.Lock()
+	l.ended = true
+	for _, m := range l.workers {
+		m.signal(wire.Packet_END, "")
+	}
+	// Packets leave in the background, so wait a moment for the workers to go.
+	for deadline := time.Now().Add(2 * time.Second); len(l.workers) > 0 && time.Now().Before(deadline); l.mutex.Lock() {
+		l.mutex.Unlock()
+		time.Sleep(5 * time.Millisecond)
+	}
+	l.mutex.Unlock()
+	l.node.close()
+	if err := os.Remove(l.joinFile); !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// watch sends beats, and drops the workers that have sent none.
+func (l *Listener) watch(ctx context.Context) {
+	for beats := time.Tick(beatInterval(l.Timeout)); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-beats:
+		}
+		l.mutex.Lock()
+		for _, m := range l.workers {
+			if time.Since(m.heard) > l.Timeout {
+				l.drop(m, fmt.Errorf("it was silent for %v", l.Timeout))
+			} else {
+				m.signal(wire.Packet_BEAT, "")
+			}
+		}
+		l.mutex.Unlock()
+	}
+}
