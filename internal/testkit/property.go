@@ -29,3 +29,11 @@ func Long(t *testing.T) {
 		t.Skip("takes minutes: run `make validate`")
 	}
 }
+
+// Slow skips a test of more than a second or two under `go test -short`.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("takes seconds: run it without -short")
+	}
+}
