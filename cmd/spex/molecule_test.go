@@ -14,8 +14,8 @@ import (
 	"github.com/spex/spex/internal/testkit"
 )
 
-// workersOf lists the Python workers that name a process as their parent.
-func (s *shell) workersOf(p *process) (pids []int) {
+// pythonsOf lists the Python processes that name a process as their parent.
+func (s *shell) pythonsOf(p *process) (pids []int) {
 	search := s.launch("pgrep", "-f", fmt.Sprintf(`main\(\) %d 3$`, p.Process.Pid))
 	search.exitCode()
 	for _, word := range strings.Fields(search.stdout.String()) {
@@ -60,26 +60,26 @@ func TestPullingFindsAPathOverTheProlineBarrier(t *testing.T) {
 	assert.NotContains(t, p.stderr.String(), "heated")
 }
 
-func TestKilledWorkerChangesNothing(t *testing.T) {
+func TestKilledPythonChangesNothing(t *testing.T) {
 	testkit.Python(t)
 	s := newShell(t)
 	p := s.start(smallAlanine + " --out run --cycles 40 --workers 2")
 	s.await("some cycles", func() bool { return s.size("run/cycles.bin") > 0 })
-	require.NoError(t, syscall.Kill(s.workersOf(p)[0], syscall.SIGKILL))
+	require.NoError(t, syscall.Kill(s.pythonsOf(p)[0], syscall.SIGKILL))
 	s.succeeded(p)
 	assert.Contains(t, p.stderr.String(), "running its segment again")
 	s.requireAsIfUnbroken("run", smallAlanine, 40)
 }
 
-func TestNoWorkerOutlivesSpex(t *testing.T) {
+func TestNoPythonOutlivesSpex(t *testing.T) {
 	testkit.Python(t)
 	for _, signal := range []os.Signal{syscall.SIGKILL, syscall.SIGTERM} {
 		s := newShell(t)
 		p := s.start(smallAlanine + " --out run --workers 2 --set samplers=[] --set exchange.steps=1e8 --set walkers.0.pace=1e8")
-		s.await("two busy workers", func() bool { return s.size("run/checkpoint.bin") > 0 && len(s.workersOf(p)) == 2 })
+		s.await("two busy engines", func() bool { return s.size("run/checkpoint.bin") > 0 && len(s.pythonsOf(p)) == 2 })
 		require.NoError(t, p.Process.Signal(signal))
 		p.exitCode()
-		s.await("their end", func() bool { return len(s.workersOf(p)) == 0 })
+		s.await("their end", func() bool { return len(s.pythonsOf(p)) == 0 })
 	}
 }
 

@@ -9,12 +9,12 @@ import (
 	"github.com/spex/spex/physics/dynamics"
 )
 
-// maxDeaths is how often a worker may die on one segment.
+// maxDeaths is how often a process may die on one segment.
 const maxDeaths = 3
 
 var errClosed = errors.New("the engine is closed")
 
-// engine runs one segment at a time. It starts its worker when it first has one.
+// engine runs one segment at a time. It starts its process when it first has one.
 type engine struct {
 	molecule *Molecule
 	python   string
@@ -22,14 +22,14 @@ type engine struct {
 	warn     func(string)
 
 	waiting []*dynamics.Segment
-	// last is the noise of the segment that the worker ran last.
+	// last is the noise of the segment that the process ran last.
 	last    dynamics.Key
 	forms   map[*bias.Form]int
 	weigher bias.Weigher
 
-	mutex  sync.Mutex // Close may come from another goroutine
-	worker *process
-	closed bool
+	mutex   sync.Mutex // Close may come from another goroutine
+	process *process
+	closed  bool
 }
 
 // NewEngine returns the index-th engine for the molecule. It tells warn of trouble that it gets over.
@@ -46,8 +46,8 @@ func (e *engine) Start(s *dynamics.Segment) { e.waiting = append(e.waiting, s) }
 func (e *engine) Close() error {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	if e.closed = true; e.worker != nil {
-		_ = e.worker.end() // being killed is how it ends
+	if e.closed = true; e.process != nil {
+		_ = e.process.end() // being killed is how it ends
 	}
 	return nil
 }
@@ -66,7 +66,7 @@ func (e *engine) Advance() ([]*dynamics.Segment, error) {
 	e.waiting = e.waiting[1:]
 	rewind := rewinder(s)
 	for deaths := 1; ; deaths++ {
-		err := e.attempt(s, deaths > 1 || e.worker == nil)
+		err := e.attempt(s, deaths > 1 || e.process == nil)
 		switch {
 		case err == nil:
 			return []*dynamics.Segment{s}, nil
@@ -118,18 +118,18 @@ func (e *engine) attempt(s *dynamics.Segment, restart bool) error {
 
 func (e *engine) restart() error {
 	e.mutex.Lock()
-	worker, err := (*process)(nil), errClosed
+	started, err := (*process)(nil), errClosed
 	if !e.closed {
-		worker, err = startProcess(e.python, e.platform)
+		started, err = startProcess(e.python, e.platform)
 	}
-	e.worker, e.forms = worker, map[*bias.Form]int{}
+	e.process, e.forms = started, map[*bias.Form]int{}
 	e.mutex.Unlock()
 	if err != nil {
 		return err
 	}
 	var reply struct{ Version string }
 	settings := map[string]any{"system": e.molecule.XML, "timestep": e.molecule.Timestep, "platform": e.platform}
-	if _, err := worker.call("load", settings, nil, &reply); err != nil {
+	if _, err := started.call("load", settings, nil, &reply); err != nil {
 		return err
 	}
 	if reply.Version != e.molecule.Version {

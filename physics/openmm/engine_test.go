@@ -101,7 +101,7 @@ func requireAgreement(t *testing.T, e *engine, b *bias.Bias, at dynamics.Configu
 		Energy    float64
 		Variables map[string]float64
 	}
-	body, err := e.worker.call("probe", nil, nil, &reply)
+	body, err := e.process.call("probe", nil, nil, &reply)
 	require.NoError(t, err)
 	for i, want := range at.Inputs {
 		if got, used := reply.Variables[fmt.Sprint("input", i)]; used && measures[i].Kind == Gyration {
@@ -190,7 +190,7 @@ func TestSegmentIsAPureFunctionOfItsRequest(t *testing.T) {
 	}
 }
 
-func TestDeadWorkersSegmentsAreRunAgain(t *testing.T) {
+func TestDeadProcessesSegmentsAreRunAgain(t *testing.T) {
 	m := build(t, alanineRecipe(t))
 	recipe, hills := hillsAround(t, m.Configuration(m.Positions).Inputs, 0, 1)
 	higher := hills.Clone()
@@ -208,7 +208,7 @@ func TestDeadWorkersSegmentsAreRunAgain(t *testing.T) {
 	wantWalk, wantFrames := results(higher, func(*engine) {})
 	for _, delay := range []time.Duration{0, 50 * time.Millisecond} {
 		walk, frames := results(higher, func(e *engine) {
-			process := e.worker.command.Process
+			process := e.process.command.Process
 			time.AfterFunc(delay, func() { _ = process.Kill() })
 			time.Sleep(5 * time.Millisecond)
 		})
@@ -231,7 +231,7 @@ func TestFailuresAreExplained(t *testing.T) {
 	e := m.NewEngine("false", 0, func(string) {})
 	e.Start(m.walk(1, 1, nil))
 	_, err := e.Advance()
-	require.ErrorContains(t, err, "3 times on one segment, the OpenMM worker died (exit status 1)")
+	require.ErrorContains(t, err, "3 times on one segment, the OpenMM process died (exit status 1)")
 
 	for want, spoil := range map[string]func(*Recipe){
 		"molecule.forcefield: it does not match": func(r *Recipe) { r.Forcefields[0].Name = "amber14/tip3p.xml" },

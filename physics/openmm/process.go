@@ -16,15 +16,15 @@ import (
 	"unsafe"
 )
 
-//go:embed worker/*.py
-var workerFiles embed.FS
+//go:embed python/*.py
+var pythonFiles embed.FS
 
-// workerModules are in the order of their imports.
-var workerModules = []string{"wire", "integration", "building", "biasing", "placement", "stepping", "serving"}
+// pythonModules are in the order of their imports.
+var pythonModules = []string{"wire", "integration", "building", "biasing", "placement", "stepping", "serving"}
 
-// bootstrap reads the worker's modules from the first line of input, so that none is written to
+// bootstrap reads the process's modules from the first line of input, so that none is written to
 // disk. It drops the working directory from the path, where a user's file could shadow a module.
-const bootstrap = `# spex OpenMM worker
+const bootstrap = `# spex OpenMM process
 import sys
 sys.path[:] = [p for p in sys.path if p]
 import json, types
@@ -43,9 +43,9 @@ type blowUpError string
 
 func (e blowUpError) Error() string { return string(e) }
 
-var errDied = errors.New("the OpenMM worker died")
+var errDied = errors.New("the OpenMM process died")
 
-// process is one Python worker.
+// process is one Python process.
 type process struct {
 	command  *exec.Cmd
 	requests io.WriteCloser
@@ -81,8 +81,8 @@ func startProcess(python string, platform Platform) (*process, error) {
 	})
 
 	var modules [][2]string
-	for _, name := range workerModules {
-		source, _ := workerFiles.ReadFile("worker/" + name + ".py") // embedded
+	for _, name := range pythonModules {
+		source, _ := pythonFiles.ReadFile("python/" + name + ".py") // embedded
 		modules = append(modules, [2]string{name, string(source)})
 	}
 	if err := json.NewEncoder(p.requests).Encode(modules); err != nil {
@@ -137,7 +137,7 @@ func decodeReply(header []byte, reply any) error {
 	case failure.BlowUp:
 		return blowUpError(failure.Error)
 	case failure.Error != "":
-		return fmt.Errorf("the OpenMM worker failed: %s", failure.Error)
+		return fmt.Errorf("the OpenMM process failed: %s", failure.Error)
 	case reply == nil:
 		return nil
 	}

@@ -27,7 +27,7 @@ func sinceSeeding(s *dynamics.Segment) []dynamics.Segment {
 func (e *engine) run(s *dynamics.Segment, continued bool) (err error) {
 	if continued {
 		grid, table := tabulate(s.Bias)
-		_, err = e.worker.call("rebias", map[string]any{"grid": grid}, bytesOf(table), nil)
+		_, err = e.process.call("rebias", map[string]any{"grid": grid}, bytesOf(table), nil)
 	} else {
 		err = e.begin(s)
 	}
@@ -54,7 +54,7 @@ func (e *engine) begin(s *dynamics.Segment) error {
 		}
 	}
 	if _, known := e.forms[form]; !known {
-		if _, err := e.worker.call("define", e.molecule.define(len(e.forms), s.Bias), nil, nil); err != nil {
+		if _, err := e.process.call("define", e.molecule.define(len(e.forms), s.Bias), nil, nil); err != nil {
 			return err
 		}
 		e.forms[form] = len(e.forms)
@@ -70,7 +70,7 @@ func (e *engine) begin(s *dynamics.Segment) error {
 	if s.KeepVelocities {
 		s.Result.StartVelocities = body[len(s.Start.Atoms):][:len(s.Start.Atoms)]
 	}
-	_, err := e.worker.call("start", map[string]any{
+	_, err := e.process.call("start", map[string]any{
 		"form": e.forms[form], "grid": grid, "parameters": parameters, "keep": keep, "shake": math.Sqrt((1 - keep*keep) * kT),
 		"seed": 1 + s.Noise.Below(math.MaxInt32-1), // 0 would mean a random one
 	}, bytesOf(body), nil)
@@ -103,7 +103,7 @@ func (e *engine) nextFrame(s *dynamics.Segment) (ended bool, err error) {
 		steps = min(steps, m.Stride)
 	}
 	last := result.Steps+steps == s.Steps
-	body, err := e.worker.call("step", map[string]any{"steps": steps, "velocities": last || s.KeepVelocities}, nil, nil)
+	body, err := e.process.call("step", map[string]any{"steps": steps, "velocities": last || s.KeepVelocities}, nil, nil)
 	if err != nil {
 		return false, err
 	}

@@ -1,4 +1,4 @@
-"""The worker's main loop: one reply for each request."""
+"""The process's main loop: one reply for each request."""
 
 import os
 import sys

@@ -18,7 +18,7 @@ class InputError(Exception):
 
 
 class BlowUpError(Exception):
-    """A failure of one trajectory. The worker is still sound."""
+    """A failure of one trajectory. The process is still sound."""
 
 
 def receive(pipe: BinaryIO) -> tuple[Header, bytes]:

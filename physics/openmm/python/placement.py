@@ -1,4 +1,4 @@
-"""Keeps a worker's threads on one core while it steps.
+"""Keeps a process's threads on one core while it steps.
 
 Even with one thread, OpenMM's CPU platform hands each force to a second thread and waits. When
 cores are idle the kernel spreads the two, and waking each other can double a small molecule's step.
@@ -30,7 +30,7 @@ def wants_one_core(context: openmm.Context) -> bool:
 
 @contextmanager
 def on_one_core() -> Iterator[None]:
-    """Takes the core that the kernel has just chosen, so that workers and other programs still spread out."""
+    """Takes the core that the kernel has just chosen, so that engines and other programs still spread out."""
     allowed = os.sched_getaffinity(0)
     _confine({max(_libc.sched_getcpu(), 0)})
     try:
