@@ -53,24 +53,36 @@ func (e *extents) row(j, k int) int { return (k*e[1].size + j) * e[0].size }
 
 // Restore rebuilds a snapshot from its numbers, and checks that they fit together.
 func (m *Metadynamics) Restore(bindings formula.Bindings, offset float64) (*Bias, error) {
-	empty, nodes := m.Empty(), 1.0
-	fits := len(bindings.Parameters) == len(empty.Parameters)
-	for i := 0; fits && i < len(m.Axes); i++ {
-		first, size := bindings.Parameters[2*i], bindings.Parameters[2*i+1]
-		fits = size >= support && size == math.Trunc(size) && first == math.Trunc(first) && math.Abs(first) < 1e13 &&
-			(m.Axes[i].Period == 0 || first == empty.Parameters[2*i] && size == empty.Parameters[2*i+1])
-		nodes *= size
-	}
-	if !fits || nodes != float64(len(bindings.Table)) {
+	if !m.fits(bindings) {
 		return nil, errors.New("a bias grid does not fit its variables")
 	}
 	return &Bias{Form: m.form, Bindings: bindings, Offset: offset}, nil
 }
 
+func (m *Metadynamics) fits(bindings formula.Bindings) bool {
+	empty := m.Empty()
+	if len(bindings.Parameters) != len(empty.Parameters) {
+		return false
+	}
+	nodes := 1.0
+	for i, axis := range m.Axes {
+		first, size := bindings.Parameters[2*i], bindings.Parameters[2*i+1]
+		whole := size == math.Trunc(size) && first == math.Trunc(first)
+		inRange := size >= support && math.Abs(first) < 1e13
+		grown := first != empty.Parameters[2*i] || size != empty.Parameters[2*i+1]
+		if !whole || !inRange || axis.Period != 0 && grown {
+			return false
+		}
+		nodes *= size
+	}
+	return nodes == float64(len(bindings.Table))
+}
+
 // splineFormula is the bias as a formula of the frame.
 func splineFormula(axes []Axis) *formula.Formula {
 	number := formula.Constant
-	index, stride := number(0), number(1)
+	index := number(0)
+	stride := number(1)
 	strides := make([]*formula.Formula, len(axes))
 	weights := make([][support]*formula.Formula, len(axes))
 	for i, axis := range axes {
@@ -83,11 +95,13 @@ func splineFormula(axes []Axis) *formula.Formula {
 		}
 		cell = formula.Call("max", cell.Sub(first.Add(number(1))), number(0))
 		index = index.Add(formula.Call("min", cell, size.Sub(number(support))).Mul(stride))
-		strides[i], stride = stride, stride.Mul(size)
+		strides[i] = stride
+		stride = stride.Mul(size)
 	}
 	var interpolate func(axis int, index *formula.Formula) *formula.Formula
 	interpolate = func(axis int, index *formula.Formula) *formula.Formula {
-		total, values := number(0), formula.Lookup(index)
+		total := number(0)
+		values := formula.Lookup(index)
 		for k, weight := range weights[axis] {
 			if axis > 0 {
 				values[k] = interpolate(axis-1, index.Add(strides[axis].Scale(float64(k))))
@@ -99,6 +113,8 @@ func splineFormula(axes []Axis) *formula.Formula {
 	return interpolate(len(axes)-1, index)
 }
 
+// basisFormulas are the weights of the four nodes around a point that lies a share t into its cell.
+// With s = 1 − t, they are s³/6, t³/2 − t² + 2/3, s³/2 − s² + 2/3 and t³/6.
 func basisFormulas(t *formula.Formula) [support]*formula.Formula {
 	outer := func(t *formula.Formula) *formula.Formula { return t.Mul(t).Mul(t).Scale(1.0 / 6) }
 	inner := func(t *formula.Formula) *formula.Formula {
@@ -125,9 +141,11 @@ func (m *Metadynamics) Energy(b *Bias, at []float64) float64 {
 			n := float64(e[i].size - support + 1)
 			cell -= n * math.Floor(cell/n)
 		}
-		cells[i], counts[i] = min(max(int(cell)-e[i].first-1, 0), e[i].size-support), support
+		cells[i] = min(max(int(cell)-e[i].first-1, 0), e[i].size-support)
+		counts[i] = support
 	}
-	total, w := 0.0, &weights[0]
+	total := 0.0
+	w := &weights[0]
 	for k := range counts[2] {
 		for j := range counts[1] {
 			c := b.Table[e.row(cells[1]+j, cells[2]+k)+cells[0]:][:support]
@@ -140,7 +158,8 @@ func (m *Metadynamics) Energy(b *Bias, at []float64) float64 {
 // cover grows the grid until it holds everything within reach of a point.
 func (m *Metadynamics) cover(b *Bias, at, reach []float64) error {
 	old := b.extents()
-	grown, nodes := old, 1.0
+	grown := old
+	nodes := 1.0
 	for i := range m.Axes {
 		axis := &m.Axes[i]
 		if !(math.Abs(at[i]) < 1e12*axis.Spacing) {
@@ -148,7 +167,8 @@ func (m *Metadynamics) cover(b *Bias, at, reach []float64) error {
 		}
 		low := int((at[i]-reach[i])/axis.Spacing) - support - 1
 		high := int((at[i]+reach[i])/axis.Spacing) + support + 2
-		if first, end := old[i].first, old[i].first+old[i].size; axis.Period == 0 && (low < first || high > end) {
+		first, end := old[i].first, old[i].first+old[i].size
+		if axis.Period == 0 && (low < first || high > end) {
 			if old[i].size > support { // else the grid is still empty
 				low, high = min(low, first), max(high, end)
 			}
@@ -174,7 +194,8 @@ func regrid(table []float64, old, grown extents) []float64 {
 	out := make([]float64, grown.row(0, grown[2].size))
 	var shift [MaxVariables]int
 	for i := range shift {
-		if shift[i] = old[i].first - grown[i].first; shift[i] < 0 || shift[i]+old[i].size > grown[i].size {
+		shift[i] = old[i].first - grown[i].first
+		if shift[i] < 0 || shift[i]+old[i].size > grown[i].size {
 			return out // only an empty grid is left behind
 		}
 	}

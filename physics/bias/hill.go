@@ -65,7 +65,8 @@ func (m *Metadynamics) AddHill(b *Bias, at []float64, height float64) error {
 			spans[i] = m.Axes[i].spans(spanRoom[i][:0], nil, at[i], e[i])
 		}
 	}
-	peak, floor := height*hillStretch, height*(hillStretch-1)
+	peak := height * hillStretch
+	floor := height * (hillStretch - 1)
 	for _, outer := range spans[2] {
 		for k, fk := range outer.factors {
 			for _, middle := range spans[1] {
@@ -99,9 +100,12 @@ func (a *Axis) spans(spans []span, factors []float64, centre float64, e extent) 
 	low, high := int(math.Ceil(position-a.hill.reach)), int(math.Floor(position+a.hill.reach))
 	// From one node to the next, a Gaussian that is off centre gains the same ratio on a centred one.
 	distance := float64(low) - position + a.hill.reach
-	factor, ratio := math.Exp(distance*(a.hill.reach-distance/2)/a.hill.variance), math.Exp(-distance/a.hill.variance)
+	factor := math.Exp(distance * (a.hill.reach - distance/2) / a.hill.variance)
+	ratio := math.Exp(-distance / a.hill.variance)
 	factors = append(factors, a.hill.centred[:high-low+1]...)
-	next, ratio := factor*ratio, ratio*ratio
+	// Two nodes at a time, so that the products do not wait for each other.
+	next := factor * ratio
+	ratio *= ratio
 	rest := factors
 	for ; len(rest) >= 2; rest = rest[2:] {
 		rest[0], rest[1] = rest[0]*factor, rest[1]*next
@@ -115,7 +119,8 @@ func (a *Axis) spans(spans []span, factors []float64, centre float64, e extent) 
 	}
 	n := a.nodesInPeriod()
 	for start := (low%n+n)%n - (len(factors)/n+1)*n; start < e.size; start += n {
-		if from, to := max(0, -start), min(len(factors), e.size-start); from < to {
+		from, to := max(0, -start), min(len(factors), e.size-start)
+		if from < to {
 			spans = append(spans, span{start: start + from, factors: factors[from:to]})
 		}
 	}

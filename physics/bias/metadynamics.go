@@ -29,20 +29,23 @@ func NewMetadynamics(m Metadynamics, kT float64) (*Metadynamics, error) {
 		if axis.Period > 0 {
 			axis.Spacing = axis.Period / max(math.Ceil(axis.Period/axis.Spacing), 2*support)
 		}
-		variables[i], axis.hill = axis.Variable, newShape(axis.Sigma/axis.Spacing)
+		variables[i] = axis.Variable
+		axis.hill = newShape(axis.Sigma / axis.Spacing)
 		nodes *= max(axis.Period, 2*hillReach*axis.Sigma)/axis.Spacing + 2*support
 	}
 	if nodes > MaxNodes {
 		return nil, fmt.Errorf("the bias grid would have %.3g nodes, and the limit is %d: widen sigma or lower grid", nodes, MaxNodes)
 	}
-	m.form, m.variables = newForm(splineFormula(m.Axes), kT), formula.NewProgram(variables...)
+	m.variables = formula.NewProgram(variables...)
+	m.form = newForm(splineFormula(m.Axes), kT)
 	m.form.Axes = m.Axes
 	return &m, nil
 }
 
 // Empty is the bias before the first hill.
 func (m *Metadynamics) Empty() *Bias {
-	b, nodes := &Bias{Form: m.form}, 1
+	b := &Bias{Form: m.form}
+	nodes := 1
 	for _, axis := range m.Axes {
 		size := support
 		if axis.Period > 0 {
@@ -58,7 +61,8 @@ func (m *Metadynamics) Empty() *Bias {
 // Clone returns a copy to add hills to.
 func (b *Bias) Clone() *Bias {
 	c := *b
-	c.Parameters, c.Table = slices.Clone(b.Parameters), slices.Clone(b.Table)
+	c.Parameters = slices.Clone(b.Parameters)
+	c.Table = slices.Clone(b.Table)
 	return &c
 }
 
@@ -68,20 +72,23 @@ func (m *Metadynamics) Locate(e *formula.Evaluator, frame, at []float64) {
 }
 
 // Deposit adds a hill of the height h₀·exp(−V/(kT(γ − 1))) to a bias that is not yet shared,
-// and returns that height.
+// and returns that height. This is the well-tempered rule of Barducci, Bussi and Parrinello.
 func (m *Metadynamics) Deposit(b *Bias, at []float64) (float64, error) {
 	height := m.Height * math.Exp(-m.Energy(b, at)/(m.form.KT*(m.Factor-1)))
 	return height, m.AddHill(b, at, height)
 }
 
-// UpdateOffset sets the bias's c(t) = kT·ln(∫e^(γV/ΔT) / ∫e^(V/ΔT)), where ΔT = kT(γ − 1).
+// UpdateOffset sets the bias's c(t) = kT·ln(∫e^(γV/ΔT) / ∫e^(V/ΔT)), where ΔT = kT(γ − 1), after
+// Tiwary and Parrinello.
 func (m *Metadynamics) UpdateOffset(b *Bias) {
-	kT, top := m.form.KT, slices.Max(b.Table)
+	kT := m.form.KT
+	top := slices.Max(b.Table)
 	var above, below float64
 	for _, v := range b.Table {
 		if v > 0 {
 			density := math.Exp((v - top) / (kT * (m.Factor - 1)))
-			above, below = above+density*math.Exp((v-top)/kT), below+density
+			above += density * math.Exp((v-top)/kT)
+			below += density
 		}
 	}
 	if below > 0 {

@@ -6,10 +6,12 @@ import "slices"
 // first node and the number of nodes along each axis. A periodic axis runs from 0 to the period,
 // both included, and then on for overlap nodes at each end.
 func (b *Bias) Nodes(overlap int) (firsts, sizes []int, values []float64) {
-	e, values := b.extents(), b.Table
+	e := b.extents()
+	values = b.Table
 	inner := 1
 	for i, axis := range b.Form.Axes {
-		old, period := e[i], axis.nodesInPeriod()
+		old := e[i]
+		period := axis.nodesInPeriod()
 		if period > 0 {
 			e[i] = extent{first: -overlap, size: period + 1 + 2*overlap}
 		}
@@ -23,14 +25,17 @@ func (b *Bias) Nodes(overlap int) (firsts, sizes []int, values []float64) {
 				} else if k == 0 || k == old.size-1 {
 					continue // an open axis ends in zeros
 				}
-				out, in := next[(o*e[i].size+k)*inner:][:inner], values[(o*old.size+centre-1)*inner:]
+				out := next[(o*e[i].size+k)*inner:][:inner]
+				in := values[(o*old.size+centre-1)*inner:]
 				for j := range out {
 					out[j] = (in[j] + 4*in[inner+j] + in[2*inner+j]) / 6
 				}
 			}
 		}
-		firsts, sizes = append(firsts, e[i].first), append(sizes, e[i].size)
-		values, inner = next, inner*e[i].size
+		firsts = append(firsts, e[i].first)
+		sizes = append(sizes, e[i].size)
+		values = next
+		inner *= e[i].size
 	}
 	return firsts, sizes, values
 }
@@ -39,9 +44,12 @@ func (b *Bias) Nodes(overlap int) (firsts, sizes []int, values []float64) {
 // low to high. sample gives its values at the nodes, laid out as by Nodes.
 func (m *Metadynamics) Interpolate(low, high []float64, sample func(firsts, sizes []int) []float64) (*Bias, error) {
 	const passes = 3
-	b, centre, reach := m.Empty(), make([]float64, len(m.Axes)), make([]float64, len(m.Axes))
+	b := m.Empty()
+	centre := make([]float64, len(m.Axes))
+	reach := make([]float64, len(m.Axes))
 	for i, axis := range m.Axes {
-		centre[i], reach[i] = (low[i]+high[i])/2, (high[i]-low[i])/2+passes*axis.Spacing
+		centre[i] = (low[i] + high[i]) / 2
+		reach[i] = (high[i]-low[i])/2 + passes*axis.Spacing
 	}
 	if err := m.cover(b, centre, reach); err != nil {
 		return nil, err
@@ -49,7 +57,8 @@ func (m *Metadynamics) Interpolate(low, high []float64, sample func(firsts, size
 	var firsts, sizes []int
 	extents := b.extents()
 	for _, e := range extents[:len(m.Axes)] {
-		firsts, sizes = append(firsts, e.first), append(sizes, e.size)
+		firsts = append(firsts, e.first)
+		sizes = append(sizes, e.size)
 	}
 	b.Table = sample(firsts, sizes)
 	stride := 1
@@ -63,7 +72,8 @@ func (m *Metadynamics) Interpolate(low, high []float64, sample func(firsts, size
 // sharpen turns values along one axis into B-spline coefficients, by iterating on
 // value = coefficient + (its second difference)/6.
 func sharpen(table []float64, stride, size, period, passes int) {
-	values, previous := slices.Clone(table), make([]float64, len(table))
+	values := slices.Clone(table)
+	previous := make([]float64, len(table))
 	for range passes {
 		copy(previous, table)
 		for node := range table {

@@ -16,7 +16,8 @@ type Spring struct {
 // Windows returns an umbrella window for each centre, which has a value for each spring.
 // They share one form, so an engine runs them side by side.
 func Windows(springs []Spring, centres [][]float64, kT float64) (windows []*Bias) {
-	energy, stretches := formula.Constant(0), make([]*formula.Formula, len(springs))
+	energy := formula.Constant(0)
+	stretches := make([]*formula.Formula, len(springs))
 	for i, spring := range springs {
 		stretches[i] = spring.Variable.Sub(formula.Parameter(i))
 		if turn := spring.Period / (2 * math.Pi); turn > 0 {

@@ -23,7 +23,8 @@ type Weigher struct {
 
 // LogSum is ln Σ w over count frames from the frame first on. It is NaN if any weight is.
 func (w *Weigher) LogSum(b *Bias, columns [][]float64, first, count int) float64 {
-	w.count, w.weights[0] = count, w.weights[0][:0]
+	w.count = count
+	w.weights[0] = w.weights[0][:0]
 	if b == nil || count == 0 {
 		return math.Log(float64(count))
 	}
@@ -59,7 +60,8 @@ func (w *Weigher) Pick(u float64) int {
 	}
 	left := u * w.total
 	for i, weight := range weights {
-		if left -= weight; left < 0 {
+		left -= weight
+		if left < 0 {
 			return i
 		}
 	}

@@ -81,8 +81,10 @@ func (p *Protocol) Chain(table, ensemble int) Chain {
 
 // SwapsWith is 1 or −1 if a sampler swaps with the next or the previous one in a cycle, else 0.
 func (p *Protocol) SwapsWith(seat Seat, cycle int) int {
-	table, step := &p.Samplers[seat.Table], 1-2*((seat.Ensemble+cycle)%2)
-	if other := seat.Ensemble + step; !table.Swaps || other < 0 || other >= len(table.Ensembles) {
+	table := &p.Samplers[seat.Table]
+	step := 1 - 2*((seat.Ensemble+cycle)%2)
+	other := seat.Ensemble + step
+	if !table.Swaps || other < 0 || other >= len(table.Ensembles) {
 		return 0
 	}
 	return step

@@ -1,7 +1,6 @@
 package sampling
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/spex/spex/physics/bias"
@@ -55,42 +54,58 @@ func (t *Walk) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 		}
 	}
 	if t.taken == t.Steps {
-		t.taken, t.parts, t.segment.Earlier = 0, 0, nil
-		t.LogWeight = t.Bias.LogWeight(&w.Evaluator, t.Walker.Inputs)
+		t.finish(w)
 		return nil, nil
 	}
-	g, key := &t.segment, t.Key.Child(t.parts)
+	return t.nextPart(w), nil
+}
+
+// nextPart requests the steps up to the next hill, or to the walk's end.
+func (t *Walk) nextPart(w *dynamics.Workspace) *dynamics.Segment {
+	key := t.Key.Child(t.parts)
 	t.parts++
-	g.Start, g.Velocities, g.Thermal, g.Noise = t.Walker.Configuration, t.Walker.Velocities, key.Child(forVelocities), key.Child(forForward)
-	g.Bias, g.Steps = t.Bias, t.Steps-t.taken
+	g := &t.segment
+	g.Start = t.Walker.Configuration
+	g.Velocities = t.Walker.Velocities
+	g.Thermal = key.Child(forVelocities)
+	g.Noise = key.Child(forForward)
+	g.Bias = t.Bias
+	g.Steps = t.Steps - t.taken
 	if m := t.Metadynamics; m != nil {
 		g.Steps = min(g.Steps, m.Pace-(t.StepsBefore+t.taken)%m.Pace)
 	}
 	if t.Watch != nil {
 		t.Watch.prepare(w, g)
 	}
-	return g, nil
+	return g
 }
 
+// land moves the walker to the end of the part that has run.
 func (t *Walk) land(w *dynamics.Workspace) error {
-	result, m := &t.segment.Result, t.Metadynamics
-	if result.Err != nil {
-		return result.Err
+	g := &t.segment
+	if g.Result.Err != nil {
+		return g.Result.Err
 	}
 	if t.Watch != nil {
-		t.Watch.see(w, &t.segment)
+		t.Watch.see(w, g)
 	}
-	if g := &t.segment; g.Start.Atoms != nil {
+	if g.Start.Atoms != nil {
 		g.Earlier = append(g.Earlier, dynamics.Segment{
 			Start: dynamics.Configuration{Atoms: g.Start.Atoms}, Velocities: slices.Clone(g.Velocities),
 			Thermal: g.Thermal, Noise: g.Noise, Bias: g.Bias, Steps: g.Steps,
 		})
 	}
-	t.Walker.Set(&Walker{Configuration: result.End, Velocities: result.Velocities})
-	t.taken += result.Steps
-	if m == nil || (t.StepsBefore+t.taken)%m.Pace != 0 {
-		return nil
+	t.Walker.Set(&Walker{Configuration: g.Result.End, Velocities: g.Result.Velocities})
+	t.taken += g.Result.Steps
+	if m := t.Metadynamics; m != nil && (t.StepsBefore+t.taken)%m.Pace == 0 {
+		return t.layHill(w)
 	}
+	return nil
+}
+
+// layHill notes a hill's centre for Merge. A walker with steps to go feels the hill at once.
+func (t *Walk) layHill(w *dynamics.Workspace) error {
+	m := t.Metadynamics
 	var room [bias.MaxVariables]float64
 	t.Centres = append(t.Centres, room[:len(m.Axes)]...)
 	centre := t.Centres[len(t.Centres)-len(m.Axes):]
@@ -103,29 +118,9 @@ func (t *Walk) land(w *dynamics.Workspace) error {
 	return err
 }
 
-// Merge returns the snapshot that follows on the latest one, given the hills of a table's
-// walkers in a cycle. Each hill is its centre, then room for its height, which Merge fills in.
-// Hills are added in order, so that each is tempered by all those before it.
-func (p *Protocol) Merge(table, cycle int, latest *bias.Bias, hills []float64) (*bias.Bias, error) {
-	m, count := p.Walkers[table].Metadynamics, p.HillsIn(table, cycle)*p.Walkers[table].Count
-	if count == 0 {
-		clear(hills)
-		return latest, nil
-	}
-	next, n := latest.Clone(), len(m.Axes)
-	for range count {
-		var err error
-		if hills[n], err = m.Deposit(next, hills[:n]); err != nil {
-			return nil, err
-		}
-		hills = hills[n+1:]
-	}
-	clear(hills)
-	// c(t) takes a pass over the grid and grows with the logarithm of time, so it is renewed
-	// 32 times for each doubling. A stale value costs a little precision, and no accuracy.
-	before, after := cycle*p.Steps/m.Pace, (cycle+1)*p.Steps/m.Pace
-	if coarse := max(0, bits.Len(uint(after))-6); before>>coarse != after>>coarse {
-		m.UpdateOffset(next)
-	}
-	return next, nil
+func (t *Walk) finish(w *dynamics.Workspace) {
+	t.LogWeight = t.Bias.LogWeight(&w.Evaluator, t.Walker.Inputs)
+	t.taken = 0
+	t.parts = 0
+	t.segment.Earlier = nil
 }
