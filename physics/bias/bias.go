@@ -9,6 +9,8 @@ import "github.com/spex/spex/physics/formula"
 type Form struct {
 	Energy *formula.Formula
 	KT     float64
+	// Wall, unless nil, is a part of Energy that depends on the frame alone and never changes.
+	Wall *formula.Formula
 	// Axes are those of a bias on a grid.
 	Axes      []Axis
 	logWeight *formula.Program

@@ -14,6 +14,9 @@ type Metadynamics struct {
 	Height float64 // of the first hill
 	Factor float64 // γ; infinite for hills that never shrink
 	Pace   int     // steps between a walker's hills
+	// Wall, unless nil, acts beside the hills and counts in every weight. The hills' heights and
+	// c(t) leave it out: to them it is a part of the system.
+	Wall *formula.Formula
 
 	form      *Form
 	variables *formula.Program
@@ -37,7 +40,7 @@ func NewMetadynamics(m Metadynamics, kT float64) (*Metadynamics, error) {
 		return nil, fmt.Errorf("the bias grid would have %.3g nodes, and the limit is %d: widen sigma or lower grid", nodes, MaxNodes)
 	}
 	m.variables = formula.NewProgram(variables...)
-	m.form = newForm(splineFormula(m.Axes), kT)
+	m.form = newForm(splineFormula(m.Axes), kT).withWall(m.Wall)
 	m.form.Axes = m.Axes
 	return &m, nil
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/formula"
 )
 
 // Platform is where OpenMM computes.
@@ -103,7 +104,10 @@ func (r Recipe) Build(ctx context.Context, python string) (*System, error) {
 type Molecule struct {
 	*System
 	// Measures give the inputs of a frame.
-	Measures               []Measure
+	Measures []Measure
+	// Restraint, unless nil, is an energy of those inputs that belongs to the system: every segment feels it.
+	Restraint *formula.Formula
+
 	KT, Timestep, Friction float64
 	Stride                 int
 	Platform               Platform
