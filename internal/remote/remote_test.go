@@ -158,3 +158,16 @@ func TestBiasesTravelAsChanges(t *testing.T) {
 		}
 	}
 }
+
+func TestAWorkerReadsTheInputUnderTheRulesOfItsFolder(t *testing.T) {
+	source, err := input.FromExample(examples.Files, "double-well")
+	require.NoError(t, err)
+	source.Format = 1
+	sim, err := input.Load(source)
+	require.NoError(t, err)
+	encoded, err := encodeSystem(sim, nil)
+	require.NoError(t, err)
+	received, _, err := decodeSystem(encoded)
+	require.NoError(t, err)
+	assert.True(t, received.Source.Predates(2))
+}

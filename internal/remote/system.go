@@ -43,7 +43,7 @@ func newCatalogue(sim *input.Simulation, system *molecule.System) *catalogue {
 }
 
 func encodeSystem(sim *input.Simulation, system *molecule.System) (*wire.System, error) {
-	s := &wire.System{Name: []byte(sim.Source.Name), Input: sim.Source.Text, Files: sim.Files}
+	s := &wire.System{Name: []byte(sim.Source.Name), Input: sim.Source.Text, Files: sim.Files, Format: uint32(sim.Source.Format)}
 	for _, override := range sim.Source.Overrides {
 		s.Overrides = append(s.Overrides, []byte(override))
 	}
@@ -53,7 +53,7 @@ func encodeSystem(sim *input.Simulation, system *molecule.System) (*wire.System,
 }
 
 func decodeSystem(s *wire.System) (sim *input.Simulation, system *molecule.System, err error) {
-	source := description.Source{Name: string(s.Name), Text: s.Input}
+	source := description.Source{Name: string(s.Name), Text: s.Input, Format: int(s.Format)}
 	for _, override := range s.Overrides {
 		source.Overrides = append(source.Overrides, string(override))
 	}

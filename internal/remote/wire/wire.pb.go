@@ -368,6 +368,7 @@ type System struct {
 	Overrides     [][]byte               `protobuf:"bytes,3,rep,name=overrides,proto3" json:"overrides,omitempty"`
 	Files         map[string][]byte      `protobuf:"bytes,4,rep,name=files,proto3" json:"files,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	Molecule      []byte                 `protobuf:"bytes,5,opt,name=molecule,proto3" json:"molecule,omitempty"` // as JSON
+	Format        uint32                 `protobuf:"varint,6,opt,name=format,proto3" json:"format,omitempty"`    // of the folder that the input is kept in, or 0
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -435,6 +436,13 @@ func (x *System) GetMolecule() []byte {
 		return x.Molecule
 	}
 	return nil
+}
+
+func (x *System) GetFormat() uint32 {
+	if x != nil {
+		return x.Format
+	}
+	return 0
 }
 
 type Ready struct {
@@ -1221,13 +1229,14 @@ const file_wire_proto_rawDesc = "" +
 	"\x05Hello\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\tR\aversion\x12\"\n" +
 	"\farchitecture\x18\x02 \x01(\tR\farchitecture\x12\x12\n" +
-	"\x04host\x18\x03 \x01(\tR\x04host\"\xd5\x01\n" +
+	"\x04host\x18\x03 \x01(\tR\x04host\"\xed\x01\n" +
 	"\x06System\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\fR\x04name\x12\x14\n" +
 	"\x05input\x18\x02 \x01(\fR\x05input\x12\x1c\n" +
 	"\toverrides\x18\x03 \x03(\fR\toverrides\x12-\n" +
 	"\x05files\x18\x04 \x03(\v2\x17.spex.System.FilesEntryR\x05files\x12\x1a\n" +
-	"\bmolecule\x18\x05 \x01(\fR\bmolecule\x1a8\n" +
+	"\bmolecule\x18\x05 \x01(\fR\bmolecule\x12\x16\n" +
+	"\x06format\x18\x06 \x01(\rR\x06format\x1a8\n" +
 	"\n" +
 	"FilesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
