@@ -1,7 +1,11 @@
 GOLANGCI_VERSION := v2.15.0
+APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+# The last release, whose exported names must keep working.
+RELEASE := fae6ab96b0879995fba4d1ab250706d7b577b4ce
 # Tools are installed once for each user, and shared by all clones.
 TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/spex-tools
 GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+APIDIFF := $(TOOLS)/apidiff-$(APIDIFF_VERSION)/apidiff
 environment = $(TOOLS)/python-$(firstword $(shell cksum $1))
 VENV := $(call environment,requirements-dev.txt)
 LEARNING_PEERS := $(call environment,benchmarks/peers/learning.txt)
@@ -10,7 +14,7 @@ PYTHON := $(VENV)/bin/python
 SPEX_BROWSER ?= $(shell command -v chromium chromium-browser google-chrome | head -n 1)
 GO_TEST := SPEX_PYTHON=$(PYTHON) SPEX_BROWSER=$(SPEX_BROWSER) go test
 
-.PHONY: build install dist example test validate fuzz lint bench bench-peers paper-figure exchange-figure generate
+.PHONY: build install dist example test validate fuzz lint api bench bench-peers paper-figure exchange-figure generate
 
 build: ## bin/spex
 	CGO_ENABLED=0 go build -o bin/spex ./cmd/spex
@@ -45,6 +49,9 @@ lint: $(GOLANGCI) $(VENV)/ready
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m mypy
 
+api: $(APIDIFF) ## compares the exported Go names with those of the release
+	tools/compare-api.sh $(APIDIFF) $(RELEASE)
+
 BENCH ?= .
 ROUNDS ?= 5
 bench: $(VENV)/ready ## whole runs beside their baselines; BENCH=Models picks some
@@ -62,6 +69,9 @@ generate: ## the Go code of the messages that cross machines
 
 $(GOLANGCI):
 	GOBIN=$(dir $@) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+$(APIDIFF):
+	GOBIN=$(dir $@) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(VENV)/ready: REQUIREMENTS := requirements-dev.txt
 $(LEARNING_PEERS)/ready: REQUIREMENTS := benchmarks/peers/learning.txt

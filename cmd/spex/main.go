@@ -23,8 +23,7 @@ func main() {
 	os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
 }
 
-func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	started := false
+func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "spex",
 		Short: "Free energies, mechanisms and rates of rare events, by shooting point exchange",
@@ -34,10 +33,16 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
-		PersistentPreRun:  func(*cobra.Command, []string) { started = true },
 	}
 	root.AddCommand(newRunCommand(), newResumeCommand(), newReportCommand(), newExportCommand(), newSweepCommand(),
 		newCommittorCommand(), newWorkerCommand(), newCheckCommand(), newInitCommand(), newSetupCommand())
+	return root
+}
+
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	started := false
+	root := newRootCommand()
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

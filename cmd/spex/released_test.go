@@ -1,0 +1,190 @@
+package main
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"os"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/spex/spex/internal/testkit"
+)
+
+// Another architecture opens the same folders, but goes on with other bits.
+const sameBitsAsRelease = runtime.GOARCH == "amd64"
+
+// besideReleasedFolders is a shell in a copy of what the first release wrote.
+func besideReleasedFolders(t *testing.T) *shell {
+	s := newShell(t)
+	require.NoError(t, os.CopyFS(s.dir, os.DirFS("testdata/released")))
+	return s
+}
+
+func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
+	s := besideReleasedFolders(t)
+	for line := range strings.Lines(s.read("expected/commands.txt")) {
+		path, flags, _ := strings.Cut(line, ":")
+		command, rest, err := newRootCommand().Find(strings.Fields(path))
+		require.NoError(t, err)
+		require.Empty(t, rest, "spex %s is gone", path)
+		for _, spellings := range strings.Fields(flags) {
+			name, shorthand, hasShorthand := strings.Cut(strings.TrimPrefix(spellings, "--"), ",-")
+			flag := command.Flag(name)
+			require.NotNil(t, flag, "spex %s has lost --%s", path, name)
+			if hasShorthand {
+				assert.Equal(t, shorthand, flag.Shorthand, "spex %s --%s", path, name)
+			}
+		}
+	}
+}
+
+// fields flattens a JSON file into paths such as samplers.0.path_time.value.
+func (s *shell) fields(name string) map[string]any {
+	var document any
+	require.NoError(s, json.Unmarshal([]byte(s.read(name)), &document))
+	fields := map[string]any{}
+	var add func(path string, value any)
+	add = func(path string, value any) {
+		fields[strings.TrimPrefix(path, ".")] = value
+		switch parts := value.(type) {
+		case map[string]any:
+			for key, part := range parts {
+				add(path+"."+key, part)
+			}
+		case []any:
+			for i, part := range parts {
+				add(fmt.Sprint(path, ".", i), part)
+			}
+		}
+	}
+	add("", document)
+	return fields
+}
+
+var (
+	// Errors, warnings and the bins of profiles may be improved.
+	openToChange = regexp.MustCompile(`(^warnings\.|free_energy\.x\.[1-9])`)
+	pinnedField  = regexp.MustCompile(`^(cycles|steps|digest|(rates|samplers|(mbar\.)?state_free_energy)\..*(value|at|switches))$`)
+)
+
+func (s *shell) requireReleasedSummary(released, current string, pinValues bool) {
+	got := s.fields(current)
+	for path, want := range s.fields(released) {
+		if openToChange.MatchString(path) {
+			continue
+		}
+		value, present := got[path]
+		require.True(s, present, "%s has lost %s", current, path)
+		if !pinValues || !pinnedField.MatchString(path) {
+			continue
+		}
+		if number, isNumber := want.(float64); isNumber && number != 0 {
+			assert.InEpsilon(s, number, value, 1e-6, path)
+		} else {
+			assert.Equal(s, want, value, path)
+		}
+	}
+}
+
+// requireReleasedTable lets a table gain columns and change its errors.
+func (s *shell) requireReleasedTable(released, current string, pinned *regexp.Regexp) {
+	want := parseCSV(s.T, s.read(released))
+	require.Subset(s, parseCSV(s.T, s.read(current))[0], want[0], current)
+	got := s.rows(current)
+	require.GreaterOrEqual(s, len(got), len(want)-1, current)
+	for i, cells := range want[1:] {
+		for j, column := range want[0] {
+			if pinned != nil && pinned.MatchString(column) {
+				assert.Equal(s, cells[j], got[i][column], "%s, row %d, %s", current, i, column)
+			}
+		}
+	}
+}
+
+func TestReleasedModelRunGoesOnWithTheSameBits(t *testing.T) {
+	for _, dir := range []string{"model", "unstarted"} {
+		t.Run(dir, func(t *testing.T) {
+			s := besideReleasedFolders(t)
+			s.ok("resume -q " + dir)
+			assert.Equal(t, 40.0, s.fields(dir + "/summary.json")["cycles"])
+			s.ok("resume -q --cycles 600 " + dir)
+			s.requireReleasedSummary("expected/summary-600.json", dir+"/summary.json", sameBitsAsRelease)
+			assert.Equal(t, 1.0, s.fields(dir + "/run.json")["format"])
+		})
+	}
+}
+
+func TestReleasedModelRunReportsAndExports(t *testing.T) {
+	s := besideReleasedFolders(t)
+	s.ok("report model")
+	assert.True(t, strings.Contains(s.read("model/report.html"), "Free energy along x"))
+	s.ok("export model")
+	everything := regexp.MustCompile(".")
+	s.requireReleasedTable("expected/trials.csv", "model/export/trials.csv", everything)
+	s.requireReleasedTable("expected/paths.csv", "model/export/paths.csv", everything)
+	for line := range strings.Lines(s.read("expected/export.sha256")) {
+		sum, name, _ := strings.Cut(strings.TrimSpace(line), "  ")
+		content := s.read("model/export/" + name)
+		if sameBitsAsRelease {
+			assert.Equal(t, sum, fmt.Sprintf("%x", sha256.Sum256([]byte(content))), name)
+		}
+	}
+}
+
+func TestReleasedCommittorPredictsTheSame(t *testing.T) {
+	s := besideReleasedFolders(t)
+	s.write("predicted.csv", s.ok("committor predict model points.csv"))
+	got := s.rows("predicted.csv")
+	for i, want := range s.rows("expected/predicted.csv") {
+		assert.InDelta(t, s.number(want["p_B"]), s.number(got[i]["p_B"]), 1e-5)
+	}
+	s.ok("committor validate -q model --points points.csv --shots 10")
+	assert.Len(t, s.rows("model/committor/validation.csv"), 3)
+
+	s.ok("committor train -q model --layers 8,4 --networks 2 --searches 1 --generations 3 --population 50 --out again")
+	s.requireReleasedTable("model/committor/attributions.csv", "again/attributions.csv", nil)
+	assert.Subset(t, parseCSV(t, s.read("again/formulas.csv"))[0], parseCSV(t, s.read("model/committor/formulas.csv"))[0])
+}
+
+func TestReleasedSweepGoesOn(t *testing.T) {
+	s := besideReleasedFolders(t)
+	require.NoError(t, os.CopyFS(s.path("before"), os.DirFS(s.path("sweep"))))
+	s.ok("sweep -q ring.toml --vary exchange.steps=50,100 --repeats 4 --out sweep")
+	assert.True(t, strings.HasPrefix(s.read("sweep/repeats.log"), s.read("before/repeats.log")), "what was done is kept")
+	var pinned *regexp.Regexp
+	if sameBitsAsRelease {
+		pinned = regexp.MustCompile(`^(exchange\.steps|repeat|repeat_seed|steps|path_time|shooting_acceptance|channel_switches)$`)
+	}
+	s.requireReleasedTable("expected/repeats-4.csv", "sweep/repeats.csv", pinned)
+	s.requireReleasedTable("before/sweep.csv", "sweep/sweep.csv", nil)
+	s.requireReleasedTable("before/course.csv", "sweep/course.csv", nil)
+}
+
+// The input names no platform, and the release's default was OpenMM's CPU. Its bits depend on the
+// processor, but over two short cycles only another noise or method can change the second decimal.
+func TestReleasedMoleculeRunKeepsItsEngineAndMethod(t *testing.T) {
+	s := besideReleasedFolders(t)
+	s.ok("report molecule")
+	s.ok("export molecule")
+	assert.Positive(t, s.size("molecule/export/topology.pdb"))
+
+	testkit.Python(t)
+	p := s.start("resume molecule --cycles 5 --workers 1")
+	s.succeeded(p)
+	assert.Contains(t, p.stderr.String(), "platform=CPU")
+	s.ok("export molecule --only colvar")
+	want := strings.Fields(s.read("expected/molecule-COLVAR"))
+	got := strings.Fields(s.read("molecule/export/COLVAR"))
+	require.Len(t, got, len(want))
+	for i, word := range want {
+		if word != got[i] {
+			assert.InDelta(t, s.number(word), s.number(got[i]), 0.01)
+		}
+	}
+}

@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# Fails if an exported Go name of a released commit is gone or has changed.
+# Usage: compare-api.sh APIDIFF COMMIT
+set -euo pipefail
+apidiff=$1
+release=$2
+cd "$(dirname "$0")/.."
+
+has_release() { git cat-file -e "$release^{commit}" 2>/dev/null; }
+
+if ! has_release; then
+	git fetch --quiet origin "$release" 2>/dev/null || true # a shallow clone lacks it
+fi
+if ! has_release; then
+	echo "NOT CHECKED: the exported names, since neither this copy nor its origin has the commit $release" >&2
+	exit 0
+fi
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+module=$(go list -m)
+export GOFLAGS="${GOFLAGS:-} -trimpath" # so that the build cache serves any scratch folder
+
+# apidiff does not look into a type that is exported through an alias, and takes one that has moved
+# for a new one. So these are compared on their own: the package then, the package now, the types.
+aliased=(
+	"internal/analysis internal/analysis Summary|SamplerSummary|Estimate|FreeEnergies|ProfilePoint"
+	"internal/run internal/run StoppedError"
+	"internal/input internal/formats/text Error"
+	"physics/openmm physics/molecule Box|Measure|System"
+)
+
+mkdir "$scratch/release"
+git archive "$release" | tar -x -C "$scratch/release"
+
+# changes OLD NEW [FLAG] lists what is incompatible between two packages, or with -m, two modules.
+changes() {
+	(cd "$scratch/release" && "$apidiff" "${@:3}" -w "$scratch/old" "$1")
+	"$apidiff" "${@:3}" -w "$scratch/new" "$2"
+	"$apidiff" "${@:3}" -incompatible "$scratch/old" "$scratch/new" >"$scratch/changes" 2>&1
+}
+
+moved=""
+for entry in "${aliased[@]}"; do
+	read -r before now types <<<"$entry"
+	changes "$module/$before" "$module/$now" -allow-internal
+	grep -E "^- (\(\*)?($types)[.:)]" "$scratch/changes" >>"$scratch/breaks" || true
+	moved+="${moved:+|}$types"
+done
+
+changes "$module" "$module" -m
+# What is left of a change that only names a moved type by its new package is "from X to X".
+sed -E "s#$module/[a-z/]+\.($moved)#\1#g" "$scratch/changes" |
+	grep -vE "^Ignoring internal package|changed from (.*\b($moved)\b.*) to \1$" >>"$scratch/breaks" || true
+
+if [ -s "$scratch/breaks" ]; then
+	cat "$scratch/breaks" >&2
+	echo "These changes break programs that use the release. If a type has only moved, list it in $0." >&2
+	exit 1
+fi
+echo "All exported names of the release still work."
