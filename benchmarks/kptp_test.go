@@ -41,7 +41,7 @@ func BenchmarkKPTP(b *testing.B) {
 // bareSpeed is in steps per CPU second. The loop runs twice at once, to load the cores alike.
 func bareSpeed(b *testing.B, python string) (mean float64) {
 	const loop = `"$0" baseline/bare_openmm.py 30000`
-	for _, word := range strings.Fields(testkit.Measure(b, []string{"PYTHONPATH=../physics/openmm/worker"}, "sh", "-c", loop+" & "+loop+"; wait", python).Output) {
+	for _, word := range strings.Fields(testkit.Measure(b, []string{"PYTHONPATH=../physics/openmm/python"}, "sh", "-c", loop+" & "+loop+"; wait", python).Output) {
 		speed, err := strconv.ParseFloat(word, 64)
 		require.NoError(b, err)
 		mean += speed / 2

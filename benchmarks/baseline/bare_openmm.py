@@ -1,6 +1,6 @@
 """KPTP in a bare OpenMM loop with spex's integrator: no bias, no frames, no restarts.
 
-usage: bare_openmm.py STEPS, with the worker's folder on PYTHONPATH. It prints steps per CPU second.
+usage: bare_openmm.py STEPS, with physics/openmm/python on PYTHONPATH. It prints steps per CPU second.
 """
 
 import math

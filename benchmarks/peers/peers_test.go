@@ -27,7 +27,7 @@ func peer(b *testing.B, variable string, args ...string) (numbers []float64) {
 	if python == "" {
 		b.Skip("needs the peers: run `make bench-peers`")
 	}
-	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "PYTHONPATH=../../physics/openmm/worker"}
+	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "PYTHONPATH=../../physics/openmm/python"}
 	for _, word := range strings.Fields(testkit.Measure(b, env, python, args...).Output) {
 		var x float64
 		_, err := fmt.Sscan(word, &x)
