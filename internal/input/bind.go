@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/openmm"
 	"github.com/spex/spex/physics/sampling"
@@ -61,14 +60,9 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 }
 
 func (s *Simulation) resolveMeasures(system *molecule.System) (measures []molecule.Measure, err error) {
-	built, err := structure.ReadPDB([]byte(system.Structure))
+	atoms, err := s.Molecule.atomsOf(system)
 	if err != nil {
-		return nil, fmt.Errorf("the structure that OpenMM built: %w", err)
-	}
-	// OpenMM renames some of the user's atoms, and numbers the residues that it adds anew.
-	atoms := built.Atoms
-	for i := copy(atoms, s.Molecule.atoms); i < len(atoms); i++ {
-		atoms[i].Number, atoms[i].Chain = "", ""
+		return nil, err
 	}
 	for _, m := range s.Molecule.measures {
 		resolved, err := m.resolve(atoms)

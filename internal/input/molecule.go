@@ -32,7 +32,11 @@ type Molecule struct {
 	Equilibration int
 	PathMemory    float64
 
-	atoms    []structure.Atom
+	// atoms are the structure's if that is a PDB file. Only OpenMM reads the others, so they are
+	// nil then. atomsOf has all atoms of any system, once it is built.
+	atoms []structure.Atom
+	// complete says that atoms is known, and that building adds none.
+	complete bool
 	measures []measure
 	// trajectories has, for each table of samplers, the frames to seek a first path from.
 	trajectories [][][]float32
@@ -84,7 +88,7 @@ func (r *reader) readStructure(t table) {
 		t.failf("solvent", `the structure has water and a box: say solvent = "explicit", or "vacuum" if that is meant`)
 	}
 	r.sim.Molecular = true
-	r.sim.Molecule = &Molecule{Recipe: recipe, atoms: pdb.Atoms}
+	r.sim.Molecule = &Molecule{Recipe: recipe, atoms: pdb.Atoms, complete: !recipe.Solvate}
 }
 
 func (r *reader) readMolecule(top table) {

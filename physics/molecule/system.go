@@ -5,13 +5,67 @@ package molecule
 // Boltzmann is the gas constant in kJ/mol/K.
 const Boltzmann = 0.00831446261815324
 
-// System is a built molecule, with its solvent.
+// Atom is how the user's files name an atom.
+type Atom struct {
+	Name    string `json:"name"`
+	Residue string `json:"residue"`
+	Chain   string `json:"chain,omitempty"`
+	// Number is the residue's, with its insertion code if it has one. Added solvent has none.
+	Number string `json:"number,omitempty"`
+	// Element is a symbol such as "Cl". It is empty for a virtual site, and where it is not known.
+	Element string `json:"element,omitempty"`
+	// Place counts the atoms of the file from 1. It is 0 for an atom that building added.
+	Place int `json:"place,omitempty"`
+}
+
+// Structure is the atoms of a file and their positions.
+type Structure struct {
+	Atoms     []Atom    `json:"atoms"` // nil if the format has no names
+	Positions []float32 `json:"positions"`
+	Box       *Box      `json:"box"` // nil if the file has none
+}
+
+// System is a built molecule, with its solvent. The first release wrote no field after Version.
 type System struct {
 	XML       string    `json:"system"`
-	Structure string    `json:"structure"` // PDB, with any added atoms after the recipe's own
+	Structure string    `json:"structure"` // PDB
 	Positions []float32 `json:"positions"`
 	Masses    []float64 `json:"masses"`
 	Molecules []int     `json:"molecules"` // of each atom
 	Box       *Box      `json:"box"`       // nil without periodic boundaries
 	Version   string    `json:"version"`   // of OpenMM
+
+	// Atoms has added hydrogens and virtual sites within their residues, and added solvent at the end.
+	Atoms []Atom `json:"atoms,omitempty"`
+	// Skeleton is bonds that reach each atom of each molecule once. The first atom of a pair
+	// begins its molecule, or is the second of an earlier pair.
+	Skeleton [][2]int `json:"skeleton,omitempty"`
+	// References are the other structures that the recipe asked to have read, by file name.
+	References map[string]Structure `json:"references,omitempty"`
+	// VirtualSites says that there are some, which the integrator has to place before it takes forces.
+	VirtualSites bool `json:"virtual_sites,omitempty"`
+	// Facts and Warnings are for the user.
+	Facts    Facts    `json:"facts,omitzero"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Facts is what building found and did.
+type Facts struct {
+	// Solvent is "vacuum", "implicit" or "periodic".
+	Solvent string `json:"solvent"`
+	// Charge is the sum over all particles, in e. It is nil if the forces do not tell.
+	Charge *float64 `json:"charge"`
+	// Energy is the potential energy of the positions as they were given, with anything added.
+	Energy float64 `json:"energy"`
+	// Waters counts all, and Model names theirs if it is a well-known one.
+	Waters int    `json:"waters"`
+	Model  string `json:"model"`
+	// Added counts what building added, by kind: "water", "Na+", "hydrogen" and so on.
+	Added map[string]int `json:"added"`
+	// Mended counts the molecules that the box's edge had cut.
+	Mended int `json:"mended"`
+	// Pressure is that at which the box settles, in bar. It is nil if the box stays as it is.
+	Pressure *float64 `json:"pressure"`
+	// Settled is how long that took, in ps; 0 if it has not been done.
+	Settled float64 `json:"settled"`
 }

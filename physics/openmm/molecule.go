@@ -55,6 +55,14 @@ type Forcefield struct {
 	Content string `json:"content"`
 }
 
+// File is one that OpenMM's readers are to read.
+type File struct {
+	Name string `json:"name"`
+	// Format is "pdb", "mmcif", "gro", "inpcrd", "crd" or "xyz"; or of a topology "prmtop", "top" or "psf".
+	Format  string `json:"format"`
+	Content []byte `json:"content"`
+}
+
 // Recipe is how to make a system. Lengths are in nm.
 type Recipe struct {
 	Structure string `json:"structure"` // PDB
@@ -74,6 +82,9 @@ type Recipe struct {
 	Salt    float64   `json:"salt"` // mol/l
 	Ions    [2]string `json:"ions"`
 	Seed    int64     `json:"seed"`
+
+	// References are read into those of the System.
+	References []File `json:"references"`
 
 	Minimize int      `json:"minimize"` // iterations
 	Platform Platform `json:"platform"`

@@ -10,22 +10,21 @@ import (
 	"strings"
 
 	"github.com/spex/spex/internal/formats/text"
+	"github.com/spex/spex/physics/molecule"
 )
 
 const angstrom = 0.1 // nm
 
 // Atom is how a file names an atom.
-type Atom struct {
-	Name, Residue, Chain string
-	// Number is the residue's, with its insertion code if it has one.
-	Number string
-}
+type Atom = molecule.Atom
 
 // PDB is the content of a PDB file. Of an atom's alternative places, it has the first.
 type PDB struct {
 	Atoms []Atom
 	// Frames has the positions of each model.
 	Frames [][]float32
+	// Boxes has the box of each model, or nil for it.
+	Boxes []*molecule.Box
 	// HasBox is whether there is a CRYST1 record of a real cell.
 	HasBox bool
 	// Text is the first model, in strict form.
@@ -44,6 +43,7 @@ type pdbReader struct {
 	PDB
 	text      strings.Builder
 	positions []float32
+	box       *molecule.Box // of the last CRYST1 record
 	// alternates has the first alternative place of each residue.
 	alternates map[Atom]byte
 }
@@ -86,6 +86,7 @@ func (r *pdbReader) read(line string) error {
 		}
 		r.HasBox = r.HasBox || edge > 1 // 1 Å stands for no cell
 		keep = keep && edge > 1
+		r.box = readCell(line).Box()
 	case record == "CONECT":
 		keep = true
 	case record != "TER   ":
@@ -116,10 +117,32 @@ func (r *pdbReader) readAtom(line string) (kept bool, err error) {
 		}
 		r.positions = append(r.positions, float32(x*angstrom))
 	}
-	if atom.Name = field(12, 16); len(r.Frames) == 0 {
+	if len(r.Frames) == 0 {
+		atom.Name = field(12, 16)
+		atom.Element = elementSymbol(field(76, 78))
+		atom.Place = len(r.Atoms) + 1
 		r.Atoms = append(r.Atoms, atom)
 	}
 	return true, nil
+}
+
+// readCell leaves what it cannot read at 0, which makes no box.
+func readCell(line string) Cell {
+	var cell Cell
+	for i := range 3 {
+		edge, _ := readNumber(line[6+9*i:][:9])
+		cell.Edges[i] = edge * angstrom
+		cell.Angles[i], _ = readNumber(line[33+7*i:][:7])
+	}
+	return cell
+}
+
+// elementSymbol is empty for the line numbers that old files have in its columns.
+func elementSymbol(field string) string {
+	if field == "" || strings.ContainsFunc(field, func(c rune) bool { return c < 'A' || c > 'z' }) {
+		return ""
+	}
+	return strings.ToUpper(field[:1]) + strings.ToLower(field[1:])
 }
 
 func readNumber(field string) (float64, error) {
@@ -140,6 +163,8 @@ func (r *pdbReader) endModel() error {
 	if len(r.positions) != 3*len(r.Atoms) {
 		return fmt.Errorf("model %d has %d atoms, and the first has %d", len(r.Frames)+1, len(r.positions)/3, len(r.Atoms))
 	}
-	r.Frames, r.positions = append(r.Frames, r.positions), nil
+	r.Frames = append(r.Frames, r.positions)
+	r.Boxes = append(r.Boxes, r.box)
+	r.positions = nil
 	return nil
 }

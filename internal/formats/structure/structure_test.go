@@ -29,7 +29,11 @@ ENDMDL
 func TestReadPDB(t *testing.T) {
 	want, err := ReadPDB([]byte(sample))
 	require.NoError(t, err)
-	assert.Equal(t, []Atom{{"N", "ALA", "A", "2"}, {"CA", "ALA", "A", "2"}, {"O", "HOH", "B", "2"}}, want.Atoms)
+	assert.Equal(t, []Atom{
+		{Name: "N", Residue: "ALA", Chain: "A", Number: "2", Element: "N", Place: 1},
+		{Name: "CA", Residue: "ALA", Chain: "A", Number: "2", Element: "C", Place: 2},
+		{Name: "O", Residue: "HOH", Chain: "B", Number: "2", Place: 3},
+	}, want.Atoms)
 	assert.Equal(t, [][]float32{{0.1, -0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9}, {8: 1}}, want.Frames)
 	assert.False(t, want.HasBox)
 	for how, content := range testkit.Saved(sample) {
