@@ -21,7 +21,9 @@ type document struct {
 	file   string
 	values map[string]any
 	places map[string]place // by dotted path, such as walkers.0.count
-	err    *text.Error
+	// declared has the keys that each table may have, by its path.
+	declared map[string][]string
+	err      *text.Error
 }
 
 // place is where a key was set: on a line, or by an override.
@@ -31,7 +33,7 @@ type place struct {
 }
 
 func parse(source description.Source) (*document, error) {
-	d := &document{file: source.Name, values: map[string]any{}, places: map[string]place{}}
+	d := &document{file: source.Name, values: map[string]any{}, places: map[string]place{}, declared: map[string][]string{}}
 	if len(source.Text) > description.MaxInputBytes {
 		return nil, &text.Error{File: d.file, Cause: fmt.Sprintf("the input is larger than the limit of %d MiB", description.MaxInputBytes>>20)}
 	}

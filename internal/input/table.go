@@ -39,8 +39,9 @@ func (t table) keys() []string {
 	})
 }
 
-// allow refuses all other keys.
+// allow declares the table's keys, and refuses all others. A test looks for each in docs/.
 func (t table) allow(known ...string) {
+	t.declared[t.path] = known
 	for _, key := range t.keys() {
 		if !slices.Contains(known, key) {
 			t.failf(key, "unknown key%s", text.Suggest(key, known))
