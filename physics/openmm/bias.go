@@ -9,48 +9,80 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
-// definition is a form of bias as an expression of measures. Without an expression it is no bias.
+// definition is a form of bias, with the system's restraint, as an expression of measures. Without
+// an expression there is neither.
 type definition struct {
-	Form       int                `json:"form"`
-	Expression string             `json:"expression"`
-	Measures   map[string]Measure `json:"measures"`
-	Parameters []string           `json:"parameters"`
+	Form int `json:"form"`
+	*stage
+	Parameters []string     `json:"parameters"`
+	Box        *Box         `json:"box"`
+	Shortcuts  [][3]float64 `json:"shortcuts"`
 }
 
 func parameterName(i int) string { return fmt.Sprint("spex_parameter_", i) }
 
 func (m *Molecule) define(number int, b *bias.Bias) definition {
-	d := definition{Form: number, Measures: map[string]Measure{}, Parameters: []string{}}
-	if b == nil {
-		return d
-	}
-	input := func(i int) string {
-		name := fmt.Sprint("input", i)
-		if d.Measures[name] = m.Measures[i]; m.Measures[i].Kind == Gyration {
-			return "sqrt(" + name + ")"
-		}
-		return name
-	}
-	axes := b.Form.Axes
-	if len(axes) == 0 {
-		names, definitions := formula.Lepton(input, parameterName, b.Form.Energy)
-		d.Expression = names[0] + definitions
+	d := definition{Form: number, Parameters: []string{}}
+	d.stage = m.split(m.energy(b)).stage()
+	if b != nil && len(b.Form.Axes) == 0 {
 		for i := range b.Parameters {
 			d.Parameters = append(d.Parameters, parameterName(i))
 		}
-		return d
 	}
-	var arguments []*formula.Formula
-	for _, axis := range axes {
-		if argument := axis.Variable; axis.Period > 0 && !allPeriodic(axes) {
-			arguments = append(arguments, formula.Call("mod", argument, formula.Constant(axis.Period)))
-		} else {
-			arguments = append(arguments, argument)
-		}
+	if m.Box != nil {
+		d.Box = m.Box
+		d.Shortcuts = m.Box.Shortcuts()
 	}
-	names, definitions := formula.Lepton(input, parameterName, arguments...)
-	d.Expression = "table(" + strings.Join(names, ", ") + ")" + definitions
 	return d
+}
+
+// energy writes all that is added to the system's own forces, and the definitions that follow it.
+func (m *Molecule) energy(b *bias.Bias) (expression, definitions string) {
+	var arguments, terms []*formula.Formula
+	switch {
+	case b == nil:
+	case len(b.Form.Axes) == 0:
+		terms = append(terms, b.Form.Energy)
+	default:
+		arguments = tableArguments(b.Form.Axes)
+		terms = append(terms, b.Form.Wall)
+	}
+	terms = append(terms, m.Restraint)
+	terms = slices.DeleteFunc(terms, func(f *formula.Formula) bool { return f == nil })
+
+	names, definitions := formula.Lepton(m.inputName, parameterName, slices.Concat(arguments, terms)...)
+	if n := len(arguments); n > 0 {
+		names = slices.Replace(names, 0, n, "table("+strings.Join(names[:n], ", ")+")")
+	}
+	return strings.Join(names, " + "), definitions
+}
+
+func (m *Molecule) inputName(i int) string {
+	name := fmt.Sprint(inputPrefix, i)
+	if m.Measures[i].Kind == Gyration {
+		return "sqrt(" + name + ")" // its force gives the square
+	}
+	return name
+}
+
+func tableArguments(axes []bias.Axis) (arguments []*formula.Formula) {
+	for _, axis := range axes {
+		argument := axis.Variable
+		if axis.Period > 0 && !allPeriodic(axes) {
+			argument = formula.Call("mod", argument, formula.Constant(axis.Period))
+		}
+		arguments = append(arguments, argument)
+	}
+	return arguments
+}
+
+// CheckBias refuses a bias, or with nil the restraint alone, whose formula is too much for OpenMM.
+func (m *Molecule) CheckBias(b *bias.Bias) error {
+	if forces := m.split(m.energy(b)).forces(); forces > maxForces {
+		return fmt.Errorf("OpenMM works out a shared part of a formula anew for each use, and would need %.3g forces "+
+			"for this one, where the limit is %d: use fewer variables, or nest them less deeply", forces, maxForces)
+	}
+	return nil
 }
 
 func allPeriodic(axes []bias.Axis) bool {
@@ -72,7 +104,8 @@ func tabulate(b *bias.Bias) (*grid, []float64) {
 	}
 	// OpenMM's tables are periodic in all variables or in none. In a mixed one, a periodic axis
 	// runs on at both ends until the spline has forgotten them.
-	g, overlap := &grid{Periodic: allPeriodic(b.Form.Axes)}, 12
+	g := &grid{Periodic: allPeriodic(b.Form.Axes)}
+	overlap := 12
 	if g.Periodic {
 		overlap = 0
 	}

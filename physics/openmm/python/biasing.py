@@ -5,6 +5,8 @@ from typing import TypeAlias
 import numpy as np
 import openmm
 
+from imaging import Images
+from measuring import FUNCTIONS, measure_force
 from wire import Header
 
 BIAS_GROUP = 31
@@ -14,21 +16,31 @@ _TABLES = {1: openmm.Continuous1DFunction, 2: openmm.Continuous2DFunction, 3: op
 BiasForce: TypeAlias = openmm.CustomCVForce | openmm.CustomHbondForce
 
 _SLOTS = ("d1", "a1", "d2", "a2", "d3", "a3")
-_FUNCTIONS = {"torsion": "dihedral", "angle": "angle", "distance": "distance"}
 
 
-def bias_force(form: Header, periodic: bool, platform: str) -> BiasForce:
+def bias_force(form: Header, system: openmm.System, platform: str) -> BiasForce:
+    """The force of a bias and of the system's restraint, which are one expression."""
+    images = Images(system, form)
+    on_cpu = platform.lower() in ("cpu", "reference")
     measures = form["measures"].values()
     atoms = sorted({atom for measure in measures for atom in measure["atoms"]})
-    few = 2 <= len(atoms) <= len(_SLOTS) and all(measure["kind"] in _FUNCTIONS for measure in measures)
-    if few and not periodic and platform.lower() in ("cpu", "reference"):
+    few = 2 <= len(atoms) <= len(_SLOTS) and atoms[0] >= 0
+    simple = not form["stages"] and all(measure["kind"] in FUNCTIONS for measure in measures)
+    if few and simple and on_cpu and not images.periodic:
         force = _force_on_few_atoms(form, atoms)
     else:
-        force = openmm.CustomCVForce(form["expression"])
-        for name, measure in form["measures"].items():
-            force.addCollectiveVariable(name, _measure_force(measure, periodic))
+        force = _staged_force(form, form["parameters"], images, on_cpu)
     force.setForceGroup(BIAS_GROUP)
-    for name in form["parameters"]:
+    return force
+
+
+def _staged_force(stage: Header, parameters: list[str], images: Images, on_cpu: bool) -> openmm.CustomCVForce:
+    force = openmm.CustomCVForce(stage["expression"])
+    for name, measure in stage["measures"].items():
+        force.addCollectiveVariable(name, measure_force(measure, images, on_cpu))
+    for name, inner in stage["stages"].items():
+        force.addCollectiveVariable(name, _staged_force(inner, parameters, images, on_cpu))
+    for name in parameters:
         force.addGlobalParameter(name, 0)
     return force
 
@@ -42,10 +54,13 @@ def _force_on_few_atoms(form: Header, atoms: list[int]) -> openmm.CustomHbondFor
     slots = dict(zip(atoms, _SLOTS, strict=False))
     expression = form["expression"]
     for name, measure in form["measures"].items():
-        expression += f"; {name} = {_FUNCTIONS[measure['kind']]}({', '.join(slots[a] for a in measure['atoms'])})"
-    force, padded = openmm.CustomHbondForce(expression), atoms + [-1] * (len(_SLOTS) - len(atoms))
+        expression += f"; {name} = {FUNCTIONS[measure['kind']]}({', '.join(slots[a] for a in measure['atoms'])})"
+    force = openmm.CustomHbondForce(expression)
+    padded = atoms + [-1] * (len(_SLOTS) - len(atoms))
     force.addDonor(*padded[::2], [])
     force.addAcceptor(*padded[1::2], [])
+    for name in form["parameters"]:
+        force.addGlobalParameter(name, 0)
     return force
 
 
@@ -61,29 +76,3 @@ def set_table(
     else:
         table.setFunctionParameters(*arguments)
     return table
-
-
-def _measure_force(measure: Header, periodic: bool) -> openmm.Force:
-    kind, atoms = measure["kind"], measure["atoms"]
-    if kind == "gyration":
-        # The square of it. Molecules are kept whole, so it takes no images.
-        force = openmm.CustomCentroidBondForce(2, f"distance(g1, g2)^2/{len(atoms)}")
-        centre = force.addGroup(atoms, [1] * len(atoms))
-        for atom in atoms:
-            force.addBond([centre, force.addGroup([atom], [1])])
-        return force
-    if kind == "torsion":
-        force = openmm.CustomTorsionForce("theta")
-        force.addTorsion(*atoms)
-    elif kind == "angle":
-        force = openmm.CustomAngleForce("theta")
-        force.addAngle(*atoms)
-    elif kind == "distance":
-        force = openmm.CustomBondForce("r")
-        force.addBond(*atoms)
-    else:
-        force = openmm.CustomBondForce(f"1/(1 + (r/{measure['radius']!r})^{measure['power']})")
-        for first, second in zip(atoms[::2], atoms[1::2], strict=True):
-            force.addBond(first, second)
-    force.setUsesPeriodicBoundaryConditions(periodic)
-    return force

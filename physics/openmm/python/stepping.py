@@ -34,7 +34,7 @@ class Stepper:
         system = openmm.XmlSerializer.deserialize(self._settings["system"])
         bias = None
         if request["expression"]:
-            bias = bias_force(request, system.usesPeriodicBoundaryConditions(), self._settings["platform"]["platform"])
+            bias = bias_force(request, system, self._settings["platform"]["platform"])
             system.addForce(bias)
         self._setups[request["form"]] = Setup(system, vvvr(self._settings["timestep"]), bias)
         return {}, b""
