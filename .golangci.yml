@@ -9,7 +9,7 @@ linters:
       rules:
         text:
           list-mode: lax
-          files: ["**/internal/formats/text/**", "!$test"]
+          files: ["**/internal/formats/text/**", "**/internal/memory/**", "!$test"]
           deny: &module [{ pkg: github.com/spex/spex, desc: see the layers in docs/architecture.md }]
         rules:
           list-mode: lax
@@ -17,6 +17,7 @@ linters:
           deny: *module
           allow:
             - github.com/spex/spex/internal/formats/text
+            - github.com/spex/spex/internal/memory
             - github.com/spex/spex/physics/bias
             - github.com/spex/spex/physics/dynamics
             - github.com/spex/spex/physics/formula
@@ -29,6 +30,7 @@ linters:
           deny: *module
           allow:
             - github.com/spex/spex/internal/formats/text
+            - github.com/spex/spex/internal/memory
             - github.com/spex/spex/physics
         formats:
           list-mode: lax
@@ -67,6 +69,7 @@ linters:
           files: ["**/actors/**", "!$test"]
           deny: *module
           allow:
+            - github.com/spex/spex/internal/memory
             - github.com/spex/spex/internal/record
             - github.com/spex/spex/messages
             - github.com/spex/spex/physics/bias

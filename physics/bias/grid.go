@@ -183,7 +183,9 @@ func (m *Metadynamics) cover(b *Bias, at, reach []float64) error {
 		return fmt.Errorf("a hill at %.4g needs a bias grid of %.3g nodes, and the limit is %d: "+
 			"widen sigma, lower grid, or keep the variables from running away", at, nodes, MaxNodes)
 	}
-	b.Table = regrid(b.Table, old, grown)
+	if err := allocateGrid(int(nodes), func() { b.Table = regrid(b.Table, old, grown) }); err != nil {
+		return err
+	}
 	for i := range m.Axes {
 		b.Parameters[2*i], b.Parameters[2*i+1] = float64(grown[i].first), float64(grown[i].size)
 	}

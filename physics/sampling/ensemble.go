@@ -49,7 +49,10 @@ type Chain struct {
 // if that path does not belong to the ensemble.
 func (c *Chain) Admit(w *dynamics.Workspace, frames dynamics.Frames, first, last int) *Path {
 	p := &Path{Frames: frames, From: first, To: last, Channel: NoChannel}
-	if p.Interior() < 1 || p.Interior() > c.System.MaxInterior || !c.Ensemble.Joins(first, last) || !c.Ensemble.Admits(w, p) {
+	if p.Interior() < 1 || p.Interior() > c.System.MaxInterior {
+		return nil
+	}
+	if !c.Ensemble.Joins(first, last) || !c.Ensemble.Admits(w, p) {
 		return nil
 	}
 	if p.From != p.To {

@@ -42,44 +42,50 @@ func (t *Exchange) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	}
 	if !t.weighed && t.worthWeighing() {
 		if t.Walk.Bias != nil {
-			if again := s.replay(w, false); again != nil {
-				return again, nil
+			if missing := s.replay(w, outline); missing != nil {
+				return missing, nil
 			}
 		}
 		if err := t.weigh(w); err != nil {
 			return nil, err
 		}
 	}
-	segment, path, outcome, err := s.advance(w)
-	if segment == nil {
-		t.finish(outcome, path)
+	if segment, err := s.advance(w); segment != nil || err != nil {
+		return segment, err
 	}
-	return segment, err
+	t.finish(s.outcome)
+	return nil, nil
 }
 
 func (t *Exchange) begin(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	s := &t.shot
 	s.begin(&t.Attempt.Chain, t.Key)
-	s.point, t.weighed = t.Walk.Walker.Configuration, false
+	s.point = t.Walk.Walker.Configuration
+	t.weighed = false
 	region, err := s.Ensemble.Stop().Locate(&w.Evaluator, s.point.Inputs)
-	if err != nil || region != dynamics.Nowhere {
-		s.ends[backward] = region
-		t.finish(InsideState, nil)
+	if err != nil {
 		return nil, err
+	}
+	if region != dynamics.Nowhere {
+		s.ends[backward] = region
+		t.finish(InsideState)
+		return nil, nil
 	}
 	return s.nextHalf(w), nil
 }
 
-// weigh works out W(X), and from it the limit for the new path.
+// weigh works out W(X), picks y′, and sets the limit for the new path.
 func (t *Exchange) weigh(w *dynamics.Workspace) error {
 	old := t.Attempt.Path
 	logOld, index, err := weighAndPick(w, t.Walk.Bias, old, t.Key)
-	if err == nil {
-		t.weighed, t.logOld = true, logOld
-		old.Read(index, &t.Point)
-		t.shot.limit(w, t.Walk.Bias, old, logOld)
+	if err != nil {
+		return err
 	}
-	return err
+	t.weighed = true
+	t.logOld = logOld
+	old.Read(index, &t.Point)
+	t.shot.limit(w, t.Walk.Bias, old, logOld)
+	return nil
 }
 
 // worthWeighing says when to work out W(X). It is needed for a complete path, and before that
@@ -87,22 +93,35 @@ func (t *Exchange) weigh(w *dynamics.Workspace) error {
 // only if the shot is already long.
 func (t *Exchange) worthWeighing() bool {
 	s := &t.shot
-	if s.ends[s.latest] == dynamics.Nowhere || !s.Ensemble.Joins(s.ends[backward], s.ends[forward]) {
+	switch {
+	case s.cutShort() || !s.Ensemble.Joins(s.ends[backward], s.ends[forward]):
 		return false
+	case s.complete():
+		return true
+	case s.Ensemble.Directed():
+		return false // the rates need the whole shot
+	case t.Walk.Bias != nil && s.System.CheapSteps:
+		return s.interior() > 2*t.Attempt.Path.Interior()
 	}
-	return s.complete() || !s.Ensemble.Directed() && (t.Walk.Bias == nil || !s.System.CheapSteps || s.interior() > 2*t.Attempt.Path.Interior())
+	return true
 }
 
-func (t *Exchange) finish(outcome Outcome, path *Path) {
+func (t *Exchange) finish(outcome Outcome) {
 	s := &t.shot
-	t.Backward, t.Forward, t.LogWeight = s.ends[backward], max(s.ends[forward], dynamics.Nowhere), 0
-	if t.weighed && s.Ensemble.Directed() {
+	t.Path = s.path
+	t.Backward = s.ends[backward]
+	t.Forward = max(s.ends[forward], dynamics.Nowhere) // a half that is Pending has reached nothing
+	switch {
+	case t.weighed && s.Ensemble.Directed():
 		t.LogWeight = s.logWeight()
-	} else if path != nil {
+	case outcome == Accepted:
 		t.LogWeight = min(t.logOld, s.logWeight())
+	default:
+		t.LogWeight = 0
 	}
-	if t.Path = path; path == nil {
-		path = t.Attempt.Path
+	held := t.Attempt.Path
+	if outcome == Accepted {
+		held = t.Path
 	}
-	t.Trial = newTrial(ExchangeMove, outcome, s.steps, path)
+	t.Trial = newTrial(ExchangeMove, outcome, s.steps, held)
 }

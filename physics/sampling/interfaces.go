@@ -27,7 +27,8 @@ type InterfaceSet struct {
 // NewInterfaceSet takes interfaces in their order away from the state. If the first is the
 // state's own edge, [0+] is its ensemble.
 func NewInterfaceSet(states *dynamics.Regions, state int, order *formula.Formula, interfaces []float64) *InterfaceSet {
-	inside, sign := states.Conditions[state], 1.0
+	inside := states.Conditions[state]
+	sign := 1.0
 	if n := len(interfaces); n > 1 && interfaces[n-1] < interfaces[0] {
 		sign = -1
 	}
@@ -83,7 +84,8 @@ func (excursions) Directed() bool { return true }
 func (e excursions) Joins(first, _ int) bool { return first == e.State || first == Pending }
 
 func (e excursions) Admits(w *dynamics.Workspace, p *Path) bool {
-	if p.Peak = float32(math.Inf(1)); p.To == e.State {
+	p.Peak = float32(math.Inf(1))
+	if p.To == e.State {
 		p.Peak = float32(min(w.Largest(e.progress, p.Columns, 1, p.Interior()), math.MaxFloat32))
 	}
 	return p.Peak > e.level

@@ -17,7 +17,10 @@ func (p *Protocol) Merge(table, cycle int, latest *bias.Bias, hills []float64) (
 	}
 	m := p.Walkers[table].Metadynamics
 	n := len(m.Axes)
-	next := latest.Clone()
+	next, err := latest.CloneWithinBudget()
+	if err != nil {
+		return nil, err
+	}
 	for range count {
 		height, err := m.Deposit(next, hills[:n])
 		if err != nil {

@@ -50,11 +50,13 @@ type Turn struct {
 
 // Prefetch asks for the frame that a first, uniform pick will take. Paths are too many for the cache.
 func (t *Turn) Prefetch() {
-	if p := t.Attempt.Path; t.Attempt.Selection == nil {
-		frame := 1 + t.Key.Child(0).Child(forPick).Below(p.Interior())
-		for _, column := range p.Columns {
-			lanes.Prefetch(&column[frame])
-		}
+	if t.Attempt.Selection != nil {
+		return
+	}
+	p := t.Attempt.Path
+	frame := 1 + t.Key.Child(0).Child(forPick).Below(p.Interior())
+	for _, column := range p.Columns {
+		lanes.Prefetch(&column[frame])
 	}
 }
 
@@ -63,28 +65,39 @@ func (t *Turn) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	a := &t.Attempt
 	for ; t.done < len(t.Trials); t.done++ {
 		if !t.underWay {
-			t.choose()
+			t.beginTrial()
 		}
 		if segment, err := t.movers[t.which].Next(w, a); segment != nil || err != nil {
 			return segment, err
 		}
-		t.Trials[t.done], t.underWay = newTrial(t.Moves[t.which].Kind, a.Outcome, a.Steps, a.Path), false
+		t.Trials[t.done] = newTrial(t.Moves[t.which].Kind, a.Outcome, a.Steps, a.Path)
+		t.underWay = false
 	}
 	t.done = 0
 	return nil, nil
 }
 
-func (t *Turn) choose() {
+func (t *Turn) beginTrial() {
 	for _, move := range t.Moves[len(t.movers):] {
 		t.movers = append(t.movers, move.New())
 	}
-	t.Attempt.Key, t.Attempt.Steps, t.underWay = t.Key.Child(t.done), 0, true
+	t.Attempt.Key = t.Key.Child(t.done)
+	t.Attempt.Steps = 0
+	t.which = t.drawMove()
+	t.underWay = true
+}
+
+// drawMove gives each move its share of the trials.
+func (t *Turn) drawMove() int {
 	total := 0.0
 	for _, move := range t.Moves {
 		total += move.Share
 	}
 	left := total * t.Key.Child(-2-t.done).Uniform()
-	for t.which = 0; t.which+1 < len(t.Moves) && left >= t.Moves[t.which].Share; t.which++ {
-		left -= t.Moves[t.which].Share
+	which := 0
+	for which+1 < len(t.Moves) && left >= t.Moves[which].Share {
+		left -= t.Moves[which].Share
+		which++
 	}
+	return which
 }

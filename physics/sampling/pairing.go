@@ -1,6 +1,10 @@
 package sampling
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/spex/spex/physics/dynamics"
+)
 
 // Pair is a walker and a sampler that attempt an exchange.
 type Pair struct{ Walker, Sampler int }
@@ -17,7 +21,8 @@ func (p *Protocol) Exchanges() int {
 	for w := range p.Walkers {
 		for s := range p.Samplers {
 			if p.MayPair(w, s) {
-				walkers[w], samplers[s] = p.Walkers[w].Count, p.Samplers[s].Chains()
+				walkers[w] = p.Walkers[w].Count
+				samplers[s] = p.Samplers[s].Chains()
 			}
 		}
 	}
@@ -45,8 +50,12 @@ type Matchmaker struct {
 // NewMatchmaker returns a matchmaker for the protocol.
 func NewMatchmaker(p *Protocol) *Matchmaker {
 	return &Matchmaker{
-		protocol: p, walkerTables: p.WalkerTables(), samplerTables: p.SamplerTables(), most: p.Exchanges(), free: make([][]int, len(p.Walkers)),
-		restricted: slices.ContainsFunc(p.Samplers, func(t SamplerTable) bool { return t.Partners != nil }),
+		protocol:      p,
+		walkerTables:  p.WalkerTables(),
+		samplerTables: p.SamplerTables(),
+		most:          p.Exchanges(),
+		free:          make([][]int, len(p.Walkers)),
+		restricted:    slices.ContainsFunc(p.Samplers, func(t SamplerTable) bool { return t.Partners != nil }),
 	}
 }
 
@@ -94,19 +103,30 @@ func (m *Matchmaker) pairWithinLimits(cycle int) {
 	}
 	key := m.protocol.key(pairing, 1, cycle)
 	for _, sampler := range m.draw(cycle, len(m.samplerTables), len(m.samplerTables)) {
-		choice, total := -1, 0
-		for table, free := range m.free {
-			if len(free) > 0 && m.protocol.MayPair(table, m.samplerTables[sampler]) {
-				if total += len(free); key.Child(sampler).Child(table).Below(total) < len(free) {
-					choice = table
-				}
-			}
+		own := key.Child(sampler)
+		table, found := m.drawTable(sampler, own)
+		if !found {
+			continue
 		}
-		if choice >= 0 {
-			free := m.free[choice]
-			i := key.Child(sampler).Child(len(m.free)).Below(len(free))
-			m.pairs = append(m.pairs, Pair{free[i], sampler})
-			free[i], m.free[choice] = free[len(free)-1], free[:len(free)-1]
+		free := m.free[table]
+		i := own.Child(len(m.free)).Below(len(free))
+		m.pairs = append(m.pairs, Pair{free[i], sampler})
+		free[i] = free[len(free)-1]
+		m.free[table] = free[:len(free)-1]
+	}
+}
+
+// drawTable picks among the tables that a sampler may pair with, each by its number of free walkers.
+func (m *Matchmaker) drawTable(sampler int, key dynamics.Key) (choice int, found bool) {
+	total := 0
+	for table, free := range m.free {
+		if len(free) == 0 || !m.protocol.MayPair(table, m.samplerTables[sampler]) {
+			continue
+		}
+		total += len(free)
+		if key.Child(table).Below(total) < len(free) {
+			choice = table
 		}
 	}
+	return choice, total > 0
 }

@@ -1,6 +1,10 @@
 package sampling
 
 import (
+	"errors"
+	"math"
+
+	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/dynamics"
 )
 
@@ -24,7 +28,29 @@ func (p *Path) Interior() int { return p.Len() - 2 }
 func (p *Path) reversed() *Path {
 	r := *p
 	r.recycler = nil
-	r.Frames, r.From, r.To = dynamics.NewFrames(len(p.Columns), p.Len()), p.To, p.From
+	r.From, r.To = p.To, p.From
+	r.Frames = dynamics.NewFrames(len(p.Columns), p.Len())
 	r.Extend(&p.Frames, 0, p.Len(), true)
 	return &r
+}
+
+// leaving is the path in the direction in which it starts in the given state.
+func (p *Path) leaving(state int) *Path {
+	if p.From == state {
+		return p
+	}
+	return p.reversed()
+}
+
+var errBadWeight = errors.New("a selection weight is negative, not finite, or zero along a whole path; " +
+	"samplers.selection must be positive everywhere between the states")
+
+// weighAndPick returns ln W of a path, and an interior frame, picked with the probability w/W.
+// The end frames take no part: no shot from one could give the path back.
+func weighAndPick(w *dynamics.Workspace, weight *bias.Bias, p *Path, key dynamics.Key) (logWeight float64, index int, err error) {
+	logWeight = w.LogSum(weight, p.Columns, 1, p.Interior())
+	if math.IsNaN(logWeight) || math.IsInf(logWeight, 0) {
+		return 0, 0, errBadWeight
+	}
+	return logWeight, 1 + w.Pick(key.Child(forPick).Uniform()), nil
 }

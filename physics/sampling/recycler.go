@@ -22,11 +22,18 @@ func (r *Recycler) frames(inputs, room int) dynamics.Frames {
 		return dynamics.NewFrames(inputs, room)
 	}
 	class := sizeClass(room)
-	if dead, _ := r.spare[class].Get().(*Path); dead != nil {
+	if dead, found := r.spare[class].Get().(*Path); found {
 		dead.Clear()
 		return dead.Frames
 	}
 	return dynamics.NewFrames(inputs, int(math.Pow(2, float64(class)/2))+1)
+}
+
+// adopt marks a path as made of the recycler's frames. Either may be nil.
+func (r *Recycler) adopt(p *Path) {
+	if p != nil {
+		p.recycler = r
+	}
 }
 
 // Recycle takes a path that nothing will read again. It ignores those that it did not make.

@@ -28,22 +28,29 @@ func (m *shooting) Next(w *dynamics.Workspace, a *Attempt) (*dynamics.Segment, e
 	if err := s.land(w); err != nil {
 		return nil, err
 	}
-	segment, path, outcome, err := s.advance(w)
-	if a.Outcome, a.Steps = outcome, s.steps; path != nil {
-		a.Path = path
+	if segment, err := s.advance(w); segment != nil || err != nil {
+		return segment, err
 	}
-	return segment, err
+	a.Outcome = s.outcome
+	a.Steps = s.steps
+	if s.outcome == Accepted {
+		a.Path = s.path
+	}
+	return nil, nil
 }
 
 func (m *shooting) begin(w *dynamics.Workspace, a *Attempt) (*dynamics.Segment, error) {
 	s := &m.shot
 	s.begin(&a.Chain, a.Key)
 	logOld, index, err := weighAndPick(w, a.Selection, a.Path, a.Key)
-	if err == nil && m.oneWay {
-		err = s.inherit(w, a.Path, index, a.Key.Child(forDirection).Below(2))
-	}
 	if err != nil {
 		return nil, err
+	}
+	if m.oneWay {
+		kept := a.Key.Child(forDirection).Below(2)
+		if err := s.inherit(w, a.Path, index, kept); err != nil {
+			return nil, err
+		}
 	}
 	a.Path.Read(index, &s.point)
 	s.limit(w, a.Selection, a.Path, logOld)
@@ -58,8 +65,11 @@ func Reversal(share float64) Move {
 type reversal struct{}
 
 func (reversal) Next(_ *dynamics.Workspace, a *Attempt) (*dynamics.Segment, error) {
-	if a.Outcome = NotInEnsemble; a.Path.From == a.Path.To {
-		a.Outcome, a.Path = Accepted, a.Path.reversed()
+	if a.Path.From != a.Path.To {
+		a.Outcome = NotInEnsemble
+		return nil, nil
 	}
+	a.Outcome = Accepted
+	a.Path = a.Path.reversed()
 	return nil, nil
 }

@@ -25,40 +25,64 @@ const inner, outer = 0, 1
 
 // Next implements dynamics.Task.
 func (t *Swap) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
-	if _, fromWithin := t.Chains[inner].Ensemble.(stays); !fromWithin {
-		outcome := NotInEnsemble
-		if t.Paths[inner].Peak > t.Chains[outer].Ensemble.(excursions).level {
-			outcome, t.grown = Accepted, [2]*Path{t.Paths[outer], t.Paths[inner]}
-		}
-		return t.finish(outcome)
+	if _, fromWithin := t.Chains[inner].Ensemble.(stays); fromWithin {
+		return t.growAcrossEdge(w)
 	}
-	s := &t.shot
-	for {
-		if s.running {
-			if err := s.land(w); err != nil {
-				return nil, err
-			}
-		} else if possible, err := t.begin(w); err != nil {
-			return nil, err
-		} else if !possible {
-			return t.finish(NotInEnsemble)
-		}
-		segment, path, outcome, err := s.advance(w)
-		if segment != nil || err != nil {
+	t.finish(t.trade())
+	return nil, nil
+}
+
+// trade is the swap between [i+] and the next. The outer path is in both ensembles, so the swap
+// is accepted if the inner one passes the outer interface.
+func (t *Swap) trade() Outcome {
+	if t.Paths[inner].Peak > t.Chains[outer].Ensemble.(excursions).level {
+		t.grown = [2]*Path{t.Paths[outer], t.Paths[inner]}
+		return Accepted
+	}
+	return NotInEnsemble
+}
+
+// growAcrossEdge is the swap between [0−] and [0+]. It is accepted if both new paths are.
+func (t *Swap) growAcrossEdge(w *dynamics.Workspace) (*dynamics.Segment, error) {
+	for ; t.side <= outer; t.side++ {
+		if segment, err := t.grow(w); segment != nil || err != nil {
 			return segment, err
 		}
-		if t.grown[t.side], t.steps[t.side] = path, s.steps; outcome != Accepted || t.side == outer {
-			return t.finish(outcome)
+		if t.shot.outcome != Accepted {
+			break
 		}
-		t.side++
 	}
+	t.finish(t.shot.outcome)
+	return nil, nil
+}
+
+// grow goes on with the new path of the current side.
+func (t *Swap) grow(w *dynamics.Workspace) (*dynamics.Segment, error) {
+	s := &t.shot
+	if s.running {
+		if err := s.land(w); err != nil {
+			return nil, err
+		}
+	} else {
+		possible, err := t.begin(w)
+		if err != nil || !possible {
+			s.outcome = NotInEnsemble
+			s.release(w)
+			return nil, err
+		}
+	}
+	segment, err := s.advance(w)
+	t.grown[t.side] = s.path
+	t.steps[t.side] = s.steps
+	return segment, err
 }
 
 // begin starts the new [0−] path from the first step of the old [0+] path, or the new [0+] path
 // from the last step of the old [0−] path.
 func (t *Swap) begin(w *dynamics.Workspace) (possible bool, err error) {
-	s, old := &t.shot, t.Paths[1-t.side]
+	s := &t.shot
 	s.begin(t.Chains[t.side], t.Key.Child(t.side))
+	old := t.Paths[1-t.side]
 	step := &Path{Frames: dynamics.NewFrames(len(old.Columns), 2)}
 	if t.side == inner {
 		step.Extend(&old.Frames, 0, 2, false)
@@ -70,19 +94,17 @@ func (t *Swap) begin(w *dynamics.Workspace) (possible bool, err error) {
 	}
 	// One step may lead straight into another state, and such a path has no interior.
 	state, err := s.Ensemble.Stop().Locate(&w.Evaluator, s.point.Inputs)
-	if state != dynamics.Nowhere {
-		s.release(w)
-	}
 	return state == dynamics.Nowhere, err
 }
 
-func (t *Swap) finish(outcome Outcome) (*dynamics.Segment, error) {
+func (t *Swap) finish(outcome Outcome) {
 	if outcome == Accepted {
 		t.Paths = t.grown
 	}
 	for side, path := range t.Paths {
 		t.Trials[side] = newTrial(SwapMove, outcome, t.steps[side], path)
 	}
-	t.grown, t.steps, t.side = [2]*Path{}, [2]int{}, inner
-	return nil, nil
+	t.grown = [2]*Path{}
+	t.steps = [2]int{}
+	t.side = inner
 }

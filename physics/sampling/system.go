@@ -1,5 +1,7 @@
 // Package sampling has the Markov chain moves: a walker's steps, shooting, and the exchange
 // between the two. Each is a dynamics.Task, and a pure function of its fields.
+//
+// To learn the method, read shot.go, then shooting.go and exchange.go.
 package sampling
 
 import (
@@ -29,7 +31,9 @@ func (s *System) ChannelNames() []string {
 
 // Describes reports whether a path can have these ends and this channel.
 func (s *System) Describes(from, to, channel int) bool {
-	return min(from, to) >= 0 && max(from, to) < len(s.States.Names) && channel >= NoChannel && channel < len(s.ChannelNames())
+	knownEnds := min(from, to) >= 0 && max(from, to) < len(s.States.Names)
+	knownChannel := channel >= NoChannel && channel < len(s.ChannelNames())
+	return knownEnds && knownChannel
 }
 
 // NoChannel is the channel of a path for which no condition holds.

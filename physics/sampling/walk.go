@@ -113,8 +113,12 @@ func (t *Walk) layHill(w *dynamics.Workspace) error {
 	if t.taken == t.Steps {
 		return nil
 	}
-	t.Bias = t.Bias.Clone()
-	_, err := m.Deposit(t.Bias, centre)
+	own, err := t.Bias.CloneWithinBudget()
+	if err != nil {
+		return err
+	}
+	t.Bias = own
+	_, err = m.Deposit(own, centre)
 	return err
 }
 

@@ -5,6 +5,9 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
+// nowhereToStop makes a segment keep frames, and run to its end.
+var nowhereToStop = dynamics.NewRegions(nil, nil)
+
 // StateWatch counts how often a walker enters a state other than the last that it was in.
 // A copy of a new one serves another walker.
 type StateWatch struct {
@@ -22,8 +25,11 @@ func NewStateWatch(s *System) StateWatch {
 
 // prepare asks for a segment's frames, unless they are more than a path may have.
 func (s *StateWatch) prepare(w *dynamics.Workspace, g *dynamics.Segment) {
-	if g.Stop = nil; len(s.system.States.Names) > 0 && g.Steps/s.system.Stride <= s.system.MaxInterior {
-		g.Stop, g.Frames, g.Outline = nowhereToStop, w.Borrow(len(g.Start.Inputs)), true
+	g.Stop = nil
+	if len(s.system.States.Names) > 0 && g.Steps/s.system.Stride <= s.system.MaxInterior {
+		g.Stop = nowhereToStop
+		g.Frames = w.Borrow(len(g.Start.Inputs))
+		g.Outline = true
 	}
 }
 

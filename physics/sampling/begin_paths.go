@@ -1,0 +1,132 @@
+package sampling
+
+import (
+	"fmt"
+	"sync/atomic"
+
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/internal/parallel"
+	"github.com/spex/spex/physics/sampling/internal/firstpath"
+)
+
+// firstPaths returns a path for each ensemble of one or more sets.
+func (p *Protocol) firstPaths(b Beginning, table int) ([]*Path, error) {
+	transitions, err := p.transitions(b, table)
+	if err != nil {
+		return nil, err
+	}
+	ensembles := p.Samplers[table].Ensembles
+	if _, isTPS := ensembles[0].(Transitions); isTPS && len(ensembles) == 1 {
+		return transitions, nil
+	}
+	n := len(ensembles)
+	paths := make([]*Path, n*len(transitions))
+	var found, shots atomic.Int64
+	b.announce(fmt.Sprintf("filling the ensembles of samplers.%d", table), func() (string, bool) {
+		return fmt.Sprintf("%d of %d paths, after %d shots", found.Load(), len(paths), shots.Load()), false
+	})
+	err = parallel.For(len(paths), func(i int) error {
+		filler := populator{chain: p.Chain(table, i%n), key: p.key(populating, table, i), drive: b.Drive, shots: &shots}
+		path, err := filler.populate(transitions[i/n])
+		if err != nil {
+			return fmt.Errorf("found no first path for samplers.%d: %w", table, err)
+		}
+		paths[i] = path
+		found.Add(1)
+		return nil
+	})
+	return paths, err
+}
+
+// transitions finds paths between two states, of which one is that of the table's interfaces.
+func (p *Protocol) transitions(b Beginning, table int) ([]*Path, error) {
+	samplers := &p.Samplers[table]
+	chain := &Chain{System: &p.System, Ensemble: Transitions{p.States}, KeepVelocities: samplers.KeepVelocities}
+	search := firstpath.Search{
+		Name: fmt.Sprint("samplers.", table), Inputs: b.Inputs,
+		States: p.States, Through: dynamics.Nowhere, KT: p.KT, Stride: p.Stride,
+		Start: b.Start, Scouts: min(samplers.Count, b.Scouts), Key: p.ChainKey(scouting, table), Frugal: b.Frugal,
+		Drive: b.Drive, Announce: b.announce,
+		Shoot: func(point dynamics.Configuration, key dynamics.Key) (firstpath.Shot, error) {
+			s, err := shootFreely(b.Drive, chain, point, key)
+			if err != nil {
+				return firstpath.Shot{}, err
+			}
+			return s.forScout(), nil
+		},
+	}
+	if samplers.Interfaces != nil {
+		search.Through = samplers.Interfaces.State
+	}
+	found, err := search.Run(p.strategies(samplers))
+	if err != nil {
+		return nil, err
+	}
+	var paths []*Path
+	for _, path := range found {
+		paths = append(paths, chain.Admit(pureGoWorkspace(), path.Frames, path.From, path.To))
+	}
+	return paths, nil
+}
+
+// strategies are in the order in which they are tried.
+func (p *Protocol) strategies(table *SamplerTable) (all []firstpath.Strategy) {
+	if len(table.Start) > 0 {
+		all = append(all, firstpath.Given(table.Start))
+	}
+	if pull := table.Pull; pull != nil {
+		all = append(all, firstpath.Pulling(pull.Spring.Form, pull.variable, pull.to, pull.steps))
+	}
+	for _, walkers := range p.Walkers {
+		if walkers.Metadynamics != nil {
+			all = append(all, firstpath.Flooding(walkers.Metadynamics))
+		} else if walkers.Bias != nil {
+			all = append(all, firstpath.Drifting(walkers.Bias))
+		}
+	}
+	return append(all, firstpath.Heating())
+}
+
+// pureGoWorkspace is for work outside the engines, which has not been told if it may use vector code.
+func pureGoWorkspace() *dynamics.Workspace {
+	w := &dynamics.Workspace{}
+	w.PureGo = true
+	return w
+}
+
+// freeShot is a shot with no old path to beat.
+type freeShot struct{ shot }
+
+func shootFreely(drive func(dynamics.Task) error, chain *Chain, point dynamics.Configuration, key dynamics.Key) (*freeShot, error) {
+	t := &freeShot{}
+	t.begin(chain, key)
+	t.point = point
+	// Nothing stops such a shot early, and a model has dozens under way. In a trap their frames
+	// would fill the memory.
+	t.blind = point.Atoms == nil
+	if err := drive(t); err != nil {
+		return nil, err // an engine may still have t
+	}
+	return t, nil
+}
+
+func (t *freeShot) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
+	if !t.running {
+		return t.nextHalf(w), nil
+	}
+	if err := t.land(w); err != nil {
+		return nil, err
+	}
+	return t.advance(w)
+}
+
+func (t *freeShot) forScout() firstpath.Shot {
+	result := firstpath.Shot{Backward: t.ends[backward], Forward: t.ends[forward]}
+	switch t.outcome {
+	case Accepted:
+		result.Path = &firstpath.Path{Frames: t.path.Frames, From: t.path.From, To: t.path.To}
+	case TooLong:
+		result.Lost = &t.segment
+	}
+	return result
+}

@@ -1,0 +1,116 @@
+package firstpath
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spex/spex/physics/dynamics"
+)
+
+// progress says how far scouts have come. They seem stuck if a state is unreached, or many shots are lost.
+func (s *Search) progress(scouts []*scout) (news string, stuck bool) {
+	var f findings
+	for _, scout := range scouts {
+		f.add(scout.report())
+	}
+	news = fmt.Sprintf("%.0f%% of the longest try, %d crossings, %d shots", 100*f.done/float64(len(scouts)), f.crossings, f.shots)
+	if f.lostShots > 0 {
+		news += fmt.Sprintf(", of which %d reached no state in time", f.lostShots)
+	}
+	unreached := f.unreached(s.States.Names)
+	if len(unreached) > 0 && f.low != nil {
+		return fmt.Sprintf("%s; nothing has reached state %s yet, with %s", news, strings.Join(unreached, " or "), s.ranges(&f)), true
+	}
+	return news, f.manyLost()
+}
+
+// advise says why no path turned up, and what to change.
+func (s *Search) advise(f *findings) (string, error) {
+	var sentences []string
+	unreached := f.unreached(s.States.Names)
+	if len(unreached) > 0 {
+		sentences = append(sentences, s.adviseOnUnreached(f, unreached))
+	}
+	switch {
+	case f.manyLost():
+		advice, err := s.adviseOnTrap(f)
+		if err != nil {
+			return "", err
+		}
+		sentences = append(sentences, advice)
+	case len(unreached) > 0:
+	case f.shots == 0 && f.crossings > 0:
+		sentences = append(sentences, "no frame fell between the states. Move the states apart, or lower dynamics.stride")
+	case f.shots == 0:
+		sentences = append(sentences, "each state was reached, but no scout went from one to another. Help with samplers.start or samplers.pull")
+	default:
+		sentences = append(sentences, fmt.Sprintf("all %d shots fell back into the state that they came from. "+
+			"Set samplers.start to a point on top of the barrier, pull along a better variable, or lower dynamics.stride", f.shots))
+	}
+	return strings.Join(sentences, ". "), nil
+}
+
+func (s *Search) adviseOnUnreached(f *findings, unreached []string) string {
+	advice := "nothing ever reached state " + strings.Join(unreached, " or ")
+	if f.low != nil {
+		advice += ", though the search had " + s.ranges(f)
+	}
+	if f.setback != nil {
+		advice += fmt.Sprintf(". One push ended early (%v)", f.setback)
+	}
+	advice += ". Check that its condition can hold"
+	if s.Start.Atoms != nil {
+		advice += " with angles in radians and lengths in nm"
+	}
+	return advice + ", lies around a minimum, and is wide enough to be hit; or help with samplers.start or samplers.pull"
+}
+
+// adviseOnTrap runs a lost half again, to see where it ended.
+func (s *Search) adviseOnTrap(f *findings) (string, error) {
+	again := &rerun{segment: *f.lost}
+	if err := s.Drive(again); err != nil {
+		return "", err
+	}
+	end := again.segment.Result.End.Inputs
+	where := s.list(len(end), func(i int) string { return fmt.Sprintf("= %.3g", end[i]) })
+	return fmt.Sprintf("%d of %d shots reached no state in time; one ended at %s. If that is a trap, a minimum outside all states, "+
+		"add it to [states]. Raise dynamics.max_path_time if it is not", f.lostShots, f.shots, where), nil
+}
+
+func (s *Search) ranges(f *findings) string {
+	return s.list(len(f.low), func(i int) string { return fmt.Sprintf("from %.3g to %.3g", f.low[i], f.high[i]) })
+}
+
+// list names the first of so many inputs, each with its text.
+func (s *Search) list(inputs int, text func(input int) string) string {
+	const most = 12
+	var parts []string
+	for i := range min(inputs, most) {
+		name := fmt.Sprint("input ", i)
+		if i < len(s.Inputs) {
+			name = s.Inputs[i]
+		}
+		parts = append(parts, name+" "+text(i))
+	}
+	if inputs > most {
+		parts = append(parts, "…")
+	}
+	return strings.Join(parts, ", ")
+}
+
+// rerun is the task of one segment. With no regions to stop in, its result has its last point.
+type rerun struct {
+	segment dynamics.Segment
+	started bool
+}
+
+func (t *rerun) Next(*dynamics.Workspace) (*dynamics.Segment, error) {
+	if t.started {
+		return nil, t.segment.Result.Err
+	}
+	t.started = true
+	t.segment.Stop = nil
+	t.segment.KeepVelocities = false
+	t.segment.Result = dynamics.Result{}
+	return &t.segment, nil
+}

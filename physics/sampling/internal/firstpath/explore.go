@@ -1,0 +1,116 @@
+package firstpath
+
+import (
+	"errors"
+
+	"github.com/spex/spex/physics/dynamics"
+)
+
+// nowhereToStop makes a segment keep frames, and run to its end.
+var nowhereToStop = dynamics.NewRegions(nil, nil)
+
+// explore pushes the scout from state to state, and bisects each crossing.
+func (s *scout) explore(with push) (*Path, error) {
+	leg := &leg{states: s.States}
+	leg.at.Set(s.Start)
+	way := trail{origin: dynamics.Nowhere}
+	for n := 0; n < with.legs && s.findings.crossings < maxCrossings && !s.exhausted(); n++ {
+		err := s.takeLeg(with, n, leg)
+		if errors.As(err, new(setback)) {
+			s.note(func(f *findings) { f.setback = err })
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+		s.note(func(f *findings) {
+			f.see(leg.frames, leg.visited)
+			f.done = float64(n+1) / float64(with.legs)
+		})
+		if path, err := s.bisectCrossings(&way, leg); path != nil || err != nil {
+			return path, err
+		}
+	}
+	return nil, nil
+}
+
+func (s *scout) takeLeg(with push, n int, leg *leg) error {
+	if s.party.recalled.Load() {
+		return errRecalled
+	}
+	g := &leg.segment
+	if err := with.prepare(n, leg.at, g); err != nil {
+		return err
+	}
+	g.Steps = (g.Steps + s.Stride - 1) / s.Stride * s.Stride // whole frames
+	g.Thermal = s.nextKey()
+	g.Noise = s.nextKey()
+	if err := s.Drive(leg); err != nil {
+		return err
+	}
+	if g.Result.Err != nil && n > 0 {
+		return setback{g.Result.Err} // pushed too hard
+	}
+	return g.Result.Err
+}
+
+func (s *scout) bisectCrossings(way *trail, leg *leg) (*Path, error) {
+	for i, state := range leg.visited {
+		origin, crossing := way.add(leg.frames[i], state)
+		if !s.wants(origin, state) {
+			continue
+		}
+		s.note(func(f *findings) { f.crossings++ })
+		if path, err := s.bisect(crossing, origin, shotsPerCrossing); path != nil || err != nil {
+			return path, err
+		}
+	}
+	return nil, nil
+}
+
+// leg is the task of one segment of an exploration. It may be used again, and then goes on.
+type leg struct {
+	states     *dynamics.Regions
+	at         dynamics.Configuration
+	velocities []float64
+	segment    dynamics.Segment
+
+	// The segment's frames, and the state of each.
+	frames  []dynamics.Configuration
+	visited []int
+}
+
+func (t *leg) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
+	g := &t.segment
+	if g.Frames != nil {
+		return nil, t.land(w)
+	}
+	g.Start = t.at
+	g.Velocities = t.velocities
+	g.Stop = nowhereToStop
+	g.Frames = w.Borrow(len(t.at.Inputs))
+	return g, nil
+}
+
+func (t *leg) land(w *dynamics.Workspace) error {
+	result := &t.segment.Result
+	frames := t.segment.Frames
+	t.segment.Frames = nil
+	defer w.Return(frames)
+	if result.Err != nil {
+		return nil //nolint:nilerr // the scout decides whether a blow-up is an error
+	}
+	t.at.Set(result.End)
+	t.velocities = append(t.velocities[:0], result.Velocities...)
+	t.frames = make([]dynamics.Configuration, frames.Len())
+	t.visited = t.visited[:0]
+	for i := range t.frames {
+		frames.Read(i, &t.frames[i])
+		state, err := t.states.Locate(&w.Evaluator, t.frames[i].Inputs)
+		if err != nil {
+			return err
+		}
+		t.visited = append(t.visited, state)
+	}
+	return nil
+}

@@ -1,0 +1,96 @@
+// Package firstpath looks for the paths that samplers begin with. Scouts are pushed from state to
+// state, and shoot without any push from the frames of each crossing. What they find is a true
+// trajectory but not a fair sample: the discarded cycles have to make it one.
+//
+// It knows no ensemble and no move. Its caller makes the shots.
+package firstpath
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/internal/parallel"
+)
+
+// Search looks for paths between two states.
+type Search struct {
+	// Name says what the paths are for, and Inputs names the numbers of a frame. Both are for messages.
+	Name   string
+	Inputs []string
+
+	States *dynamics.Regions
+	// Through is a state that the paths must touch, or dynamics.Nowhere.
+	Through int
+	KT      float64
+	Stride  int
+
+	Start  dynamics.Configuration
+	Scouts int
+	Key    dynamics.Key
+	// Frugal gives up where going on would be hopeless and dear: see mostLostSteps and flood.
+	Frugal bool
+
+	// Drive runs a task on some engine, and Shoot makes a two-way shot.
+	Drive func(dynamics.Task) error
+	Shoot func(dynamics.Configuration, dynamics.Key) (Shot, error)
+	// Announce hears of each strategy, with a function that any goroutine may ask how far it has come.
+	Announce func(stage string, progress func() (news string, stuck bool))
+}
+
+// Path runs from the state From to another, To.
+type Path struct {
+	dynamics.Frames
+	From, To int
+}
+
+// Shot is how a two-way shot ended.
+type Shot struct {
+	// Path is nil unless it joined two states.
+	Path *Path
+	// Backward and Forward are the states that its halves reached, or negative.
+	Backward, Forward int
+	// Lost is the half that reached no state in time, if one did not.
+	Lost *dynamics.Segment
+}
+
+// Run tries one strategy after the other. It returns a path for each scout that found one.
+func (s *Search) Run(strategies []Strategy) ([]*Path, error) {
+	var all findings
+	for n, strategy := range strategies {
+		scouts := s.newScouts(s.Key.Child(n))
+		s.Announce(fmt.Sprintf("looking for first paths for %s by %s", s.Name, strategy.name), func() (string, bool) {
+			return s.progress(scouts)
+		})
+		paths, err := send(scouts, strategy)
+		if len(paths) > 0 || err != nil {
+			return paths, err
+		}
+		for _, scout := range scouts {
+			all.add(scout.report())
+		}
+	}
+	advice, err := s.advise(&all)
+	if err != nil {
+		return nil, err
+	}
+	return nil, fmt.Errorf("found no first path for %s: %s", s.Name, advice)
+}
+
+func send(scouts []*scout, strategy Strategy) ([]*Path, error) {
+	paths := make([]*Path, len(scouts))
+	err := parallel.For(len(scouts), func(i int) (err error) {
+		scout := scouts[i]
+		defer scout.leave()
+		paths[i], err = strategy.search(scout)
+		if errors.Is(err, errRecalled) {
+			return nil // another scout has the cause
+		}
+		if err != nil {
+			scout.party.recalled.Store(true)
+		}
+		return err
+	})
+	return slices.DeleteFunc(paths, func(p *Path) bool { return p == nil }), err
+}

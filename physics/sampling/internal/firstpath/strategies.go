@@ -1,0 +1,133 @@
+package firstpath
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/spex/spex/internal/memory"
+	"github.com/spex/spex/physics/bias"
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/formula"
+)
+
+// rounds is how often a push gets stronger, or for one that does not, tries again.
+const rounds = 16
+
+// Strategy is one way to look for a path.
+type Strategy struct {
+	name string
+	// search returns nil if it finds none.
+	search func(*scout) (*Path, error)
+}
+
+// push drives a scout over a barrier, in at most so many legs.
+type push struct {
+	legs int
+	// prepare sets the Steps of the n-th leg, and its Bias or Heat.
+	prepare func(n int, at dynamics.Configuration, leg *dynamics.Segment) error
+}
+
+// setback is why a push cannot go on. It ends a scout's try, but not the search.
+type setback struct{ error }
+
+func pushing(name string, with func(*scout) push) Strategy {
+	return Strategy{name, func(s *scout) (*Path, error) { return s.explore(with(s)) }}
+}
+
+// Given shoots from a point, or from the frames of a trajectory.
+func Given(frames []dynamics.Configuration) Strategy {
+	return Strategy{"shooting from samplers.start", func(s *scout) (*Path, error) { return s.shootFrom(frames) }}
+}
+
+// Flooding pushes with a private copy of a walker's metadynamics. Its hills never shrink, and
+// grow from round to round until they are 2 kT high.
+func Flooding(recipe *bias.Metadynamics) Strategy {
+	return pushing("shooting from a biased walker's crossings", func(s *scout) push { return s.flood(recipe) })
+}
+
+func (s *scout) flood(recipe *bias.Metadynamics) push {
+	const hillsPerRound = 200
+	hills := recipe.Empty()
+	centre := make([]float64, len(recipe.Axes))
+	evaluator := formula.Evaluator{PureGo: true}
+	return push{rounds * hillsPerRound, func(n int, at dynamics.Configuration, leg *dynamics.Segment) (err error) {
+		round := n / hillsPerRound
+		height := min(recipe.Height*math.Pow(2, float64(round)), max(recipe.Height, 2*s.KT))
+		recipe.Locate(&evaluator, at.Inputs, centre)
+		s.awaitRoom(len(hills.Table))
+		if s.party.recalled.Load() {
+			return errRecalled
+		}
+		hills, err = hills.CloneWithinBudget()
+		if err != nil {
+			return err
+		}
+		err = recipe.AddHill(hills, centre, height)
+		switch {
+		case err == nil:
+			leg.Bias = hills
+			leg.Steps = min(max(recipe.Pace, 50), 1000)
+			return nil
+		case errors.As(err, new(*memory.Error)):
+			return err // to try something else would let the machine decide the paths
+		case s.Frugal && round == 0:
+			// These are the walkers' own hills, so the run would end in the same way.
+			return fmt.Errorf("the walkers' bias does not last %d hills: %w", hillsPerRound, err)
+		}
+		return setback{err}
+	}}
+}
+
+// Drifting pushes with a bias that stays as it is.
+func Drifting(b *bias.Bias) Strategy {
+	drift := push{20 * rounds, func(_ int, _ dynamics.Configuration, leg *dynamics.Segment) error {
+		leg.Bias = b
+		leg.Steps = 1000
+		return nil
+	}}
+	return pushing("shooting from a walker's crossings under its fixed bias", func(*scout) push { return drift })
+}
+
+// Heating pushes by raising the temperature from round to round, to about 400 times the system's.
+func Heating() Strategy {
+	const legsPerRound = 50
+	heat := push{rounds * legsPerRound, func(n int, _ dynamics.Configuration, leg *dynamics.Segment) error {
+		leg.Heat = math.Pow(1.5, float64(n/legsPerRound)) - 1
+		leg.Steps = 1000
+		return nil
+	}}
+	return pushing("shooting from a heated walker's crossings", func(*scout) push { return heat })
+}
+
+// Pulling drags a variable from its value at the start to a goal in so many steps, and back. The
+// spring's parameters are its centre and its stiffness.
+func Pulling(spring *bias.Form, variable *formula.Formula, goal float64, steps int) Strategy {
+	const (
+		// A trip has legs in which the spring moves, and then some in which it rests.
+		moving, resting, trips = 200, 50, 6
+		// The spring lets the variable stray by this share of the way.
+		slack = 1.0 / 60
+	)
+	program := formula.NewProgram(variable)
+	return pushing("shooting from a pulled trajectory", func(s *scout) push {
+		evaluator := formula.Evaluator{PureGo: true}
+		from := evaluator.Value(program, nil, s.Start.Inputs)
+		if from == goal {
+			return push{}
+		}
+		stray := slack * (goal - from)
+		stiffness := s.KT / (stray * stray)
+		return push{trips * (moving + resting), func(n int, _ dynamics.Configuration, leg *dynamics.Segment) error {
+			trip := n / (moving + resting)
+			share := min(float64(n%(moving+resting))/moving, 1)
+			if trip%2 == 1 {
+				share = 1 - share
+			}
+			centre := from + share*(goal-from)
+			leg.Bias = &bias.Bias{Form: spring, Bindings: formula.Bindings{Parameters: []float64{centre, stiffness}}}
+			leg.Steps = max(steps/moving, 1)
+			return nil
+		}}
+	})
+}
