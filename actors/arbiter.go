@@ -14,7 +14,7 @@ const unpaired = -1
 // arbiter brings the pairs of each cycle together. Who meets whom is drawn from the seed:
 // pairing whoever is ready would favour short paths.
 type arbiter struct {
-	cast        *cast
+	addresses   *addresses
 	matchmakers []*sampling.Matchmaker // for each run
 	rounds      [window]round
 	// A walker is in one exchange at a time, so each has its own.
@@ -42,9 +42,14 @@ type pair struct {
 	offers          int
 }
 
-func newArbiter(runs []Run, cast *cast) *arbiter {
-	walkers, samplers := len(runs)*len(runs[0].From.Walkers), len(runs)*len(runs[0].From.Paths)
-	a := &arbiter{cast: cast, meetings: make([]meeting, 0, walkers), walks: make([]*sampling.Walk, walkers), attempts: make([]*sampling.Attempt, samplers)}
+func newArbiter(runs []Run, addresses *addresses) *arbiter {
+	walkers, samplers := countChains(runs)
+	a := &arbiter{
+		addresses: addresses,
+		meetings:  make([]meeting, 0, walkers),
+		walks:     make([]*sampling.Walk, walkers),
+		attempts:  make([]*sampling.Attempt, samplers),
+	}
 	for _, run := range runs {
 		a.matchmakers = append(a.matchmakers, sampling.NewMatchmaker(run.Protocol))
 		for walker := range run.From.Walkers {
@@ -79,12 +84,18 @@ func (a *arbiter) open(plan *messages.Plan) {
 	}
 	for n := range plan.Runs {
 		run := &plan.Runs[n]
-		rows, drawn := run.Record.Exchanges, a.matchmakers[n].Pairs(plan.Cycle)
+		rows := run.Record.Exchanges
+		drawn := a.matchmakers[n].Pairs(plan.Cycle)
 		clear(rows[len(drawn):])
 		for i, d := range drawn {
 			rows[i].Walker, rows[i].Sampler = uint32(d.Walker), uint32(d.Sampler)
-			p := pair{row: &rows[i], walker: int32(n*len(run.After.Walkers) + d.Walker), sampler: int32(n*len(run.After.Paths) + d.Sampler)}
-			r.ofWalker[p.walker], r.ofSampler[p.sampler] = int32(len(r.pairs)), int32(len(r.pairs))
+			p := pair{
+				row:     &rows[i],
+				walker:  int32(n*len(run.After.Walkers) + d.Walker),
+				sampler: int32(n*len(run.After.Paths) + d.Sampler),
+			}
+			r.ofWalker[p.walker] = int32(len(r.pairs))
+			r.ofSampler[p.sampler] = int32(len(r.pairs))
 			r.pairs = append(r.pairs, p)
 		}
 	}
@@ -97,29 +108,34 @@ func (a *arbiter) match(c actor.Context, offers *messages.Offers) {
 		round := &a.rounds[offer.Cycle%window]
 		var index int32
 		if offers.FromWalkers {
-			index, a.walks[offer.Chain] = round.ofWalker[offer.Chain], offer.Walk
+			a.walks[offer.Chain] = offer.Walk
+			index = round.ofWalker[offer.Chain]
 		} else {
-			index, a.attempts[offer.Chain] = round.ofSampler[offer.Chain], offer.Attempt
+			a.attempts[offer.Chain] = offer.Attempt
+			index = round.ofSampler[offer.Chain]
 		}
 		if index == unpaired {
 			released = append(released, messages.Verdict{Chain: offer.Chain})
 			continue
 		}
 		p := &round.pairs[index]
-		if p.offers++; p.offers == 2 {
+		p.offers++
+		if p.offers == 2 {
 			m := &a.meetings[p.walker]
-			m.exchange.Key, m.exchange.Walk, m.exchange.Attempt = m.key.Child(offer.Cycle), a.walks[p.walker], a.attempts[p.sampler]
+			m.exchange.Key = m.key.Child(offer.Cycle)
+			m.exchange.Walk = a.walks[p.walker]
+			m.exchange.Attempt = a.attempts[p.sampler]
 			m.job = messages.Job{Task: &m.exchange, Owner: c.Self(), Chain: int(index), Cycle: offer.Cycle}
 			jobs = append(jobs, &m.job)
 		}
 	}
 	if len(jobs) > 0 {
-		c.Send(a.cast.dispatcher, jobs)
+		c.Send(a.addresses.dispatcher, jobs)
 	}
 	if len(released) > 0 && offers.FromWalkers {
-		c.Send(a.cast.walkers, released)
+		c.Send(a.addresses.walkers, released)
 	} else if len(released) > 0 {
-		c.Send(a.cast.samplers, released)
+		c.Send(a.addresses.samplers, released)
 	}
 }
 
@@ -132,14 +148,17 @@ func (a *arbiter) announce(c actor.Context, jobs messages.Finished) error {
 		}
 		p := &a.rounds[job.Cycle%window].pairs[job.Chain]
 		exchange := &a.meetings[p.walker].exchange
-		p.row.Trial, p.row.LogWeight = exchange.Trial, exchange.LogWeight
+		p.row.Trial = exchange.Trial
+		p.row.LogWeight = exchange.LogWeight
 		p.row.Backward, p.row.Forward = int16(exchange.Backward), int16(exchange.Forward)
-		toWalkers[i].Chain, toSamplers[i].Chain = int(p.walker), int(p.sampler)
+		toWalkers[i].Chain = int(p.walker)
+		toSamplers[i].Chain = int(p.sampler)
 		if exchange.Path != nil {
-			toWalkers[i].Point, toSamplers[i].Path = &exchange.Point, exchange.Path
+			toWalkers[i].Point = &exchange.Point
+			toSamplers[i].Path = exchange.Path
 		}
 	}
-	c.Send(a.cast.walkers, toWalkers)
-	c.Send(a.cast.samplers, toSamplers)
+	c.Send(a.addresses.walkers, toWalkers)
+	c.Send(a.addresses.samplers, toSamplers)
 	return nil
 }

@@ -22,8 +22,8 @@ type chainKind interface {
 // chains is the actor that carries all walkers, or all samplers. Each chain goes through its
 // cycles at its own pace: work, offer, verdict.
 type chains struct {
-	cast *cast
-	kind chainKind
+	addresses *addresses
+	kind      chainKind
 	// jobs has each chain's one job, and in it the cycle that the chain is in.
 	jobs    []messages.Job
 	plans   [window]*messages.Plan
@@ -32,8 +32,8 @@ type chains struct {
 	idle    []int // chains that wait for it
 }
 
-func newChains(cast *cast, kind chainKind, count, cycle int) *chains {
-	a := &chains{cast: cast, kind: kind, jobs: make([]messages.Job, count), planned: cycle}
+func newChains(addresses *addresses, kind chainKind, count, cycle int) *chains {
+	a := &chains{addresses: addresses, kind: kind, jobs: make([]messages.Job, count), planned: cycle}
 	for i := range a.jobs {
 		a.jobs[i] = messages.Job{Chain: i, Cycle: cycle}
 		a.idle = append(a.idle, i)
@@ -44,19 +44,25 @@ func newChains(cast *cast, kind chainKind, count, cycle int) *chains {
 func (a *chains) receive(c actor.Context) error {
 	switch m := c.Message().(type) {
 	case *messages.Plan:
-		a.plans[m.Cycle%window], a.planned = m, m.Cycle+1
-		jobs := make(messages.Jobs, len(a.idle))
-		for i, chain := range a.idle {
-			jobs[i] = a.start(c, chain)
-		}
-		a.idle = a.idle[:0]
-		a.submit(c, jobs)
+		a.open(c, m)
 	case messages.Finished:
 		return a.finish(c, m)
 	case messages.Verdicts:
 		a.settle(c, m)
 	}
 	return nil
+}
+
+// open starts the chains that were waiting for a plan.
+func (a *chains) open(c actor.Context, plan *messages.Plan) {
+	a.plans[plan.Cycle%window] = plan
+	a.planned = plan.Cycle + 1
+	jobs := make(messages.Jobs, len(a.idle))
+	for i, chain := range a.idle {
+		jobs[i] = a.start(c, chain)
+	}
+	a.idle = a.idle[:0]
+	a.submit(c, jobs)
 }
 
 func (a *chains) finish(c actor.Context, jobs messages.Finished) error {
@@ -70,21 +76,23 @@ func (a *chains) finish(c actor.Context, jobs messages.Finished) error {
 			again = append(again, job)
 		}
 	}
-	if a.submit(c, again); len(offers.List) > 0 {
-		c.Send(a.cast.arbiter, offers)
+	a.submit(c, again)
+	if len(offers.List) > 0 {
+		c.Send(a.addresses.arbiter, offers)
 	}
 	return nil
 }
 
 func (a *chains) start(c actor.Context, chain int) *messages.Job {
 	job := &a.jobs[chain]
-	job.Owner, job.Task = c.Self(), a.kind.task(chain, a.plans[job.Cycle%window])
+	job.Owner = c.Self()
+	job.Task = a.kind.task(chain, a.plans[job.Cycle%window])
 	return job
 }
 
 func (a *chains) submit(c actor.Context, jobs messages.Jobs) {
 	if len(jobs) > 0 {
-		c.Send(a.cast.dispatcher, jobs)
+		c.Send(a.addresses.dispatcher, jobs)
 	}
 }
 
@@ -95,10 +103,13 @@ func (a *chains) settle(c actor.Context, verdicts messages.Verdicts) {
 		job := &a.jobs[verdict.Chain]
 		slot := job.Cycle % window
 		a.kind.settle(verdict, a.plans[slot])
-		if a.settled[slot]++; a.settled[slot] == len(a.jobs) {
-			a.settled[slot], complete = 0, a.plans[slot]
+		a.settled[slot]++
+		if a.settled[slot] == len(a.jobs) {
+			a.settled[slot] = 0
+			complete = a.plans[slot]
 		}
-		if job.Cycle++; job.Cycle < a.planned {
+		job.Cycle++
+		if job.Cycle < a.planned {
 			jobs = append(jobs, a.start(c, verdict.Chain))
 		} else {
 			a.idle = append(a.idle, verdict.Chain)
@@ -106,6 +117,6 @@ func (a *chains) settle(c actor.Context, verdicts messages.Verdicts) {
 	}
 	a.submit(c, jobs)
 	if complete != nil {
-		c.Send(a.cast.recorder, messages.PartDone{Plan: complete})
+		c.Send(a.addresses.recorder, messages.PartDone{Plan: complete})
 	}
 }

@@ -15,15 +15,15 @@ const jobsPerLane = 6
 // dispatcher hands jobs to engines, those of the earliest cycle first. A chain has one job at
 // a time, which bounds its queue.
 type dispatcher struct {
-	seats   []seat // one without lanes is lost
+	engines []engineLoad // one without lanes is lost
 	present int
 	queues  []cycleQueue // by rising cycle
 	waiting int
 	running int
 }
 
-type seat struct {
-	worker      *actor.PID
+type engineLoad struct {
+	driver      *actor.PID
 	lanes, held int
 }
 
@@ -39,13 +39,15 @@ func (d *dispatcher) receive(c actor.Context) error {
 			d.enqueue(job)
 		}
 	case messages.Freed:
-		d.seats[m.Engine].held -= m.Jobs
+		d.engines[m.Engine].held -= m.Jobs
 		d.running -= m.Jobs
 	case messages.Joined:
-		d.seats, d.present = append(d.seats, seat{worker: m.Worker, lanes: m.Lanes}), d.present+1
+		d.engines = append(d.engines, engineLoad{driver: m.Worker, lanes: m.Lanes})
+		d.present++
 	case messages.Lost:
-		if s := &d.seats[m.Engine]; s.lanes > 0 {
-			s.lanes, d.present = 0, d.present-1
+		if e := &d.engines[m.Engine]; e.lanes > 0 {
+			e.lanes = 0
+			d.present--
 		}
 		d.running -= len(m.Jobs)
 		for _, job := range m.Jobs {
@@ -74,27 +76,29 @@ func (d *dispatcher) enqueue(job *messages.Job) {
 // vectors on two cores are no faster than full ones on one.
 func (d *dispatcher) assign(c actor.Context) {
 	total := d.waiting + d.running
-	for i := 0; i < len(d.seats) && d.waiting > 0; i++ {
-		s := &d.seats[i]
-		share := s.lanes
-		if s.lanes > 1 {
-			engines := min(d.present, 1+total/s.lanes)
-			share = min((total+engines-1)/engines, jobsPerLane*s.lanes)
+	for i := 0; i < len(d.engines) && d.waiting > 0; i++ {
+		e := &d.engines[i]
+		share := e.lanes
+		if e.lanes > 1 {
+			busy := min(d.present, 1+total/e.lanes)
+			share = min((total+busy-1)/busy, jobsPerLane*e.lanes)
 		}
-		if n := min(share-s.held, d.waiting); n > 0 {
-			s.held += n
-			c.Send(s.worker, d.take(n))
+		if n := min(share-e.held, d.waiting); n > 0 {
+			e.held += n
+			c.Send(e.driver, d.take(n))
 		}
 	}
 }
 
 func (d *dispatcher) take(n int) messages.Jobs {
-	d.waiting, d.running = d.waiting-n, d.running+n
+	d.waiting -= n
+	d.running += n
 	jobs := make(messages.Jobs, 0, n)
 	for len(jobs) < n {
 		first := &d.queues[0]
 		k := min(n-len(jobs), len(first.jobs))
-		jobs, first.jobs = append(jobs, first.jobs[:k]...), first.jobs[k:]
+		jobs = append(jobs, first.jobs[:k]...)
+		first.jobs = first.jobs[k:]
 		if len(first.jobs) == 0 {
 			d.queues = slices.Delete(d.queues, 0, 1)
 		}

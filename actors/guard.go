@@ -27,7 +27,8 @@ type guard struct {
 }
 
 func (g *guard) Receive(c actor.Context) {
-	if _, isHalt := c.Message().(messages.Halt); g.failed && !isHalt {
+	_, isHalt := c.Message().(messages.Halt)
+	if g.failed && !isHalt {
 		return
 	}
 	var err error

@@ -14,16 +14,17 @@ import (
 // keeper merges the walkers' hills into the shared biases, and opens each cycle as soon as
 // its snapshots exist.
 type keeper struct {
-	runs []Run
-	cast *cast
+	runs      []Run
+	addresses *addresses
 	// ahead has, for each run and table, the snapshots from the cycle merged on.
 	ahead           [][][]*bias.Bias
 	merged, planned int
 	spare           []*messages.Plan
 }
 
-func newKeeper(runs []Run, cast *cast) *keeper {
-	k := &keeper{runs: runs, cast: cast, ahead: make([][][]*bias.Bias, len(runs)), merged: runs[0].From.Cycles, planned: runs[0].From.Cycles}
+func newKeeper(runs []Run, addresses *addresses) *keeper {
+	done := runs[0].From.Cycles
+	k := &keeper{runs: runs, addresses: addresses, ahead: make([][][]*bias.Bias, len(runs)), merged: done, planned: done}
 	for n, run := range runs {
 		for _, snapshots := range run.From.Biases {
 			k.ahead[n] = append(k.ahead[n], slices.Clone(snapshots))
@@ -41,10 +42,10 @@ func (k *keeper) receive(c actor.Context) error {
 		if err := k.merge(m.Plan); err != nil {
 			return err
 		}
-		c.Send(k.cast.recorder, messages.PartDone(m))
+		c.Send(k.addresses.recorder, messages.PartDone(m))
 	case messages.Recorded:
 		if m.Plan != nil {
-			k.spare = append(k.spare, m.Plan)
+			k.takeBack(m.Plan)
 		}
 	default:
 		return nil
@@ -52,11 +53,23 @@ func (k *keeper) receive(c actor.Context) error {
 	for k.canPlan() {
 		plan := k.nextPlan()
 		// The arbiter first, so that it has the plan before any offer.
-		for _, pid := range []*actor.PID{k.cast.arbiter, k.cast.samplers, k.cast.walkers} {
+		for _, pid := range []*actor.PID{k.addresses.arbiter, k.addresses.samplers, k.addresses.walkers} {
 			c.Send(pid, plan)
 		}
 	}
 	return nil
+}
+
+// takeBack keeps a plan for a later cycle, but not its snapshots, which may be large.
+func (k *keeper) takeBack(plan *messages.Plan) {
+	for n := range plan.Runs {
+		run := &plan.Runs[n]
+		clear(run.Biases)
+		for _, snapshots := range run.After.Biases {
+			clear(snapshots)
+		}
+	}
+	k.spare = append(k.spare, plan)
 }
 
 func (k *keeper) merge(plan *messages.Plan) error {
@@ -87,16 +100,20 @@ func (k *keeper) canPlan() bool {
 
 func (k *keeper) nextPlan() *messages.Plan {
 	plan := k.spare[len(k.spare)-1]
-	k.spare, plan.Cycle = k.spare[:len(k.spare)-1], k.planned
+	k.spare = k.spare[:len(k.spare)-1]
+	plan.Cycle = k.planned
 	for n, tables := range k.ahead {
 		if n == len(plan.Runs) {
 			plan.Runs = append(plan.Runs, blankPlan(&k.runs[n]))
 		}
 		run := &plan.Runs[n]
-		run.After.Cycles, *run.Record.Cycle = k.planned+1, uint64(k.planned)
+		*run.Record.Cycle = uint64(k.planned)
+		run.After.Cycles = k.planned + 1
 		for t, snapshots := range tables {
-			if run.Biases[t] = snapshots[min(k.planned-k.merged, len(snapshots)-1)]; run.Biases[t] != nil {
-				run.Record.Offsets[t] = run.Biases[t].Offset / k.runs[0].Protocol.KT
+			snapshot := snapshots[min(k.planned-k.merged, len(snapshots)-1)]
+			run.Biases[t] = snapshot
+			if snapshot != nil {
+				run.Record.Offsets[t] = snapshot.Offset / k.runs[0].Protocol.KT
 			}
 		}
 	}
@@ -110,8 +127,9 @@ func blankPlan(run *Run) messages.RunPlan {
 	for i := range walkers {
 		// A walker's numbers share a cache line.
 		n := len(from.Walkers[i].Inputs)
-		memory := make([]float64, 2*n)
-		walkers[i].Inputs, walkers[i].Velocities = memory[:0:n], memory[n:n]
+		numbers := make([]float64, 2*n)
+		walkers[i].Inputs = numbers[:0:n]
+		walkers[i].Velocities = numbers[n:n]
 	}
 	return messages.RunPlan{
 		Record: run.Layout.New(), Biases: make([]*bias.Bias, len(from.Biases)),

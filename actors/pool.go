@@ -10,6 +10,7 @@ package actors
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"github.com/asynkron/protoactor-go/actor"
 	"github.com/rs/zerolog"
 
+	"github.com/spex/spex/internal/memory"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/messages"
 	"github.com/spex/spex/physics/dynamics"
@@ -36,7 +38,7 @@ type Pool struct {
 	fail  context.CancelCauseFunc
 
 	mutex   sync.Mutex
-	workers []*worker
+	drivers []*driver
 }
 
 // NewPool has no engines yet; jobs wait for one. With pureGo, moves use no vector code.
@@ -46,25 +48,44 @@ func NewPool(pureGo bool, log zerolog.Logger) *Pool {
 	p.system = actor.NewActorSystem(actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return quiet }))
 	p.alive, p.fail = context.WithCancelCause(context.Background())
 	p.dispatcher = p.spawnInline(&dispatcher{}, p.fail)
+	go p.watchMemory()
 	return p
+}
+
+// watchMemory ends the pool's work once many small things, such as paths, add up to more than the
+// budget. Large ones ask before they are made.
+func (p *Pool) watchMemory() {
+	ticker := time.NewTicker(50 * time.Millisecond)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-p.alive.Done():
+			return
+		case <-ticker.C:
+			if err := memory.Check(); err != nil {
+				p.fail(fmt.Errorf("%w. `spex check` shows what takes it: fewer chains, shorter paths or a coarser bias need less", err))
+			}
+		}
+	}
 }
 
 // Add takes over an engine, at any time before Close.
 func (p *Pool) Add(name string, engine dynamics.Engine) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	w := &worker{pool: p, index: len(p.workers), name: name, joined: time.Now(), engine: engine}
-	w.workspace.PureGo = p.pureGo
-	w.pid, p.workers = p.spawn(w, p.fail, actor.NewDefaultDispatcher(messagesBeforeYield)), append(p.workers, w)
-	p.system.Root.Send(p.dispatcher, messages.Joined{Worker: w.pid, Lanes: engine.Lanes()})
+	d := &driver{pool: p, index: len(p.drivers), name: name, joined: time.Now(), engine: engine}
+	d.workspace.PureGo = p.pureGo
+	d.pid = p.spawn(d, p.fail, actor.NewDefaultDispatcher(messagesBeforeYield))
+	p.drivers = append(p.drivers, d)
+	p.system.Root.Send(p.dispatcher, messages.Joined{Worker: d.pid, Lanes: engine.Lanes()})
 }
 
 // Usage has that of each engine.
 func (p *Pool) Usage() (all []record.Usage) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	for _, w := range p.workers {
-		all = append(all, record.Usage{Engine: w.name, Seconds: time.Since(w.joined).Seconds(), BusySeconds: time.Duration(w.busy.Load()).Seconds()})
+	for _, d := range p.drivers {
+		all = append(all, record.Usage{Engine: d.name, Seconds: time.Since(d.joined).Seconds(), BusySeconds: time.Duration(d.busy.Load()).Seconds()})
 	}
 	return all
 }
@@ -73,11 +94,11 @@ func (p *Pool) Usage() (all []record.Usage) {
 func (p *Pool) Close() error {
 	p.fail(errors.New("the engines are closed"))
 	var errs []error
-	for _, w := range p.workers {
-		errs = append(errs, w.engine.Close())
+	for _, d := range p.drivers {
+		errs = append(errs, d.engine.Close())
 	}
-	for _, w := range p.workers {
-		errs = append(errs, p.system.Root.StopFuture(w.pid).Wait())
+	for _, d := range p.drivers {
+		errs = append(errs, p.system.Root.StopFuture(d.pid).Wait())
 	}
 	p.system.Shutdown()
 	return errors.Join(errs...)

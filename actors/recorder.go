@@ -9,10 +9,10 @@ import (
 
 // recorder passes complete cycles to the sink, and ends the run.
 type recorder struct {
-	runs  []Run
-	cast  *cast
-	parts int // that make a cycle complete
-	count [window]int
+	runs      []Run
+	addresses *addresses
+	parts     int // that make a cycle complete
+	count     [window]int
 	// last is held back from reuse, so that the run can stop at any moment with a whole state.
 	last     *messages.Plan
 	recycler sampling.Recycler
@@ -23,8 +23,9 @@ type recorder struct {
 	halted bool
 }
 
-func newRecorder(runs []Run, cast *cast) *recorder {
-	r, run := &recorder{runs: runs, cast: cast, done: make(chan struct{})}, runs[0]
+func newRecorder(runs []Run, addresses *addresses) *recorder {
+	r := &recorder{runs: runs, addresses: addresses, done: make(chan struct{})}
+	run := runs[0]
 	if len(run.From.Walkers) > 0 {
 		r.parts += 2 // the walkers and the keeper
 	}
@@ -41,9 +42,9 @@ func (r *recorder) receive(c actor.Context) error {
 	switch m := c.Message().(type) {
 	case messages.PartDone:
 		// Each sender finishes its cycles in order, so they complete in order.
-		if slot := m.Plan.Cycle % window; r.count[slot]+1 < r.parts {
-			r.count[slot]++
-		} else {
+		slot := m.Plan.Cycle % window
+		r.count[slot]++
+		if r.count[slot] == r.parts {
 			r.count[slot] = 0
 			r.complete(c, m.Plan)
 		}
@@ -63,20 +64,22 @@ func (r *recorder) complete(c actor.Context, plan *messages.Plan) {
 		}
 	}
 	previous := r.last
-	if r.last = plan; plan.Cycle+1 == r.runs[0].Cycles {
+	r.last = plan
+	if plan.Cycle+1 == r.runs[0].Cycles {
 		r.halt(nil)
 	} else if previous != nil {
 		for n := range previous.Runs {
 			r.release(previous.Runs[n].After.Paths, plan.Runs[n].After.Paths)
 		}
-		c.Send(r.cast.keeper, messages.Recorded{Plan: previous})
+		c.Send(r.addresses.keeper, messages.Recorded{Plan: previous})
 	}
 }
 
 // release lets go of the paths held before a cycle, and recycles those that it replaced.
 func (r *recorder) release(before, after []*sampling.Path) {
 	for i, path := range before {
-		if before[i] = nil; path != after[i] {
+		before[i] = nil
+		if path != after[i] {
 			r.recycler.Recycle(path)
 		}
 	}
@@ -84,14 +87,17 @@ func (r *recorder) release(before, after []*sampling.Path) {
 
 func (r *recorder) states() (states []*sampling.State) {
 	for n, run := range r.runs {
-		if states = append(states, run.From); r.last != nil {
-			states[n] = &r.last.Runs[n].After
+		state := run.From
+		if r.last != nil {
+			state = &r.last.Runs[n].After
 		}
+		states = append(states, state)
 	}
 	return states
 }
 
 func (r *recorder) halt(cause error) {
-	r.halted, r.cause = true, cause
+	r.halted = true
+	r.cause = cause
 	close(r.done)
 }

@@ -26,8 +26,14 @@ type Run struct {
 	Sink func(*record.Record, *sampling.State) error
 }
 
-// cast has the addresses of a run's actors.
-type cast struct {
+// countChains counts those of all runs.
+func countChains(runs []Run) (walkers, samplers int) {
+	from := runs[0].From
+	return len(runs) * len(from.Walkers), len(runs) * len(from.Paths)
+}
+
+// addresses are those of a run's actors.
+type addresses struct {
 	dispatcher, walkers, samplers, arbiter, keeper, recorder *actor.PID
 }
 
@@ -37,18 +43,21 @@ type cast struct {
 // Several runs must differ in their seeds alone. They go in step and share their actors, so that
 // small ones still fill messages and lanes.
 func (p *Pool) Run(ctx context.Context, runs ...Run) ([]*sampling.State, error) {
-	root, cast, from := p.system.Root, &cast{dispatcher: p.dispatcher}, runs[0].From
-	recorder := newRecorder(runs, cast)
+	root := p.system.Root
+	addresses := &addresses{dispatcher: p.dispatcher}
+	from := runs[0].From
+	walkers, samplers := countChains(runs)
+	recorder := newRecorder(runs, addresses)
 	if from.Cycles >= runs[0].Cycles {
 		return recorder.states(), nil
 	}
-	halt := func(cause error) { root.Send(cast.recorder, messages.Halt{Cause: cause}) }
-	cast.recorder = p.spawnInline(recorder, halt)
-	cast.walkers = p.spawnInline(newChains(cast, newWalkers(runs, cast), len(runs)*len(from.Walkers), from.Cycles), halt)
-	cast.samplers = p.spawnInline(newChains(cast, newSamplers(runs, &recorder.recycler), len(runs)*len(from.Paths), from.Cycles), halt)
-	cast.arbiter = p.spawnInline(newArbiter(runs, cast), halt)
-	cast.keeper = p.spawnInline(newKeeper(runs, cast), halt)
-	root.Send(cast.keeper, messages.Recorded{})
+	halt := func(cause error) { root.Send(addresses.recorder, messages.Halt{Cause: cause}) }
+	addresses.recorder = p.spawnInline(recorder, halt)
+	addresses.walkers = p.spawnInline(newChains(addresses, newWalkers(runs, addresses), walkers, from.Cycles), halt)
+	addresses.samplers = p.spawnInline(newChains(addresses, newSamplers(runs, &recorder.recycler), samplers, from.Cycles), halt)
+	addresses.arbiter = p.spawnInline(newArbiter(runs, addresses), halt)
+	addresses.keeper = p.spawnInline(newKeeper(runs, addresses), halt)
+	root.Send(addresses.keeper, messages.Recorded{})
 
 	select {
 	case <-recorder.done:
@@ -58,7 +67,7 @@ func (p *Pool) Run(ctx context.Context, runs ...Run) ([]*sampling.State, error) 
 		halt(context.Cause(p.alive))
 	}
 	<-recorder.done
-	for _, pid := range []*actor.PID{cast.keeper, cast.arbiter, cast.walkers, cast.samplers, cast.recorder} {
+	for _, pid := range []*actor.PID{addresses.keeper, addresses.arbiter, addresses.walkers, addresses.samplers, addresses.recorder} {
 		root.Stop(pid)
 	}
 	return recorder.states(), recorder.cause

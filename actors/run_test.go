@@ -44,7 +44,7 @@ func dawdle(seed uint64) func(dynamics.Engine) ([]*dynamics.Segment, error) {
 	}
 }
 
-type rig struct {
+type fixture struct {
 	sim   *input.Simulation
 	pool  *actors.Pool
 	state *sampling.State
@@ -52,12 +52,12 @@ type rig struct {
 	watch func(*record.Record, *sampling.State) error
 }
 
-func newRig(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamics.Engine, overrides ...string) *rig {
+func newFixture(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamics.Engine, overrides ...string) *fixture {
 	t.Helper()
 	source, err := description.FromFile("../testdata/lopsided.toml")
 	require.NoError(t, err)
 	source.Overrides = overrides
-	r := &rig{watch: func(*record.Record, *sampling.State) error { return nil }}
+	r := &fixture{watch: func(*record.Record, *sampling.State) error { return nil }}
 	r.sim, err = input.Load(source)
 	require.NoError(t, err)
 	r.pool = actors.NewPool(false, zerolog.Nop())
@@ -77,7 +77,7 @@ func newRig(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamics.
 	return r
 }
 
-func (r *rig) run(ctx context.Context, cycles int) error {
+func (r *fixture) run(ctx context.Context, cycles int) error {
 	states, err := r.pool.Run(ctx, actors.Run{
 		Protocol: r.sim.Protocol, Layout: r.sim.Layout, From: r.state, Cycles: cycles,
 		Sink: func(rec *record.Record, after *sampling.State) error {
@@ -89,7 +89,7 @@ func (r *rig) run(ctx context.Context, cycles int) error {
 	return err
 }
 
-func (r *rig) digest(t *testing.T, cycles int) string {
+func (r *fixture) digest(t *testing.T, cycles int) string {
 	t.Helper()
 	require.NoError(t, r.run(t.Context(), cycles))
 	return store.Digest(r.state, r.chain)
@@ -104,9 +104,9 @@ func TestOrderOfCompletionChangesNothing(t *testing.T) {
 		{"walkers=[{count=2, bias='none'}, {count=3, variables='y', sigma=0.2, height=0.1, bias_factor=3}]"},
 		{"walkers=[]"}, {"samplers=[]"}, {"exchange.enabled=false"},
 	} {
-		want := newRig(t, 1, nil, overrides...).digest(t, 150)
+		want := newFixture(t, 1, nil, overrides...).digest(t, 150)
 		for engines, lanes := range map[int]int{2: 4, 7: 1} {
-			r := newRig(t, engines, func(i int, e dynamics.Engine) dynamics.Engine {
+			r := newFixture(t, engines, func(i int, e dynamics.Engine) dynamics.Engine {
 				return meddler{e, lanes, dawdle(uint64(i))}
 			}, overrides...)
 			assert.Equal(t, want, r.digest(t, 150), "%v on %d engines", overrides, engines)
@@ -115,7 +115,7 @@ func TestOrderOfCompletionChangesNothing(t *testing.T) {
 }
 
 func TestStoppingAtAnyMomentLosesNothing(t *testing.T) {
-	want, r := newRig(t, 1, nil).digest(t, 400), newRig(t, 2, nil)
+	want, r := newFixture(t, 1, nil).digest(t, 400), newFixture(t, 2, nil)
 	for stop := 1; stop < 60; stop += 7 {
 		ctx, cancel := context.WithCancel(t.Context())
 		r.watch = func(_ *record.Record, after *sampling.State) error {
@@ -133,7 +133,7 @@ func TestStoppingAtAnyMomentLosesNothing(t *testing.T) {
 }
 
 func TestAcceptedExchangeTradesThePoints(t *testing.T) {
-	r := newRig(t, 2, nil, "exchange.trials=0")
+	r := newFixture(t, 2, nil, "exchange.trials=0")
 	onInterior := func(p *sampling.Path, x float64) bool { return slices.Contains(p.Columns[0][1:p.Len()-1], x) }
 	before, accepted := slices.Clone(r.state.Paths), 0
 	r.watch = func(rec *record.Record, after *sampling.State) error {
@@ -157,9 +157,9 @@ func TestAcceptedExchangeTradesThePoints(t *testing.T) {
 }
 
 func TestFailuresEndTheRunWithTheirCause(t *testing.T) {
-	failing := func(fail func() error) *rig {
+	failing := func(fail func() error) *fixture {
 		calls := 0
-		return newRig(t, 1, func(_ int, e dynamics.Engine) dynamics.Engine {
+		return newFixture(t, 1, func(_ int, e dynamics.Engine) dynamics.Engine {
 			return meddler{e, e.Lanes(), func(e dynamics.Engine) ([]*dynamics.Segment, error) {
 				if calls++; calls > 200 {
 					return nil, fail()
@@ -172,7 +172,7 @@ func TestFailuresEndTheRunWithTheirCause(t *testing.T) {
 	require.ErrorIs(t, failing(func() error { return broken }).run(t.Context(), 1e6), broken)
 	require.ErrorContains(t, failing(func() error { panic("in an engine") }).run(t.Context(), 1e6), "in an engine")
 
-	r := newRig(t, 2, nil)
+	r := newFixture(t, 2, nil)
 	r.watch = func(_ *record.Record, after *sampling.State) error {
 		if after.Cycles == 5 {
 			panic("in the sink")

@@ -38,7 +38,8 @@ type swapper struct {
 
 func newSamplers(runs []Run, recycler *sampling.Recycler) *samplers {
 	p := runs[0].Protocol
-	s, seats := &samplers{protocol: p, all: make([]sampler, 0, len(runs)*len(runs[0].From.Paths)), selecting: p.SelectingTable()}, p.Seats()
+	seats := p.Seats()
+	s := &samplers{protocol: p, all: make([]sampler, 0, len(runs)*len(seats)), selecting: p.SelectingTable()}
 	for n, run := range runs {
 		for i, seat := range seats {
 			table := &p.Samplers[seat.Table]
@@ -48,7 +49,8 @@ func newSamplers(runs []Run, recycler *sampling.Recycler) *samplers {
 			if !table.Swaps && !slices.ContainsFunc(table.Moves, func(m sampling.Move) bool { return m.Kind == sampling.OtherMove }) {
 				next.turn.Attempt.Recycler = recycler
 			}
-			if next.turn.Moves = table.Moves; table.Swaps {
+			next.turn.Moves = table.Moves
+			if table.Swaps {
 				next.swapper = &swapper{seat: seat, key: run.Protocol.ChainKey(sampling.Swapping, i), waiting: -1}
 			}
 			s.all = append(s.all, next)
@@ -60,9 +62,12 @@ func newSamplers(runs []Run, recycler *sampling.Recycler) *samplers {
 func (s *samplers) areWalkers() bool { return false }
 
 func (s *samplers) task(chain int, plan *messages.Plan) dynamics.Task {
-	sampler, trials := &s.all[chain], s.protocol.Trials
-	turn, run := &sampler.turn, &plan.Runs[sampler.run]
-	turn.Key, turn.Trials = sampler.key.Child(plan.Cycle), run.Record.Shots[int(sampler.index)*trials:][:trials]
+	sampler := &s.all[chain]
+	run := &plan.Runs[sampler.run]
+	trials := s.protocol.Trials
+	turn := &sampler.turn
+	turn.Key = sampler.key.Child(plan.Cycle)
+	turn.Trials = run.Record.Shots[int(sampler.index)*trials:][:trials]
 	if sampler.selectByBias {
 		turn.Attempt.Selection = run.Biases[s.selecting]
 	}
@@ -76,13 +81,16 @@ func (s *samplers) finish(_ actor.Context, job *messages.Job, plan *messages.Pla
 		s.offer(chain, plan, offers)
 		return false
 	}
-	neighbour, swaps := chain+s.protocol.SwapsWith(own.seat, plan.Cycle), plan.Runs[s.all[chain].run].Record.Swaps
+	swaps := plan.Runs[s.all[chain].run].Record.Swaps
+	neighbour := chain + s.protocol.SwapsWith(own.seat, plan.Cycle)
 	inner := min(chain, neighbour)
-	switch swap := &s.all[inner].swapper.outward; {
+	swap := &s.all[inner].swapper.outward
+	switch {
 	case job.Task == swap:
 		for side, path := range swap.Paths {
 			sampler := &s.all[inner+side]
-			sampler.turn.Attempt.Path, swaps[sampler.index] = path, swap.Trials[side]
+			sampler.turn.Attempt.Path = path
+			swaps[sampler.index] = swap.Trials[side]
 			s.offer(inner+side, plan, offers)
 		}
 	case neighbour == chain:
@@ -91,11 +99,13 @@ func (s *samplers) finish(_ actor.Context, job *messages.Job, plan *messages.Pla
 	case s.all[neighbour].swapper.waiting != plan.Cycle:
 		own.waiting = plan.Cycle
 	default:
-		swap.Key, job.Task = s.all[inner].swapper.key.Child(plan.Cycle), swap
+		swap.Key = s.all[inner].swapper.key.Child(plan.Cycle)
 		for side := range swap.Paths {
 			attempt := &s.all[inner+side].turn.Attempt
-			swap.Chains[side], swap.Paths[side] = &attempt.Chain, attempt.Path
+			swap.Chains[side] = &attempt.Chain
+			swap.Paths[side] = attempt.Path
 		}
+		job.Task = swap
 		return true
 	}
 	return false

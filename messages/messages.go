@@ -89,6 +89,7 @@ type Freed struct{ Engine, Jobs int }
 
 // Joined tells the dispatcher of a new engine, which has the next number.
 type Joined struct {
+	// Worker is the engine's own actor. It has nothing to do with `spex worker`, but its name is released.
 	Worker *actor.PID
 	Lanes  int
 }

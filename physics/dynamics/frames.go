@@ -16,7 +16,8 @@ type Configuration struct {
 
 // Set copies another configuration into c's own memory.
 func (c *Configuration) Set(from Configuration) {
-	c.Inputs, c.Atoms = append(c.Inputs[:0], from.Inputs...), from.Atoms
+	c.Inputs = append(c.Inputs[:0], from.Inputs...)
+	c.Atoms = from.Atoms
 }
 
 // Frames is a series of configurations, with a column for each input. It has velocities only
@@ -31,7 +32,8 @@ type Frames struct {
 
 // NewFrames returns no frames, with room for so many.
 func NewFrames(inputs, room int) Frames {
-	f, memory := Frames{Columns: make([][]float64, inputs)}, make([]float64, inputs*room)
+	f := Frames{Columns: make([][]float64, inputs)}
+	memory := make([]float64, inputs*room)
 	for j := range f.Columns {
 		f.Columns[j] = memory[j*room : j*room : (j+1)*room]
 	}
@@ -43,7 +45,8 @@ func (f *Frames) Len() int { return len(f.Columns[0]) }
 
 // Read copies frame i into c's own memory.
 func (f *Frames) Read(i int, c *Configuration) {
-	c.Inputs, c.Atoms = c.Inputs[:0], nil
+	c.Atoms = nil
+	c.Inputs = c.Inputs[:0]
 	for _, column := range f.Columns {
 		c.Inputs = append(c.Inputs, column[i])
 	}
@@ -103,14 +106,16 @@ func (f *Frames) Extend(from *Frames, first, end int, reversed bool) {
 	for j, column := range from.Velocities {
 		f.KeepVelocities()
 		n := len(f.Velocities[j])
-		if f.Velocities[j] = extend(f.Velocities[j], column[first:end], reversed); reversed {
+		f.Velocities[j] = extend(f.Velocities[j], column[first:end], reversed)
+		if reversed {
 			Negate(f.Velocities[j][n:])
 		}
 	}
 	if len(from.Atoms) > 0 {
 		f.Atoms = extend(f.Atoms, from.Atoms[first:end], reversed)
 	}
-	if n := len(f.AtomVelocities); len(from.AtomVelocities) > 0 {
+	if len(from.AtomVelocities) > 0 {
+		n := len(f.AtomVelocities)
 		f.AtomVelocities = extend(f.AtomVelocities, from.AtomVelocities[first:end], reversed)
 		for i := n; reversed && i < len(f.AtomVelocities); i++ {
 			f.AtomVelocities[i] = Negate(slices.Clone(f.AtomVelocities[i]))
@@ -150,5 +155,7 @@ func (f *Frames) Clear() {
 	}
 	clear(f.Atoms)
 	clear(f.AtomVelocities)
-	f.Velocities, f.Atoms, f.AtomVelocities = f.Velocities[:0], f.Atoms[:0], f.AtomVelocities[:0]
+	f.Velocities = f.Velocities[:0]
+	f.Atoms = f.Atoms[:0]
+	f.AtomVelocities = f.AtomVelocities[:0]
 }

@@ -96,28 +96,3 @@ func (b *Budget) Spend(w *bias.Weigher, frames *Frames, end int) bool {
 	b.Counted = end
 	return b.LogTotal <= b.LogLimit && !math.IsNaN(b.LogTotal)
 }
-
-// Workspace is the scratch memory of the tasks on one engine.
-type Workspace struct {
-	bias.Weigher
-	spare []*Frames
-}
-
-// Borrow returns empty frames with the given number of inputs.
-func (w *Workspace) Borrow(inputs int) *Frames {
-	for len(w.spare) > 0 {
-		f := w.spare[len(w.spare)-1]
-		if w.spare = w.spare[:len(w.spare)-1]; len(f.Columns) == inputs {
-			return f
-		}
-	}
-	return &Frames{Columns: make([][]float64, inputs)}
-}
-
-// Return takes borrowed frames back. It accepts nil.
-func (w *Workspace) Return(f *Frames) {
-	if f != nil {
-		f.Clear()
-		w.spare = append(w.spare, f)
-	}
-}

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/spex/spex/internal/memory"
 	"github.com/spex/spex/physics/dynamics"
 )
 
@@ -17,99 +18,124 @@ const (
 )
 
 // plan makes room for a lane's frames, and works out when it is next due.
-func (b *bank) plan(lane int) {
-	s := b.segments[lane]
-	b.due[lane] = b.began[lane] + s.Steps
-	if b.earliest = min(b.earliest, b.due[lane]); s.Frames == nil || b.stop == nil {
+func (g *laneGroup) plan(lane int) {
+	s := g.segments[lane]
+	g.due[lane] = g.began[lane] + s.Steps
+	g.earliest = min(g.earliest, g.due[lane])
+	if s.Frames == nil || g.stop == nil {
 		return
 	}
-	b.recording |= 1 << lane
+	g.recording |= 1 << lane
 	filled := s.Frames.Len()
 	quiet := math.MaxInt32
-	if b.keepVelocities {
+	if g.keepVelocities {
 		s.Frames.KeepVelocities()
 	}
-	for i := range b.columns {
-		column := b.column(s.Frames, i)
+	for i := range g.columns {
+		column := g.column(s.Frames, i)
 		if cap(*column)-filled < 2*blockSteps {
-			*column = slices.Grow(*column, max(filled, 16*blockSteps))
+			g.grow(column, s)
 		}
-		b.columns[i][lane], quiet = (*column)[:cap(*column)], min(quiet, cap(*column)-filled-blockSteps)
+		g.columns[i][lane] = (*column)[:cap(*column)]
+		quiet = min(quiet, cap(*column)-filled-blockSteps)
 	}
-	if b.model.Stride > 1 {
+	if g.model.Stride > 1 {
 		quiet = 0 // each block has to be thinned
 	} else if s.Budget != nil {
 		quiet = min(quiet, s.Budget.Counted+budgetInterval-filled)
 	}
-	b.filled[lane], b.due[lane] = filled, min(b.due[lane], b.clock+quiet)
-	b.earliest = min(b.earliest, b.due[lane])
+	g.filled[lane] = filled
+	g.due[lane] = min(g.due[lane], g.clock+quiet)
+	g.earliest = min(g.earliest, g.due[lane])
 }
 
-func (b *bank) column(f *dynamics.Frames, i int) *[]float64 {
-	if i < b.dimensions {
+// grow doubles the room of a segment's column. If the memory budget does not hold that, the engine fails.
+func (g *laneGroup) grow(column *[]float64, s *dynamics.Segment) {
+	if g.engine.failure != nil {
+		return
+	}
+	filled := len(*column)
+	room := filled + max(filled, 16*blockSteps)
+	err := memory.Allocate(8*room, func() { *column = append(make([]float64, 0, room), *column...) })
+	if err == nil {
+		return
+	}
+	var last dynamics.Configuration
+	s.Frames.Read(filled-1, &last)
+	g.engine.failure = fmt.Errorf("%w. A trajectory has %d frames and has not ended; it is at %.3g. If that is a trap, "+
+		"a minimum outside all states, add it to [states]; else raise dynamics.stride, or lower dynamics.max_path_time", err, filled, last.Inputs)
+}
+
+func (g *laneGroup) column(f *dynamics.Frames, i int) *[]float64 {
+	if i < g.dimensions {
 		return &f.Columns[i]
 	}
-	return &f.Velocities[i-b.dimensions]
+	return &f.Velocities[i-g.dimensions]
 }
 
 // collect brings a lane's segment up to date with the block, and reports whether it has ended.
-func (b *bank) collect(lane, blockLength int) bool {
-	s, data := b.segments[lane], b.memory.Data[lane:]
-	taken := b.clock - blockLength - b.began[lane]
+func (g *laneGroup) collect(lane, blockLength int) bool {
+	s := g.segments[lane]
+	data := g.memory.Data[lane:]
+	taken := g.clock - blockLength - g.began[lane]
 	steps := min(blockLength, s.Steps-taken)
 	firstHit := blockLength + 1 - bits.Len64(math.Float64bits(data[inPlace(hitsField).Offset]))
 	steps = min(steps, firstHit)
-	if !b.readFrame(data, steps) {
-		s.Result.Err = b.blowUp(lane, taken, steps)
+	if !g.readFrame(data, steps) {
+		s.Result.Err = g.blowUp(lane, taken, steps)
 		return true
 	}
-	if b.recording>>lane&1 != 0 {
-		b.keepFrames(lane, taken, steps)
+	if g.recording>>lane&1 != 0 {
+		g.keepFrames(lane, taken, steps)
 	}
 	s.Result.Steps = taken + steps
 	switch {
 	case steps == firstHit:
-		s.Result.Region, s.Result.Err = s.Stop.Locate(&b.engine.weigher.Evaluator, b.frame)
+		s.Result.Region, s.Result.Err = s.Stop.Locate(&g.engine.weigher.Evaluator, g.frame)
 		return true
 	case s.Result.Steps == s.Steps:
-		if !b.stops {
-			b.readEnd(data, &s.Result, steps)
+		if !g.stops {
+			g.readEnd(data, &s.Result, steps)
 		}
 		return true
-	case s.Budget != nil && s.Frames.Len()-s.Budget.Counted >= budgetInterval &&
-		!s.Budget.Spend(&b.engine.weigher, s.Frames, s.Frames.Len()):
-		return true
+	case s.Budget != nil && s.Frames.Len()-s.Budget.Counted >= budgetInterval:
+		withinBudget := s.Budget.Spend(&g.engine.weigher, s.Frames, s.Frames.Len())
+		if !withinBudget {
+			return true
+		}
 	}
-	b.plan(lane)
+	g.plan(lane)
 	return false
 }
 
-// readFrame fills b.frame from a row, and reports whether it is sound.
-func (b *bank) readFrame(data []float64, row int) bool {
-	data = data[b.position(row, 0).Offset:]
-	for i := range b.frame {
-		if b.frame[i] = data[i*width]; !(math.Abs(b.frame[i]) < largestPosition) {
+// readFrame fills g.frame from a row, and reports whether it is sound.
+func (g *laneGroup) readFrame(data []float64, row int) bool {
+	data = data[g.position(row, 0).Offset:]
+	for i := range g.frame {
+		g.frame[i] = data[i*width]
+		if !(math.Abs(g.frame[i]) < largestPosition) {
 			return false
 		}
 	}
 	return true
 }
 
-func (b *bank) readEnd(data []float64, r *dynamics.Result, row int) {
-	r.End.Set(dynamics.Configuration{Inputs: b.frame})
+func (g *laneGroup) readEnd(data []float64, r *dynamics.Result, row int) {
+	r.End.Set(dynamics.Configuration{Inputs: g.frame})
 	r.Velocities = r.Velocities[:0]
-	if b.velocityInRows {
-		for i := range b.dimensions {
-			r.Velocities = append(r.Velocities, data[b.velocity(row, i).Offset])
+	if g.velocityInRows {
+		for i := range g.dimensions {
+			r.Velocities = append(r.Velocities, data[g.velocity(row, i).Offset])
 		}
 	}
 }
 
 // keepFrames extends the segment's frames over those of the block's first steps.
-func (b *bank) keepFrames(lane, taken, steps int) {
-	stride := b.model.Stride
-	for i := range b.columns {
-		ahead, count := b.columns[i][lane][b.filled[lane]:], steps
+func (g *laneGroup) keepFrames(lane, taken, steps int) {
+	stride := g.model.Stride
+	for i := range g.columns {
+		ahead := g.columns[i][lane][g.filled[lane]:]
+		count := steps
 		if stride > 1 {
 			count = 0
 			for step := stride - 1 - taken%stride; step < steps; step += stride {
@@ -117,20 +143,21 @@ func (b *bank) keepFrames(lane, taken, steps int) {
 				count++
 			}
 		}
-		*b.column(b.segments[lane].Frames, i) = b.columns[i][lane][:b.filled[lane]+count]
+		*g.column(g.segments[lane].Frames, i) = g.columns[i][lane][:g.filled[lane]+count]
 	}
 }
 
-func (b *bank) blowUp(lane, taken, steps int) error {
-	data, row := b.memory.Data[lane:], 0
-	for row+1 < steps && b.readFrame(data, row+1) {
+func (g *laneGroup) blowUp(lane, taken, steps int) error {
+	data := g.memory.Data[lane:]
+	row := 0
+	for row+1 < steps && g.readFrame(data, row+1) {
 		row++
 	}
-	b.readFrame(data, row)
+	g.readFrame(data, row)
 	cause := "the potential or a biased variable has no finite derivative there, as sqrt or log at 0 or below"
-	if slices.ContainsFunc(b.frame, func(x float64) bool { return math.Abs(x) > 1e4 }) {
+	if slices.ContainsFunc(g.frame, func(x float64) bool { return math.Abs(x) > 1e4 }) {
 		cause = "dynamics.timestep is too large for the forces, or the potential falls without bound"
 	}
 	return fmt.Errorf("the dynamics blew up %d steps after starting from %.6g; the last sound frame is %.6g. Likely cause: %s",
-		taken+row+1, b.segments[lane].Start.Inputs, b.frame, cause)
+		taken+row+1, g.segments[lane].Start.Inputs, g.frame, cause)
 }

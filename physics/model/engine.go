@@ -10,13 +10,14 @@ import (
 	"github.com/spex/spex/physics/internal/lanes"
 )
 
-// engine has a bank of lanes for each variant of segment that it has met.
+// engine has a group of lanes for each variant of segment that it has met.
 type engine struct {
 	model    *Model
 	backend  lanes.Backend
-	banks    []*bank
-	load     int // of all banks, when Advance began
+	groups   []*laneGroup
+	load     int // of all groups, when Advance began
 	finished []*dynamics.Segment
+	failure  error // that ends the engine's work
 	weigher  bias.Weigher
 	source   keySource
 	random   *rand.Rand
@@ -37,50 +38,54 @@ func (e *engine) Lanes() int { return width }
 func (e *engine) Close() error { return nil }
 
 func (e *engine) Start(s *dynamics.Segment) {
-	v, parameters := variant{stop: s.Stop, heat: s.Heat, keepVelocities: s.KeepVelocities && !e.model.Overdamped, backend: e.backend}, 0
+	v := variant{stop: s.Stop, heat: s.Heat, keepVelocities: s.KeepVelocities && !e.model.Overdamped, backend: e.backend}
+	parameters := 0
 	if s.Bias != nil {
-		v.form, parameters = s.Bias.Form, len(s.Bias.Parameters)
+		v.form = s.Bias.Form
+		parameters = len(s.Bias.Parameters)
 	}
-	for _, b := range e.banks {
-		if b.variant == v {
-			b.add(s)
+	for _, g := range e.groups {
+		if g.variant == v {
+			g.add(s)
 			return
 		}
 	}
-	e.banks = append(e.banks, newBank(e, e.model.kernelsFor(v, parameters)))
+	e.groups = append(e.groups, newLaneGroup(e, e.model.kernelsFor(v, parameters)))
 	e.Start(s)
 }
 
-// Advance runs a block of the fullest bank. A block costs much the same however few lanes are
-// in use, so the other banks run only once they are full, or have waited long.
+// Advance runs a block of the fullest group. A block costs much the same however few lanes are
+// in use, so the other groups run only once they are full, or have waited long.
 func (e *engine) Advance() ([]*dynamics.Segment, error) {
 	const patience, longestRun = 8 * width, 16
 	e.finished = e.finished[:0]
 	most := 0
 	e.load = 0
-	for _, b := range e.banks {
-		most, e.load = max(most, min(b.load(), width)), e.load+b.load()
+	for _, g := range e.groups {
+		most = max(most, min(g.load(), width))
+		e.load += g.load()
 	}
-	for _, b := range e.banks {
-		load := b.load()
-		if b.waited += load; load == 0 || load < most && b.waited < patience {
+	for _, g := range e.groups {
+		load := g.load()
+		g.waited += load
+		if load == 0 || load < most && g.waited < patience {
 			continue
 		}
-		b.waited = 0
-		b.runBlock()
-		for blocks := 1; blocks < longestRun && e.worthGoingOn(b); blocks++ {
-			b.runBlock()
+		g.waited = 0
+		g.runBlock()
+		for blocks := 1; blocks < longestRun && e.worthGoingOn(g); blocks++ {
+			g.runBlock()
 		}
 	}
-	return e.finished, nil
+	return e.finished, e.failure
 }
 
-func (e *engine) worthGoingOn(b *bank) bool {
-	if !b.stops {
+func (e *engine) worthGoingOn(g *laneGroup) bool {
+	if !g.stops {
 		// Short segments that started together end together, if they are not held up.
-		return b.active > 0 && b.nextDue() < 4*blockSteps && b.clock != b.began[0]
+		return g.active > 0 && g.nextDue() < 4*blockSteps && g.clock != g.began[0]
 	}
-	// With its lanes full, a bank loses nothing by handing over many segments at once.
+	// With its lanes full, a group loses nothing by handing over many segments at once.
 	// Nor does one that has all the work, and nothing to hand over.
-	return b.waiting.length > 0 && len(e.finished) < width || len(e.finished) == 0 && b.active == e.load
+	return g.waiting.length > 0 && len(e.finished) < width || len(e.finished) == 0 && g.active == e.load
 }

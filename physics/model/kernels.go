@@ -39,7 +39,8 @@ func compile(m *Model, v variant, parameters int) *kernels {
 		if m.Friction == 0 {
 			unit = 1
 		}
-		k.units, k.thermal = append(k.units, unit), append(k.thermal, math.Sqrt(k.kT/mass)/unit)
+		k.units = append(k.units, unit)
+		k.thermal = append(k.thermal, math.Sqrt(k.kT/mass)/unit)
 	}
 
 	build := func(write func(*lanes.Builder)) *lanes.Kernel {
@@ -47,13 +48,15 @@ func compile(m *Model, v variant, parameters int) *kernels {
 		write(b)
 		return b.Compile(v.backend)
 	}
-	k.noise, k.prime = build(k.writeNoise), build(k.writeFirstKick)
+	k.noise = build(k.writeNoise)
+	k.prime = build(k.writeFirstKick)
 	k.step = build(func(b *lanes.Builder) {
 		integrate := k.writeBAOAB
 		if m.Overdamped {
 			integrate = k.writeEulerMaruyama
 		}
-		if x := integrate(b); k.stops {
+		x := integrate(b)
+		if k.stops {
 			k.writeStopRule(b, x)
 		}
 	})
@@ -99,7 +102,8 @@ func (k *kernels) kicks(time float64) (momenta []*formula.Formula) {
 }
 
 func (k *kernels) writeFirstKick(b *lanes.Builder) {
-	fresh, v := b.Equal(b.Load(inPlace(freshField)), b.Const(1)), make([]lanes.Value, k.dimensions)
+	fresh := b.Equal(b.Load(inPlace(freshField)), b.Const(1))
+	v := make([]lanes.Value, k.dimensions)
 	for i := range v {
 		v[i] = b.Load(inPlace(momentumField + i))
 	}
@@ -119,9 +123,11 @@ func (k *kernels) writeFirstKick(b *lanes.Builder) {
 func (k *kernels) writeBAOAB(b *lanes.Builder) []lanes.Value {
 	dt := k.model.Timestep
 	damping := math.Exp(-k.model.Friction * dt)
-	x, v := k.loadPositions(b), make([]lanes.Value, k.dimensions)
+	x := k.loadPositions(b)
+	v := make([]lanes.Value, k.dimensions)
 	for i, unit := range k.units {
-		before, noise := b.Load(inPlace(momentumField+i)), b.Const(0)
+		before := b.Load(inPlace(momentumField + i))
+		noise := b.Const(0)
 		if k.model.Friction > 0 {
 			noise = b.Load(k.normal(i, k.dimensions))
 		}

@@ -9,7 +9,7 @@ const (
 	blockSteps = 32
 )
 
-// The fields that every bank has.
+// The fields that every group has.
 const (
 	// generatorField starts the random state.
 	generatorField = iota
@@ -24,7 +24,7 @@ const (
 	momentumField
 )
 
-// layout places a bank's numbers in memory. Each field is a vector of width lanes.
+// layout places a group's numbers in memory. Each field is a vector of width lanes.
 //
 // First come the fields that are updated in place. Then follows a row for the start of the block
 // and for each of its steps, and last the block's noise. A row has the positions and, if

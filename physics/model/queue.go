@@ -16,9 +16,11 @@ func (q *queue) push(s *dynamics.Segment, toFront bool) {
 		for i := range q.length {
 			grown[i] = *q.at(i)
 		}
-		q.ring, q.first = grown, 0
+		q.ring = grown
+		q.first = 0
 	}
-	if q.length++; toFront {
+	q.length++
+	if toFront {
 		q.first--
 		*q.at(0) = s
 	} else {
@@ -28,6 +30,7 @@ func (q *queue) push(s *dynamics.Segment, toFront bool) {
 
 func (q *queue) pop() *dynamics.Segment {
 	s := *q.at(0)
-	q.first, q.length = q.first+1, q.length-1
+	q.first++
+	q.length--
 	return s
 }
