@@ -35,8 +35,7 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 	moving := &openmm.Molecule{
 		System: system, KT: protocol.KT, Timestep: s.Timestep, Friction: m.Friction, Stride: protocol.Stride, Platform: m.Recipe.Platform,
 	}
-	var err error
-	if moving.Measures, err = s.resolveMeasures(system); err != nil {
+	if err := s.bindVariables(moving); err != nil {
 		return nil, nil, err
 	}
 	bound.Start = moving.Configuration(system.Positions)
@@ -57,23 +56,4 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 		}
 	}
 	return &bound, moving, nil
-}
-
-func (s *Simulation) resolveMeasures(system *molecule.System) (measures []molecule.Measure, err error) {
-	atoms, err := s.Molecule.atomsOf(system)
-	if err != nil {
-		return nil, err
-	}
-	for _, m := range s.Molecule.measures {
-		resolved, err := m.resolve(atoms)
-		if err == nil && m.Kind == molecule.Gyration && system.Box != nil &&
-			slices.ContainsFunc(resolved.Atoms, func(a int) bool { return system.Molecules[a] != system.Molecules[resolved.Atoms[0]] }) {
-			err = errors.New("in a periodic box, a radius of gyration must be of atoms in one molecule")
-		}
-		if err != nil {
-			return nil, s.document.mistake(m.key, err.Error())
-		}
-		measures = append(measures, resolved)
-	}
-	return measures, nil
 }

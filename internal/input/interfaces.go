@@ -31,6 +31,7 @@ func (r *reader) readInterfaces(t table, samplers *sampling.SamplerTable) {
 	if word, _ := t.values["interfaces"].(string); !strings.EqualFold(strings.TrimSpace(word), "auto") {
 		interfaces = each(t, "interfaces", table.number)
 		checkInterfaces(t, interfaces)
+		t.checkOrder(order, interfaces)
 	}
 	if r.err == nil {
 		samplers.Interfaces = sampling.NewInterfaceSet(states, state, order, interfaces)

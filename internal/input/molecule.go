@@ -37,7 +37,7 @@ type Molecule struct {
 	atoms []structure.Atom
 	// complete says that atoms is known, and that building adds none.
 	complete bool
-	measures []measure
+	moleculeVariables
 	// trajectories has, for each table of samplers, the frames to seek a first path from.
 	trajectories [][][]float32
 }
@@ -61,7 +61,7 @@ func (r *reader) tryFile(name string) ([]byte, error) {
 
 func (r *reader) readStructure(t table) {
 	t.allow(append([]string{
-		"structure", "system", "temperature", "platform", "properties", "devices", "minimize", "equilibration", "path_memory",
+		"structure", "system", "temperature", "platform", "properties", "devices", "minimize", "equilibration", "path_memory", "restraint",
 	}, forcefieldKeys...)...)
 	t.require("structure", "temperature")
 	content := t.file("structure")

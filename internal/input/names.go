@@ -16,7 +16,8 @@ const (
 
 // readNames gives every name its meaning, before any is used: they may come in any order.
 func (r *reader) readNames(top table) {
-	parameters, variables := top.table("parameters"), top.table("variables")
+	parameters := top.table("parameters")
+	variables := top.table("variables")
 	switch {
 	case len(parameters.values)+len(variables.values) > maxNames:
 		top.failf("variables", "there are more parameters and variables than the limit of %d", maxNames)
@@ -30,16 +31,22 @@ func (r *reader) readNames(top table) {
 	if r.err != nil {
 		return
 	}
+	if !parameters.has("deg") && !variables.has("deg") {
+		_ = r.scope.Bind("deg", formula.Constant(math.Pi/180)) // a coordinate may have taken the name
+	}
 	for _, name := range parameters.keys() {
 		r.define(parameters, name, name)
 	}
+	isGeometric := func(name string) bool {
+		_, isTable := variables.values[name].(map[string]any)
+		return isTable
+	}
+	for _, name := range slices.DeleteFunc(variables.keys(), isGeometric) {
+		r.define(variables, name, name)
+	}
 	for _, name := range variables.keys() {
-		if _, geometric := variables.values[name].(map[string]any); !geometric {
-			r.define(variables, name, name)
-		} else if r.sim.Molecule == nil {
-			variables.failf(name, "a model has no atoms; write a formula of its coordinates")
-		} else if err := r.scope.Bind(name, r.readMeasure(variables.table(name), name)); err != nil {
-			variables.failf(name, "%v", err)
+		if isGeometric(name) {
+			r.defineMeasure(variables, name)
 		}
 	}
 	if len(r.sim.Inputs) == 0 {
@@ -57,6 +64,17 @@ func (r *reader) readNames(top table) {
 	}
 }
 
+func (r *reader) defineMeasure(variables table, name string) {
+	if r.sim.Molecule == nil {
+		variables.failf(name, "a model has no atoms; write a formula of its coordinates")
+		return
+	}
+	measure := r.readMeasure(variables.table(name), name)
+	if err := r.scope.Bind(name, measure); err != nil {
+		variables.failf(name, "%v", err)
+	}
+}
+
 func (r *reader) readCoordinates(model table) {
 	model.allow("coordinates", "potential", "start", "mass", "kT")
 	model.require("coordinates", "potential", "start")
@@ -67,7 +85,8 @@ func (r *reader) readCoordinates(model table) {
 		return
 	}
 	for i, name := range r.sim.Inputs {
-		if err := r.scope.Bind(name, r.addVariable(name, formula.Input(i)).Formula); err != nil {
+		coordinate := r.addVariable(name, formula.Input(i))
+		if err := r.scope.Bind(name, coordinate.Formula); err != nil {
 			model.failf("coordinates", "%v", err)
 		}
 	}
@@ -89,7 +108,8 @@ func (r *reader) define(t table, key, name string) {
 func (r *reader) addVariable(name string, f *formula.Formula) *description.Variable {
 	v := &description.Variable{Name: name, Formula: f}
 	if f.IsAngle() {
-		v.Period, v.Unit = 2*math.Pi, "rad"
+		v.Period = 2 * math.Pi
+		v.Unit = "rad"
 	}
 	r.sim.Variables = append(r.sim.Variables, v)
 	return v

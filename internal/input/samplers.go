@@ -107,5 +107,6 @@ func (r *reader) readShootingStart(t table) []dynamics.Configuration {
 func readPull(t table) *sampling.Pull {
 	t.allow("variable", "to", "steps")
 	v := t.variable("variable")
+	t.checkAngle("to", v, t.number("to"))
 	return sampling.NewPull(v.Formula, v.Period, t.number("to"), t.count("steps", 20_000, 1, maxSteps), t.sim.Protocol.KT)
 }

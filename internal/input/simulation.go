@@ -92,7 +92,7 @@ func Load(source description.Source) (*Simulation, error) {
 		readSystem = r.readMolecule
 	}
 	for _, stage := range []func(table){
-		r.readNames, r.readLength, readSystem, r.readStates, r.readChannels,
+		r.readNames, r.readLength, readSystem, r.readRestraint, r.readStates, r.readChannels,
 		r.readExchange, r.readWalkers, r.readSamplers, r.readOutput, r.layOutRecords,
 	} {
 		if stage(top); d.err != nil {

@@ -17,6 +17,9 @@ func (r *reader) readStates(top table) {
 		return
 	}
 	r.sim.Protocol.States = dynamics.NewRegions(names, conditions)
+	for i, name := range names {
+		t.requireInReach(name, conditions[i])
+	}
 	if r.sim.Start.Inputs == nil {
 		return
 	}
@@ -35,7 +38,8 @@ func (r *reader) readChannels(top table) {
 	if len(names) == 0 {
 		t.failf("", `name at least one channel, as in upper = "y > 0"`)
 	}
-	if conditions := t.conditions(names); r.err == nil {
+	conditions := t.conditions(names)
+	if r.err == nil {
 		r.sim.Protocol.Channels = sampling.NewChannels(at, names, conditions)
 	}
 }
@@ -49,7 +53,9 @@ func (t table) conditions(names []string) (conditions []*formula.Formula) {
 		if strings.TrimSpace(name) == "" {
 			t.failf(name, "a name cannot be empty")
 		}
-		conditions = append(conditions, t.condition(name))
+		condition := t.condition(name)
+		t.checkRadians(name, condition)
+		conditions = append(conditions, condition)
 	}
 	return conditions
 }

@@ -19,8 +19,10 @@ const (
 
 var metadynamicsKeys = []string{"variables", "sigma", "height", "bias_factor", "pace", "period", "grid", "lag", "hills", "frozen"}
 
+// biasKeys are those of each kind of bias. Any kind may have a potential too.
 var biasKeys = map[string][]string{
-	"metadynamics": metadynamicsKeys, "umbrella": {"variables", "period", "centers", "spring"}, "fixed": {"potential"},
+	"metadynamics": metadynamicsKeys,
+	"umbrella":     {"variables", "period", "centers", "spring"},
 }
 
 // chainTables returns the [[walkers]] or [[samplers]] tables, with their counts.
@@ -32,8 +34,10 @@ func chainTables(top table, key string) (tables []table, counts []int) {
 	}
 	total := 0
 	for _, t := range tables {
-		counts = append(counts, t.count("count", 1, 1, maxChains))
-		if total += counts[len(counts)-1]; total > maxChains {
+		count := t.count("count", 1, 1, maxChains)
+		counts = append(counts, count)
+		total += count
+		if total > maxChains {
 			t.failf("count", "there are more %s than the limit of %d", key, maxChains)
 		}
 	}
@@ -42,25 +46,24 @@ func chainTables(top table, key string) (tables []table, counts []int) {
 
 func (r *reader) readWalkers(top table) {
 	tables, counts := chainTables(top, "walkers")
-	total, windows := 0, 0
+	var total, windows int
 	for i, t := range tables {
-		all := slices.Concat(metadynamicsKeys, biasKeys["umbrella"], biasKeys["fixed"])
-		t.allow(append([]string{"count", "bias"}, all...)...)
-		kind := t.option("bias", "metadynamics", "umbrella", "fixed", "none")
-		t.forbid(fmt.Sprintf("with bias = %q", kind), slices.DeleteFunc(all, func(key string) bool { return slices.Contains(biasKeys[kind], key) })...)
 		walkers := sampling.WalkerTable{Count: counts[i], Lag: 1}
 		var hills *plumed.Hills
-		switch kind {
-		case "metadynamics":
+		switch kind := biasKind(t); {
+		case kind == "metadynamics":
 			hills = r.readHills(t)
 			r.readMetadynamics(t, &walkers, hills)
-		case "umbrella":
-			walkers.Windows = r.readWindows(t)
+		case kind == "umbrella":
+			walkers.Windows = bias.BesideWall(t.addedEnergy("potential"), r.readWindows(t))
 			walkers.Count *= len(walkers.Windows)
-		case "fixed":
+			t.checkCentres(walkers.Windows)
+		case kind == "fixed" || t.has("potential"):
 			walkers.Bias = r.readFixedBias(t)
 		}
-		if total, windows = total+walkers.Count, windows+len(walkers.Windows); total > maxChains || windows > maxWindows {
+		total += walkers.Count
+		windows += len(walkers.Windows)
+		if total > maxChains || windows > maxWindows {
 			t.failf("", "there are more walkers than the limit of %d, or more windows than that of %d", maxChains, maxWindows)
 		}
 		r.sim.StartingHills = append(r.sim.StartingHills, hills)
@@ -68,13 +71,21 @@ func (r *reader) readWalkers(top table) {
 	}
 }
 
+// biasKind reads the key bias, and refuses the keys of other kinds.
+func biasKind(t table) string {
+	all := slices.Concat(metadynamicsKeys, biasKeys["umbrella"])
+	t.allow(append([]string{"count", "bias", "potential"}, all...)...)
+	kind := t.option("bias", "metadynamics", "umbrella", "fixed", "none")
+	others := slices.DeleteFunc(all, func(key string) bool { return slices.Contains(biasKeys[kind], key) })
+	t.forbid(fmt.Sprintf("with bias = %q", kind), others...)
+	return kind
+}
+
 func (r *reader) readFixedBias(t table) *bias.Bias {
 	energy := t.formula("potential")
+	t.checkEnergy("potential", energy)
 	fixed := bias.Fixed(energy, r.sim.Protocol.KT)
 	if start := r.sim.Start.Inputs; start != nil {
-		if err := r.finiteAt(energy, start); err != nil {
-			t.failf("potential", "%v", err)
-		}
 		fixed.Offset = -fixed.LogWeight(&r.evaluator, start) * r.sim.Protocol.KT // keeps 1/w in range
 	}
 	return fixed
@@ -102,65 +113,4 @@ func (t table) biasedVariables(most int) []*description.Variable {
 		}
 	}
 	return variables
-}
-
-func (r *reader) readMetadynamics(t table, walkers *sampling.WalkerTable, hills *plumed.Hills) {
-	// A frozen bias lays no hills, but the keys for them may stay, so that one --set freezes a table.
-	frozen := t.flag("frozen", false)
-	if !frozen {
-		t.require("variables", "sigma", "height", "bias_factor")
-	} else if hills == nil {
-		t.failf("frozen", "a frozen bias needs hills, a PLUMED file to take it from")
-	}
-	recipe := bias.Metadynamics{
-		Axes: r.readAxes(t, hills), Height: t.positiveOr("height", 1), Factor: t.positiveOr("bias_factor", math.Inf(1)),
-		Pace: t.count("pace", r.sim.Protocol.Steps, 1, maxSteps),
-	}
-	if recipe.Factor <= 1 {
-		t.failf("bias_factor", "must be above 1, not %g", recipe.Factor)
-	}
-	// A lone walker has nobody to wait for. Others get the slack to run ahead of a long shot.
-	walkers.Lag = t.count("lag", min(walkers.Count, r.defaults().lag), 1, maxLag)
-	if r.err != nil {
-		return
-	}
-	var err error
-	if walkers.Metadynamics, err = bias.NewMetadynamics(recipe, r.sim.Protocol.KT); err != nil {
-		t.failf("sigma", "%v", err)
-		return
-	}
-	if walkers.Bias = walkers.Metadynamics.Empty(); hills != nil {
-		walkers.Bias = startingBias(t, hills, walkers.Metadynamics)
-	}
-	if frozen {
-		walkers.Metadynamics, walkers.Lag = nil, 1
-	}
-}
-
-func (r *reader) readAxes(t table, hills *plumed.Hills) (axes []bias.Axis) {
-	variables := t.biasedVariables(bias.MaxVariables)
-	n := len(variables)
-	if n == 0 {
-		return nil
-	}
-	if hills != nil {
-		if matchHills(t, hills, variables); r.err != nil {
-			return nil
-		}
-	}
-	var sigmas []float64
-	if hills != nil && !t.has("sigma") {
-		sigmas = narrowest(hills)
-	} else {
-		sigmas = t.vector("sigma", n, "variables", true, table.positive)
-	}
-	nodesPerSigma := t.within("grid", r.defaults().nodesPerSigma[n-1], 2, 100)
-	for i, v := range variables {
-		v.Sigma = sigmas[i]
-		if v.Period > 0 && v.Sigma > v.Period/4 {
-			t.failf("sigma", "%g is over a quarter of the period of %s, %.4g; angles are in radians", v.Sigma, v.Name, v.Period)
-		}
-		axes = append(axes, bias.Axis{Name: v.Name, Variable: v.Formula, Sigma: v.Sigma, Spacing: v.Sigma / nodesPerSigma, Period: v.Period})
-	}
-	return axes
 }

@@ -53,7 +53,7 @@ func TestReadPDB(t *testing.T) {
 func TestSelectors(t *testing.T) {
 	pdb, err := ReadPDB([]byte(sample))
 	require.NoError(t, err)
-	for written, want := range map[string][]int{"2:ca": {1}, "ALA:*": {0, 1}, "B:2:*": {2}, "1-3:?": {0, 2}, "hoh : O": {2}} {
+	for written, want := range map[string][]int{"2:ca": {1}, "ALA:*": {0, 1}, "B:2:*": {2}, "*:1-3:?": {0, 2}, "hoh : O": {2}} {
 		selector, err := ParseSelector(written)
 		require.NoError(t, err)
 		got, err := selector.Select(pdb.Atoms)
