@@ -15,6 +15,9 @@ import (
 // block is a record of any length. On disk it is its length, its content, and their checksum.
 // Like cycle records, it is little-endian.
 type block struct {
+	// earlier is what a block that is being written has before content. Its large parts are not
+	// copies, so that a run that is short of memory can still write its checkpoint.
+	earlier [][]byte
 	content []byte
 	// short is set once more was read from the block than it holds.
 	short bool
@@ -30,7 +33,17 @@ func (b *block) putInts(xs ...int) {
 	}
 }
 
-func put[T float32 | float64](b *block, x []T) { b.content = append(b.content, bytesOf(x)...) }
+// put takes numbers, which must stay as they are until the block is flushed.
+func put[T float32 | float64](b *block, x []T) {
+	const large = 1 << 16
+	bytes := bytesOf(x)
+	if len(bytes) < large {
+		b.content = append(b.content, bytes...)
+		return
+	}
+	b.earlier = append(b.earlier, b.content, bytes)
+	b.content = b.content[len(b.content):]
+}
 
 func putCounted[T float32 | float64](b *block, x []T) {
 	b.putInts(len(x))
@@ -71,24 +84,33 @@ func takeCounted[T float32 | float64](b *block) []T { return take[T](b, b.takeIn
 // exhausted reports whether exactly all of the block was read.
 func (b *block) exhausted() bool { return !b.short && len(b.content) == 0 }
 
-func checksum(length, content []byte) uint64 {
+func checksum(length []byte, content ...[]byte) uint64 {
 	var hash xxhash.Digest
 	hash.Reset()
 	_, _ = hash.Write(length)
-	_, _ = hash.Write(content)
+	for _, part := range content {
+		_, _ = hash.Write(part)
+	}
 	return hash.Sum64()
 }
 
 // flush writes the block, and empties it.
 func (b *block) flush(w io.Writer) error {
-	length := binary.LittleEndian.AppendUint64(nil, uint64(len(b.content)))
-	whole := binary.LittleEndian.AppendUint64(b.content, checksum(length, b.content))
-	b.content = whole[:0]
-	if _, err := w.Write(length); err != nil {
-		return err
+	parts := slices.Concat(b.earlier, [][]byte{b.content})
+	b.earlier = nil
+	b.content = b.content[:0]
+	size := 0
+	for _, part := range parts {
+		size += len(part)
 	}
-	_, err := w.Write(whole)
-	return err
+	length := binary.LittleEndian.AppendUint64(nil, uint64(size))
+	sum := binary.LittleEndian.AppendUint64(nil, checksum(length, parts...))
+	for _, part := range slices.Concat([][]byte{length}, parts, [][]byte{sum}) {
+		if _, err := w.Write(part); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 var (
