@@ -25,10 +25,14 @@ func newCheckCommand() *cobra.Command {
 			t.heading("%s is valid.", sim.Source.Name)
 			if sim.Model != nil {
 				describeModel(t, sim)
-			} else if sim, err = describeMolecule(c.Context(), t, sim, python); err != nil {
-				return err
+			} else {
+				sim, err = describeMolecule(c.Context(), t, sim, python)
+				if err != nil {
+					return err
+				}
 			}
 			describeProtocol(t, sim)
+			describeMemory(t, sim)
 			return t.print(c.OutOrStdout())
 		},
 	}
@@ -90,10 +94,11 @@ func describeBias(walkers sampling.WalkerTable) string {
 }
 
 func describeEnsembles(p *sampling.Protocol, samplers sampling.SamplerTable) string {
-	set, kind := samplers.Interfaces, "TIS"
+	set := samplers.Interfaces
 	if set == nil {
 		return fmt.Sprintf("%d, TPS", samplers.Count)
 	}
+	kind := "TIS"
 	if samplers.Swaps {
 		kind = "RETIS"
 	}

@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/internal/formats/text"
+	"github.com/spex/spex/internal/memory"
 	"github.com/spex/spex/internal/run"
 )
 
@@ -20,7 +22,15 @@ const (
 )
 
 func main() {
-	os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+	if line, isReporter := os.LookupEnv(firstLineVariable); isReporter {
+		reportCrash(line, os.Stdin, os.Stderr)
+		return
+	}
+	restore := divertCrashes()
+	memory.Confine()
+	code := execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr)
+	restore()
+	os.Exit(code)
 }
 
 func newRootCommand() *cobra.Command {
@@ -39,6 +49,17 @@ func newRootCommand() *cobra.Command {
 	return root
 }
 
+// executeGuarded turns a panic into an error.
+func executeGuarded(ctx context.Context, root *cobra.Command) (command *cobra.Command, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			command = root
+			err = fmt.Errorf("internal error: %v\n%s", r, debug.Stack())
+		}
+	}()
+	return root.ExecuteContextC(ctx)
+}
+
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	started := false
 	root := newRootCommand()
@@ -47,11 +68,11 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	command, err := root.ExecuteContextC(ctx)
+	command, err := executeGuarded(ctx, root)
 	if err == nil {
 		return 0
 	}
-	_, _ = fmt.Fprintln(stderr, "spex:", err)
+	_, _ = fmt.Fprintln(stderr, "spex:", withoutStack(err))
 	if !started || errors.As(err, new(usageError)) {
 		_, _ = fmt.Fprintf(stderr, "See `%s --help`.\n", command.CommandPath())
 		return exitBadInput

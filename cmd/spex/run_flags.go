@@ -5,11 +5,9 @@ import (
 	"errors"
 	"net"
 	"os"
-	"os/signal"
 	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -66,9 +64,8 @@ func (f *runFlags) conduct(c *cobra.Command, job func(context.Context, run.Optio
 	if err := f.check(c); err != nil {
 		return err
 	}
-	ctx, release := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
+	ctx, release := stopOnSignal(c.Context())
 	defer release()
-	context.AfterFunc(ctx, release) // a second signal ends the process at once
 	if f.maxTime > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeoutCause(ctx, time.Duration(f.maxTime), errors.New("--max-time is up"))

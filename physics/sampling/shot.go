@@ -37,7 +37,9 @@ func (s *shot) advance(w *dynamics.Workspace) (*dynamics.Segment, error) {
 		if missing := s.replay(w, wholeFrames); missing != nil {
 			return missing, nil
 		}
-		s.join(w)
+		if err := s.join(w); err != nil {
+			return nil, err
+		}
 	}
 	s.release(w)
 	return nil, nil
@@ -59,13 +61,16 @@ func (s *shot) judge() Outcome {
 }
 
 // join makes X′ of the backward half turned round, the point, and the forward half.
-func (s *shot) join(w *dynamics.Workspace) {
+func (s *shot) join(w *dynamics.Workspace) error {
 	first, last := backward, forward
 	if !s.Ensemble.Directed() && s.ends[first] > s.ends[last] {
 		first, last = last, first
 		dynamics.Negate(s.velocities)
 	}
-	frames := s.Recycler.frames(len(s.point.Inputs), s.interior()+2)
+	frames, err := s.Recycler.frames(len(s.point.Inputs), s.interior()+2)
+	if err != nil {
+		return err
+	}
 	frames.Extend(s.frames[first], 0, s.lengths[first], true)
 	frames.Append(s.point, s.velocities)
 	frames.Extend(s.frames[last], 0, s.lengths[last], false)
@@ -74,4 +79,5 @@ func (s *shot) join(w *dynamics.Workspace) {
 		s.outcome = NotInEnsemble
 	}
 	s.Recycler.adopt(s.path)
+	return nil
 }

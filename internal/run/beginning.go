@@ -1,0 +1,72 @@
+package run
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/sampling"
+)
+
+// How many first paths are sought for a table. In a model they cost next to nothing.
+const modelScouts, moleculeScouts = 32, 2
+
+// How many moves it takes to place an interface.
+const modelPilotTrials, moleculePilotTrials = 4000, 80
+
+func (s *Simulator) beginning(ctx context.Context, news *narrator) sampling.Beginning {
+	pool := s.Pool
+	b := sampling.Beginning{
+		Start:       s.Sim.Start,
+		Inputs:      s.Sim.Inputs,
+		Scouts:      modelScouts,
+		Frugal:      !s.Sim.Source.Predates(2),
+		PilotTrials: modelPilotTrials,
+		Drive:       func(task dynamics.Task) error { return pool.Drive(ctx, task) },
+		Tell:        news.begin,
+		Watch:       news.watch,
+	}
+	if s.Molecule != nil {
+		b.Scouts = moleculeScouts
+		b.PilotTrials = moleculePilotTrials
+		b.Equilibration = s.Sim.Molecule.Equilibration
+	}
+	return b
+}
+
+// Begin makes the state before the first cycle, for the simulator's protocol or that of another seed.
+func (s *Simulator) Begin(ctx context.Context, p *sampling.Protocol) (*sampling.State, error) {
+	news := s.narrate()
+	defer news.stop()
+	state, err := p.Begin(s.beginning(ctx, news))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.Sim.Source.Name, err)
+	}
+	return state, nil
+}
+
+// placeInterfaces is the pilot stage. Its lists become overrides of the input, so a run folder
+// has them for good.
+func (s *Simulator) placeInterfaces(ctx context.Context) error {
+	news := s.narrate()
+	defer news.stop()
+	placed := map[int][]float64{}
+	for _, table := range s.Sim.Unplaced() {
+		news.begin(fmt.Sprintf("placing the interfaces of samplers.%d", table))
+		interfaces, err := s.Sim.Protocol.PlaceInterfaces(s.beginning(ctx, news), table)
+		if err != nil {
+			return fmt.Errorf("%s: samplers.%d: %w", s.Sim.Source.Name, table, err)
+		}
+		s.Log.Info().Msgf("samplers.%d has its interfaces at %.5g", table, interfaces)
+		placed[table] = interfaces
+	}
+	sim, err := s.Sim.WithInterfaces(placed)
+	if err != nil {
+		return err
+	}
+	s.Sim = sim
+	if s.Molecule != nil {
+		s.Sim, s.Molecule, err = sim.Bind(s.Molecule.System)
+	}
+	return err
+}
