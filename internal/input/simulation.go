@@ -84,7 +84,7 @@ func Load(source description.Source) (*Simulation, error) {
 		sim: &Simulation{Run: description.Run{Source: source, Files: map[string][]byte{}, Protocol: &sampling.Protocol{}}, document: d},
 	}
 	r.sim.Scope = r.scope
-	top := table{reader: r, values: d.values}
+	top := r.top()
 	top.allow("seed", "cycles", "discard", "parameters", "model", "molecule", "dynamics", "variables",
 		"states", "channels", "walkers", "samplers", "exchange", "output")
 	readSystem := r.readModel
@@ -93,7 +93,7 @@ func Load(source description.Source) (*Simulation, error) {
 	}
 	for _, stage := range []func(table){
 		r.readNames, r.readLength, readSystem, r.readRestraint, r.readStates, r.readChannels,
-		r.readExchange, r.readWalkers, r.readSamplers, r.readOutput, r.layOutRecords,
+		r.readExchange, r.readWalkers, r.refuseEnergyJumps, r.readSamplers, r.readOutput, r.layOutRecords,
 	} {
 		if stage(top); d.err != nil {
 			return nil, d.err
@@ -101,6 +101,8 @@ func Load(source description.Source) (*Simulation, error) {
 	}
 	return r.sim, nil
 }
+
+func (r *reader) top() table { return table{reader: r, values: r.values} }
 
 func (r *reader) readLength(top table) {
 	seed, exact := top.values["seed"].(int64)

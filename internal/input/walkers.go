@@ -112,5 +112,6 @@ func (t table) biasedVariables(most int) []*description.Variable {
 			}
 		}
 	}
+	t.settlePeriods(variables)
 	return variables
 }
