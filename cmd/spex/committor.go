@@ -23,8 +23,8 @@ func newCommittorCommand() *cobra.Command {
 
 func newPredictCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "predict DIR POINTS.csv",
-		Short: "Print a CSV file with a column p_B added",
+		Use:   "predict DIR TABLE",
+		Short: "Print a CSV or COLVAR file with a column p_B added",
 		Args:  cobra.ExactArgs(2),
 		RunE: func(c *cobra.Command, args []string) error {
 			model, dir, err := committor.Load(args[0])

@@ -2,13 +2,16 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
+	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/internal/committor"
@@ -22,7 +25,7 @@ type trainFlags struct {
 	committor.Settings
 	committor.Choice
 	dir, loss string
-	quiet     bool
+	how       runFlags
 }
 
 func newTrainCommand() *cobra.Command {
@@ -31,20 +34,19 @@ func newTrainCommand() *cobra.Command {
 		Choice:   committor.Choice{MostPoints: 500_000},
 	}
 	c := &cobra.Command{
-		Use:   "train DIR|FILE.csv",
+		Use:   "train DIR|TABLE",
 		Short: "Learn from a run's exchange shots, or from a table of features and outcomes",
-		Args:  oneArgument("the folder of a run, or a CSV file"),
+		Args:  oneArgument("the folder of a run, or a table: a CSV or COLVAR file"),
 		RunE: func(c *cobra.Command, args []string) error {
 			if err := f.check(); err != nil {
 				return err
 			}
-			data, err := f.read(c, args[0])
+			var result *committor.Result
+			err := f.how.conduct(c, func(ctx context.Context, options run.Options) (err error) {
+				result, err = f.train(ctx, c, args[0], options.Log)
+				return explainStop(ctx, err, "no model is written")
+			})
 			if err != nil {
-				return err
-			}
-			display := newDisplay(c.ErrOrStderr(), f.quiet)
-			result, err := committor.Train(c.Context(), data, f.Settings, display.log)
-			if display.close(); err != nil {
 				return err
 			}
 			if err := result.Write(f.dir); err != nil {
@@ -63,14 +65,16 @@ func newTrainCommand() *cobra.Command {
 }
 
 func (f *trainFlags) register(c *cobra.Command) {
-	flags, n := c.Flags(), &f.Network
+	flags := c.Flags()
+	n := &f.Network
 	flags.StringVarP(&f.dir, "out", "o", "", "keep the model in `FOLDER` (default: DIR/committor, or the file's name with -committor)")
-	flags.BoolVarP(&f.quiet, "quiet", "q", false, "log only warnings")
+	flags.BoolVarP(&f.how.quiet, "quiet", "q", false, "show no progress, and log only warnings")
+	flags.Var(&count{&f.how.workers, 1, maxWorkers}, "workers", "use `N` cores (default: all); the results stay the same")
 	flags.Uint64Var(&f.Seed, "seed", 1, "take all randomness from `N`")
 	flags.StringSliceVar(&f.States, "states", nil, "learn the chance of reaching the second of `A,B` before the first")
 	flags.StringSliceVar(&f.Features, "features", nil, "use only these `NAMES` (default: all variables, or all other columns)")
-	flags.StringVar(&f.Outcome, "outcome", "outcome", "in a CSV file, take the outcomes from the column `NAME`")
-	flags.StringSliceVar(&f.Periodic, "periodic", nil, "in a CSV file, these `NAMES` have the period 2π, or that of NAME=PERIOD")
+	flags.StringVar(&f.Outcome, "outcome", "outcome", "in a table, take the outcomes from the column `NAME`")
+	flags.StringSliceVar(&f.Periodic, "periodic", nil, "in a table, these `NAMES` have the period 2π, or that of NAME=PERIOD")
 	flags.Var(&count{&f.MostPoints, 100, 1e9}, "max-points", "thin the data to about `N` points")
 	flags.IntSliceVar(&n.Hidden, "layers", n.Hidden, "give the hidden layers these `SIZES`")
 	flags.StringVar(&f.loss, "loss", string(n.Loss), "minimise the `LOSS` binomial, or paper")
@@ -102,16 +106,28 @@ func (f *trainFlags) check() error {
 	return nil
 }
 
-func (f *trainFlags) read(c *cobra.Command, source string) (*committor.Data, error) {
+func (f *trainFlags) train(ctx context.Context, c *cobra.Command, source string, log zerolog.Logger) (*committor.Result, error) {
+	if f.how.workers > 0 {
+		runtime.GOMAXPROCS(f.how.workers)
+	}
+	phases := &phaseLog{log: log}
+	data, err := f.read(ctx, c, source, phases.report)
+	if err != nil {
+		return nil, err
+	}
+	return committor.Train(ctx, data, f.Settings, log, phases.report)
+}
+
+func (f *trainFlags) read(ctx context.Context, c *cobra.Command, source string, progress committor.Progress) (*committor.Data, error) {
 	if info, err := os.Stat(source); err != nil || !info.IsDir() {
 		f.dir = cmp.Or(f.dir, stem(source)+"-committor")
 		if err := committor.CheckFolder(f.dir); err != nil {
 			return nil, err
 		}
-		return committor.FromCSV(source, f.Choice)
+		return committor.FromTable(ctx, source, f.Choice, progress)
 	}
 	if c.Flags().Changed("outcome") || c.Flags().Changed("periodic") {
-		return nil, usageError("--outcome and --periodic are for a CSV file; a run knows both")
+		return nil, usageError("--outcome and --periodic are for a table; a run knows both")
 	}
 	folder, err := run.Open(source)
 	if err != nil {

@@ -33,6 +33,9 @@ func newValidateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if err := committor.CheckWritable(dir); err != nil {
+				return err
+			}
 			var validation *committor.Validation
 			err = how.conduct(c, func(ctx context.Context, options run.Options) error {
 				simulator, err := run.Reopen(ctx, folder, options)

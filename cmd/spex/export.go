@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -16,6 +17,7 @@ import (
 
 func newExportCommand() *cobra.Command {
 	var (
+		how   runFlags
 		dir   string
 		parts []string
 	)
@@ -25,7 +27,8 @@ func newExportCommand() *cobra.Command {
 		Args:  oneArgument("the folder of one run"),
 		RunE: func(c *cobra.Command, args []string) error {
 			for i := range parts {
-				if parts[i] = strings.ToLower(strings.TrimSpace(parts[i])); !slices.Contains(export.Parts, parts[i]) {
+				parts[i] = strings.ToLower(strings.TrimSpace(parts[i]))
+				if !slices.Contains(export.Parts, parts[i]) {
 					return usageError(fmt.Sprintf("--only: there is no part %q%s", parts[i], text.Suggest(parts[i], export.Parts)))
 				}
 			}
@@ -38,7 +41,13 @@ func newExportCommand() *cobra.Command {
 			} else if err := store.CheckUnused(dir); err != nil {
 				return err // it may hold PLUMED's own HILLS
 			}
-			cycles, written, err := export.Export(folder.Folder, dir, parts)
+			var cycles int
+			var written []string
+			err = how.conduct(c, func(ctx context.Context, options run.Options) (err error) {
+				phases := &phaseLog{log: options.Log}
+				cycles, written, err = export.Export(ctx, folder.Folder, dir, parts, phases.report)
+				return explainStop(ctx, err, "the unfinished files are removed")
+			})
 			if err != nil {
 				return err
 			}
@@ -48,5 +57,6 @@ func newExportCommand() *cobra.Command {
 	}
 	c.Flags().StringVarP(&dir, "out", "o", "", "write into the new or empty `FOLDER` (default: DIR/export, which is overwritten)")
 	c.Flags().StringSliceVar(&parts, "only", slices.Clone(export.Parts), "write only these `PARTS`")
+	c.Flags().BoolVarP(&how.quiet, "quiet", "q", false, "show no progress")
 	return c
 }

@@ -53,7 +53,7 @@ func (r *Result) formulaPoints(from []int, count int, rng *rand.Rand) (points []
 	return pick(from, chosen), pick(all, chosen)
 }
 
-func (r *Result) searchFormulas(ctx context.Context, s Settings) error {
+func (r *Result) searchFormulas(ctx context.Context, s Settings, progress Progress) error {
 	var features []int
 	var names []string
 	for i, a := range r.Attributions {
@@ -63,6 +63,7 @@ func (r *Result) searchFormulas(ctx context.Context, s Settings) error {
 	}
 	rng, columns := rand.New(rand.NewPCG(s.Seed, forFormulaPoints)), pick(r.columns, features)
 	points, target := r.formulaPoints(r.training, s.FormulaPoints, rng)
+	s.Search.AfterGeneration = progress.begin("searching for formulas", s.Search.Runs*s.Search.Generations)
 	found, err := symbolic.Search(ctx, pickColumns(columns, points), target, s.Search, s.Seed)
 	if err != nil || len(found) == 0 {
 		return err

@@ -1,10 +1,8 @@
 package committor
 
 import (
-	"encoding/csv"
 	"io"
 	"slices"
-	"strconv"
 
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/csvfile"
@@ -16,7 +14,7 @@ import (
 func readColumns(file *csvfile.File, names []string) (values [][]float64, err error) {
 	columns := make([]int, len(names))
 	for i, name := range names {
-		if columns[i], err = file.Column(name); err != nil {
+		if columns[i], err = file.Variable(name); err != nil {
 			return nil, err
 		}
 	}
@@ -37,11 +35,14 @@ func (m *Model) featuresOf(sim *description.Run, frames [][]float64) (columns []
 	return columns, nil
 }
 
-// Annotate writes a CSV file again, with a column p_B. If there is a run, a file with its
+// Annotate writes a table again, with a column p_B. If there is a run, a file with its
 // coordinates will do: the other features follow from those.
 func (m *Model) Annotate(out io.Writer, path string, run *description.Run) error {
 	file, err := csvfile.Open(path)
 	if err != nil {
+		return err
+	}
+	if err := file.CheckEncoding(); err != nil {
 		return err
 	}
 	var names []string
@@ -57,22 +58,5 @@ func (m *Model) Annotate(out io.Writer, path string, run *description.Run) error
 	if err != nil {
 		return err
 	}
-	predicted, w := m.Predict(columns), csv.NewWriter(out)
-	w.Comma = file.Separator
-	place := slices.Index(append(slices.Clone(file.Header), "p_B"), "p_B") // an earlier one is replaced
-	write := func(cells []string, own string) error {
-		return w.Write(slices.Concat(cells[:place], []string{own}, cells[min(place+1, len(cells)):]))
-	}
-	if err := write(file.Header, "p_B"); err != nil {
-		return err
-	}
-	err = file.Each(func(row csvfile.Row) error {
-		p := predicted[0]
-		predicted = predicted[1:]
-		return write(row.Cells, strconv.FormatFloat(p, 'g', 6, 64))
-	})
-	if w.Flush(); err != nil {
-		return err
-	}
-	return w.Error()
+	return file.WriteWithColumn(out, "p_B", m.Predict(columns))
 }

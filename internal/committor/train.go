@@ -57,35 +57,50 @@ func inParallel(n int, work func(i int) error) error {
 }
 
 // Train goes through the whole chain. The seed decides the result.
-func Train(ctx context.Context, d *Data, s Settings, log zerolog.Logger) (*Result, error) {
-	const mostHeldOut, fewestBatches = 40_000, 32
-	r := &Result{Data: d, Model: &Model{Format: modelFormat, States: d.States, Features: slices.Clone(d.Features), Networks: make([]*network.Network, s.Networks)}}
+func Train(ctx context.Context, d *Data, s Settings, log zerolog.Logger, progress Progress) (*Result, error) {
+	const mostHeldOut = 40_000
+	r := &Result{Data: d, Model: &Model{Format: modelFormat, States: d.States, Features: slices.Clone(d.Features)}}
 	r.training, r.heldOut = d.split()
 	r.heldOut = thin(r.heldOut, mostHeldOut)
-	columns, outcomes := pickColumns(d.columns, r.training), pick(d.outcomes, r.training)
-	for i := range columns {
-		f := &r.Model.Features[i]
-		if f.Mean, f.Spread = stat.MeanStdDev(columns[i], nil); !(f.Spread > 0) {
-			f.Spread = 1 // it varies only where points are held out
-		}
-	}
-	log.Info().Int("points", len(outcomes)).Int("features", len(columns)).Int("networks", s.Networks).Msg("training")
-	rows := r.Model.encode(columns)
-	s.Network.Batch = min(s.Network.Batch, max(len(outcomes)/fewestBatches, 1))
-	err := inParallel(s.Networks, func(i int) (err error) {
-		r.Model.Networks[i], err = network.Train(ctx, rows, outcomes, s.Network, rand.New(rand.NewPCG(s.Seed, forNetworks+uint64(i))))
-		return err
-	})
-	if err != nil {
+	log.Info().Int("points", len(r.training)).Int("features", len(d.Features)).Int("networks", s.Networks).Msg("training")
+	if err := r.trainNetworks(ctx, s, progress); err != nil {
 		return nil, err
 	}
 	r.predicted = r.Model.Predict(pickColumns(d.columns, r.heldOut))
 	if slices.ContainsFunc(r.predicted, func(p float64) bool { return !(p >= 0) }) {
 		return nil, d.mistake("--learning-rate", "the training blew up; lower the rate")
 	}
-	if err := r.attribute(ctx, s.Seed); err != nil || s.Search.Runs == 0 {
-		return r, err
+	if err := r.attribute(ctx, s.Seed, progress); err != nil {
+		return nil, err
+	}
+	if s.Search.Runs == 0 {
+		return r, nil
 	}
 	log.Info().Int("runs", s.Search.Runs).Msg("searching for formulas")
-	return r, r.searchFormulas(ctx, s)
+	return r, r.searchFormulas(ctx, s, progress)
+}
+
+func (r *Result) trainNetworks(ctx context.Context, s Settings, progress Progress) error {
+	const fewestBatches = 32
+	columns := pickColumns(r.columns, r.training)
+	outcomes := pick(r.outcomes, r.training)
+	for i := range columns {
+		f := &r.Model.Features[i]
+		f.Mean, f.Spread = stat.MeanStdDev(columns[i], nil)
+		if !(f.Spread > 0) {
+			f.Spread = 1 // it varies only where points are held out
+		}
+	}
+	rows := r.Model.encode(columns)
+	s.Network.Batch = min(s.Network.Batch, max(len(outcomes)/fewestBatches, 1))
+	s.Network.AfterEpoch = progress.begin("training", s.Networks*s.Network.Epochs)
+	r.Model.Networks = make([]*network.Network, s.Networks)
+	return inParallel(s.Networks, func(i int) (err error) {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		rng := rand.New(rand.NewPCG(s.Seed, forNetworks+uint64(i)))
+		r.Model.Networks[i], err = network.Train(ctx, rows, outcomes, s.Network, rng)
+		return err
+	})
 }

@@ -4,23 +4,46 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strconv"
 
 	"github.com/spex/spex/internal/formats/csvfile"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/internal/view/page"
 	"github.com/spex/spex/internal/view/report"
 )
 
-// CheckFolder refuses one that has anything but an earlier model.
+// CheckFolder refuses one that has anything but an earlier model, or that cannot be written.
 func CheckFolder(dir string) error {
-	if _, err := os.Stat(filepath.Join(dir, modelFile)); err == nil {
-		return nil
+	if _, err := os.Stat(filepath.Join(dir, modelFile)); err != nil {
+		if err := store.CheckUnused(dir); err != nil {
+			return err
+		}
 	}
-	return store.CheckUnused(dir)
+	if err := CheckWritable(dir); err != nil {
+		return fmt.Errorf("%w; choose another --out", err)
+	}
+	return nil
+}
+
+// CheckWritable tries to write in a folder, or where it would be made, and leaves nothing behind.
+func CheckWritable(dir string) error {
+	place := filepath.Clean(dir)
+	for place != filepath.Dir(place) {
+		if _, err := os.Lstat(place); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		place = filepath.Dir(place)
+	}
+	trial, err := os.MkdirTemp(place, ".trial")
+	if err != nil {
+		return &text.Error{File: dir, Cause: fmt.Sprintf("the results cannot be written here: %v", errors.Unwrap(err))}
+	}
+	return os.Remove(trial)
 }
 
 func writeCSV(path string, fill func(*csvfile.Writer)) error {

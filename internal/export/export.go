@@ -4,6 +4,7 @@ package export
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"os"
 	"path/filepath"
@@ -23,6 +24,8 @@ type exporter struct {
 	sim    *description.Run
 	upTo   *store.Checkpoint
 	dir    string
+	// advance tells of progress, and returns the cause of a stop.
+	advance func(phase string, cycle int) error
 
 	// Each visitor sees every cycle; each finisher runs after the last, the latest first.
 	visitors  []func(*record.Record)
@@ -30,30 +33,25 @@ type exporter struct {
 	written   []string
 }
 
+// Progress hears how many of the run's cycles a phase has been through.
+type Progress func(phase string, done, total int)
+
 // Export writes the given parts of a run, up to its last checkpoint, into a folder. It returns
-// the cycles covered and the names written.
-func Export(folder *store.Folder, dir string, parts []string) (cycles int, written []string, err error) {
-	e := &exporter{folder: folder, sim: folder.Run, dir: dir}
-	if e.upTo, err = folder.Recorded(); err != nil {
+// the cycles covered and the names written. After a failure or a stop it leaves no partial file.
+func Export(ctx context.Context, folder *store.Folder, dir string, parts []string, progress Progress) (cycles int, written []string, err error) {
+	upTo, err := folder.Recorded()
+	if err != nil {
 		return 0, nil, err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return 0, nil, err
 	}
-	starters := map[string]func() error{"hills": e.hills, "colvar": e.colvar, "fes": e.freeEnergy, "trials": e.trials, "paths": e.paths}
-	for _, part := range Parts {
-		if err == nil && slices.Contains(parts, part) {
-			err = starters[part]()
-		}
+	e := &exporter{folder: folder, sim: folder.Run, upTo: upTo, dir: dir}
+	e.advance = func(phase string, cycle int) error {
+		progress(phase, cycle, upTo.Cycles())
+		return context.Cause(ctx)
 	}
-	if err == nil && len(e.visitors) > 0 {
-		err = folder.Records(e.upTo, func(r *record.Record) error {
-			for _, visit := range e.visitors {
-				visit(r)
-			}
-			return nil
-		})
-	}
+	err = e.write(parts)
 	for _, finish := range slices.Backward(e.finishers) {
 		err = errors.Join(err, finish())
 	}
@@ -62,7 +60,28 @@ func Export(folder *store.Folder, dir string, parts []string) (cycles int, writt
 			_ = os.Remove(filepath.Join(dir, name)) // a partial file would pass for a whole one
 		}
 	}
-	return e.upTo.Cycles(), e.written, err
+	return upTo.Cycles(), e.written, err
+}
+
+func (e *exporter) write(parts []string) error {
+	starters := map[string]func() error{"hills": e.hills, "colvar": e.colvar, "fes": e.freeEnergy, "trials": e.trials, "paths": e.paths}
+	for _, part := range Parts {
+		if !slices.Contains(parts, part) {
+			continue
+		}
+		if err := starters[part](); err != nil {
+			return err
+		}
+	}
+	if len(e.visitors) == 0 {
+		return nil
+	}
+	return e.folder.Records(e.upTo, func(r *record.Record) error {
+		for _, visit := range e.visitors {
+			visit(r)
+		}
+		return e.advance("writing the cycles", int(*r.Cycle))
+	})
 }
 
 // create opens a file that is flushed and closed at the end.

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/spex/spex/internal/formats/csvfile"
+	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/physics/molecule"
@@ -32,22 +33,33 @@ func (e *exporter) paths() error {
 	if err != nil {
 		return err
 	}
-	index, values, last := csvfile.NewWriter(out), e.newVariables(), -1
+	index := csvfile.NewWriter(out)
 	index.Text("cycle", "sampler", "from", "to", "channel", "frames", "path_time", "file").End()
+	values := e.newVariables()
+	lastWritten := -1
 	write := func(k store.KeptPath) error {
+		if err := e.advance("writing the paths", k.Cycle); err != nil {
+			return err
+		}
+		lastWritten = k.Cycle
 		stem := fmt.Sprintf("%s/cycle%07d-sampler%04d", pathsFolder, k.Cycle, k.Sampler)
 		index.Whole(k.Cycle, k.Sampler).Name(p.States.Names, k.From).Name(p.States.Names, k.To).Name(p.ChannelNames(), k.Channel)
 		index.Whole(k.Len()).Number(float64(k.Len()-1) * e.sim.FrameTime()).Text(stem + ".csv").End()
-		last = k.Cycle
-		if err := e.writeVariables(stem+".csv", values.over(k.Columns)); err != nil || system == nil || len(k.Atoms) == 0 {
+		if err := e.writeVariables(stem+".csv", values.over(k.Columns)); err != nil {
 			return err
+		}
+		if system == nil || len(k.Atoms) == 0 {
+			return nil
 		}
 		return e.writeFile(stem+".dcd", func(out *bufio.Writer) error {
 			return structure.WriteDCD(out, k.Atoms, (*[3][3]float64)(system.Box), e.sim.Timestep, p.Stride)
 		})
 	}
-	if err := e.folder.Paths(e.upTo, write); err != nil || last == e.upTo.Cycles()-1 {
+	if err := e.folder.Paths(e.upTo, write); err != nil {
 		return err
+	}
+	if lastWritten == e.upTo.Cycles()-1 {
+		return nil
 	}
 	for sampler, path := range e.upTo.State.Paths {
 		if err := write(store.KeptPath{Cycle: e.upTo.Cycles() - 1, Sampler: sampler, Path: path}); err != nil {
@@ -77,8 +89,11 @@ func (e *exporter) topology() (*molecule.System, error) {
 func (e *exporter) writeVariables(name string, columns [][]float64) error {
 	return e.writeFile(name, func(out *bufio.Writer) error {
 		w := csvfile.NewWriter(out).Text("time")
-		for _, v := range e.sim.Variables {
-			w.Text(v.Name)
+		for _, name := range e.variableNames() {
+			if name == "time" {
+				name = plumed.Escape + name
+			}
+			w.Text(name)
 		}
 		w.End()
 		for frame := range columns[0] {

@@ -3,6 +3,7 @@ package export
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/internal/record"
@@ -10,8 +11,31 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
-func plumedVariable(name string, period float64) plumed.Variable {
-	return plumed.Variable{Name: plumed.Label(name), Min: -period / 2, Max: period / 2}
+func plumedVariable(label string, period float64) plumed.Variable {
+	return plumed.Variable{Name: label, Min: -period / 2, Max: period / 2}
+}
+
+// biasedVariables are a grid's axes, as a HILLS file has them.
+func (e *exporter) biasedVariables(table int, axes []bias.Axis) (variables []plumed.Variable) {
+	var names []string
+	for _, axis := range axes {
+		names = append(names, axis.Name)
+	}
+	for i, label := range plumed.Labels(names, plumed.TakenInHills) {
+		variables = append(variables, plumedVariable(label, axes[i].Period))
+	}
+	if start := e.sim.StartingHills[table]; start != nil {
+		variables[0].Lower, variables[0].Upper = start.Variables[0].Lower, start.Variables[0].Upper
+	}
+	return variables
+}
+
+// variableNames are those of all the run's variables.
+func (e *exporter) variableNames() (names []string) {
+	for _, v := range e.sim.Variables {
+		names = append(names, v.Name)
+	}
+	return names
 }
 
 // eachGrid opens a file for each table of walkers whose bias is made of hills.
@@ -64,10 +88,7 @@ func (e *exporter) eachHill(table int, visit func(*plumed.Hill)) {
 
 func (e *exporter) hills() error {
 	return e.eachGrid("HILLS", "", func(table int, final *bias.Bias, w *plumed.Writer) {
-		var variables []plumed.Variable
-		for _, axis := range final.Form.Axes {
-			variables = append(variables, plumedVariable(axis.Name, axis.Period))
-		}
+		variables := e.biasedVariables(table, final.Form.Axes)
 		e.eachHill(table, func(h *plumed.Hill) { w.Hill(variables, h) })
 	})
 }
@@ -75,9 +96,10 @@ func (e *exporter) hills() error {
 func (e *exporter) freeEnergy() error {
 	return e.eachGrid("fes", ".dat", func(table int, final *bias.Bias, w *plumed.Writer) {
 		firsts, sizes, _ := final.Nodes(0)
+		variables := e.biasedVariables(table, final.Form.Axes)
 		axes := make([]plumed.Axis, len(firsts))
 		for i, axis := range final.Form.Axes {
-			axes[i] = plumed.Axis{Variable: plumedVariable(axis.Name, axis.Period), First: float64(firsts[i]) * axis.Spacing, Spacing: axis.Spacing, Points: sizes[i]}
+			axes[i] = plumed.Axis{Variable: variables[i], First: float64(firsts[i]) * axis.Spacing, Spacing: axis.Spacing, Points: sizes[i]}
 			if axis.Period > 0 {
 				axes[i].First, axes[i].Points = axes[i].Min, int(math.Round(axis.Period/axis.Spacing))
 			}
@@ -124,12 +146,16 @@ func (e *exporter) colvar() error {
 	if err != nil {
 		return err
 	}
-	w, fields, ranges := plumed.NewWriter(out), []string{"time"}, []plumed.Variable{}
-	for _, v := range e.sim.Variables {
-		fields, ranges = append(fields, plumed.Label(v.Name)), append(ranges, plumedVariable(v.Name, v.Period))
+	labels := plumed.Labels(e.variableNames(), plumed.IsBookkeeping)
+	var ranges []plumed.Variable
+	for i, v := range e.sim.Variables {
+		ranges = append(ranges, plumedVariable(labels[i], v.Period))
 	}
-	w.Header(append(fields, "metad.bias", "metad.rbias", "walker"), ranges)
-	values, tables, row := e.newVariables(), p.WalkerTables(), []float64{}
+	w := plumed.NewWriter(out)
+	w.Header(slices.Concat([]string{"time"}, labels, []string{"metad.bias", "metad.rbias", "walker"}), ranges)
+	values := e.newVariables()
+	tables := p.WalkerTables()
+	var row []float64
 	e.visitors = append(e.visitors, func(r *record.Record) {
 		columns := values.over(r.Frames)
 		for walker, table := range tables {

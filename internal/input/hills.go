@@ -1,24 +1,63 @@
 package input
 
 import (
+	"crypto/sha256"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/plumed"
+	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/physics/bias"
 )
 
-// readHills reads a PLUMED file to start from, or returns nil.
+// readHills reads the PLUMED files to start from, such as one of each walker, or returns nil.
 func (r *reader) readHills(t table) *plumed.Hills {
 	if !t.has("hills") {
 		return nil
 	}
-	hills, err := plumed.ReadHills(t.file("hills"))
-	if err != nil {
-		t.failf("hills", "%s: %v", t.text("hills"), err)
+	list, keys := t.list("hills")
+	if len(keys) == 0 {
+		t.failf("hills", "list one file at least")
 	}
-	return hills
+	var all *plumed.Hills
+	seen := map[[sha256.Size]byte]string{}
+	for _, key := range keys {
+		name := list.text(key)
+		content := list.file(key)
+		hills, err := r.parseHills(content)
+		sum := sha256.Sum256(content)
+		switch {
+		case err != nil:
+			list.failf(key, "%s: %v", name, err)
+		case all == nil:
+			all = hills
+		case seen[sum] != "":
+			list.failf(key, "%s is the same as %s, so its hills would count twice", name, seen[sum])
+		case !slices.Equal(hills.Variables, all.Variables):
+			list.failf(key, "the variables of %s, their periods or their interval differ from those of %s", name, list.text(keys[0]))
+		default:
+			all.List = append(all.List, hills.List...)
+		}
+		if r.err != nil {
+			return nil
+		}
+		seen[sum] = name
+	}
+	return all
+}
+
+func (r *reader) parseHills(content []byte) (*plumed.Hills, error) {
+	if r.sim.Source.Predates(2) {
+		return plumed.ReadPlainHills(content)
+	}
+	return plumed.ReadHills(content)
+}
+
+// hillsFiles names the files in a message.
+func hillsFiles(t table) string {
+	return text.Shorten(strings.Join(each(t, "hills", table.text), ", "))
 }
 
 // matchHills checks that the file's columns are the table's variables. They are taken in order,
@@ -29,12 +68,16 @@ func matchHills(t table, hills *plumed.Hills, variables []*description.Variable)
 		names = append(names, v.Name)
 	}
 	if len(names) != len(variables) {
-		t.failf("variables", "there are %d, but %s has hills in %q", len(variables), t.text("hills"), names)
+		t.failf("variables", "there are %d, but %s has hills in %q", len(variables), hillsFiles(t), names)
 		return
 	}
 	for i, v := range variables {
-		if column := slices.Index(names, v.Name); column >= 0 && column != i {
-			t.failf("variables", "list them in the order of %s, which has %q", t.text("hills"), names)
+		column := slices.Index(names, v.Name)
+		if column < 0 && !t.sim.Source.Predates(2) {
+			column = slices.Index(names, plumed.Labels([]string{v.Name}, plumed.TakenInHills)[0])
+		}
+		if column >= 0 && column != i {
+			t.failf("variables", "list them in the order of %s, which has %q", hillsFiles(t), names)
 		}
 		if period := hills.Variables[i].Period(); math.Abs(period-v.Period) > 1e-5*period {
 			t.failf("hills", "%s has the period %g in the file, but %s has %g here; set period if the file is right", names[i], period, v.Name, v.Period)
@@ -68,7 +111,7 @@ func startingBias(t table, hills *plumed.Hills, m *bias.Metadynamics) *bias.Bias
 	}
 	for i, width := range narrowest(hills) {
 		if axis := m.Axes[i]; width < 1.5*axis.Spacing {
-			t.failf("sigma", "%s has hills as narrow as %.3g along %s, too fine for the grid; lower sigma or raise grid", t.text("hills"), width, axis.Name)
+			t.failf("sigma", "%s has hills as narrow as %.3g along %s, too fine for the grid; lower sigma or raise grid", hillsFiles(t), width, axis.Name)
 		}
 	}
 	if work > maxWork {

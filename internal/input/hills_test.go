@@ -62,6 +62,67 @@ func TestFrozenBiasFromHills(t *testing.T) {
 	}
 }
 
+const hillsHeader = "#! FIELDS time x sigma_x height biasf\n"
+
+func withFiles(t *testing.T, files map[string]string, format int, walkers string) (*Simulation, error) {
+	source := example(t, "double-well")
+	source.Format = format
+	source.Overrides = []string{"walkers=[{variables='x', " + walkers + "}]"}
+	contents := map[string][]byte{}
+	for name, content := range files {
+		contents[name] = []byte(content)
+	}
+	return Load(source.Holding(contents))
+}
+
+func biasAt(s *Simulation, x float64) float64 {
+	return -s.Protocol.Walkers[0].Bias.LogWeight(&formula.Evaluator{}, []float64{x, 0})
+}
+
+func TestBeyondItsIntervalABiasKeepsItsValueOnTheEdge(t *testing.T) {
+	files := map[string]string{"HILLS": hillsHeader + "#! SET lower_int -1\n#! SET upper_int 1\n1 -1 0.15 3 -1\n2 1.15 0.15 3 -1\n"}
+	s, err := withFiles(t, files, 0, "hills='HILLS', sigma=0.15, height=0.5, bias_factor=4")
+	require.NoError(t, err)
+	assert.InDelta(t, 3, biasAt(s, -1.3), 1e-3)
+	assert.InDelta(t, 1.817, biasAt(s, 7), 1e-3, "one σ from a centre")
+	assert.InDelta(t, 1.817, biasAt(s, -0.85), 1e-3)
+
+	// As in PLUMED, a hill is laid where the walker is, and tempered by the bias that it feels.
+	walkers := s.Protocol.Walkers[0]
+	centre := make([]float64, 1)
+	walkers.Metadynamics.Locate(&formula.Evaluator{}, []float64{-1.15, 0}, centre)
+	height, err := walkers.Metadynamics.Deposit(walkers.Bias, centre)
+	require.NoError(t, err)
+	assert.InDelta(t, 0.5*math.Exp(-1), height, 1e-3)
+	assert.InDelta(t, 3+0.606*height, biasAt(s, -5), 1e-3)
+
+	old, err := withFiles(t, files, 1, "hills='HILLS', frozen=true")
+	require.NoError(t, err)
+	assert.InDelta(t, 0.40, biasAt(old, -1.3), 0.01, "a folder of the first format goes on as it began")
+}
+
+func TestHillsOfSeveralWalkersAddUp(t *testing.T) {
+	files := map[string]string{
+		"HILLS.0": hillsHeader + "1 -0.5 0.15 0.24 6\n", "HILLS.1": hillsHeader + "1 -1.5 0.15 0.36 6\n",
+		"other": "#! FIELDS time y sigma_y height biasf\n1 0 1 1 6\n", "KERNELS": "#! FIELDS time x sigma_x height logweight\n1 0 1 1 0\n",
+	}
+	s, err := withFiles(t, files, 0, "frozen=true, hills=['HILLS.0', 'HILLS.1']")
+	require.NoError(t, err)
+	assert.InDelta(t, 0.2, biasAt(s, -0.5), 1e-4)
+	assert.InDelta(t, 0.3, biasAt(s, -1.5), 1e-4)
+	assert.Len(t, s.Files, 2, "the run folder keeps both")
+
+	for hills, want := range map[string]string{
+		"['HILLS.0', 'HILLS.0']": "count twice", "['HILLS.0', 'other']": "variables of other", "[]": "one file at least",
+		"['HILLS.0', 'HILLS.2']": "cannot read HILLS.2", "'KERNELS'": "KERNELS: line 1: OPES wrote",
+	} {
+		_, err := withFiles(t, files, 0, "frozen=true, hills="+hills)
+		assert.ErrorContains(t, err, want)
+	}
+	_, err = withFiles(t, files, 1, "frozen=true, hills='KERNELS'")
+	assert.NoError(t, err, "a folder of the first format still opens")
+}
+
 func TestPlumedsOwnHillsAsBiases(t *testing.T) {
 	for name, variables := range map[string]string{
 		"rt-fix-420a/HILLS": "'x'", "rt44b/HILLS": "['wrap(x)', 'wrap(y)']", "rt52/HILLS_t2": "['wrap(x)', 'wrap(y)']",

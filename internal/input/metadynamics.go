@@ -31,6 +31,9 @@ func (r *reader) readMetadynamics(t table, walkers *sampling.WalkerTable, hills 
 	if r.err != nil {
 		return
 	}
+	if hills != nil {
+		recipe.Lower, recipe.Upper = hills.Variables[0].Lower, hills.Variables[0].Upper
+	}
 	metadynamics, err := bias.NewMetadynamics(recipe, r.sim.Protocol.KT)
 	if err != nil {
 		t.failf("sigma", "%v", err)

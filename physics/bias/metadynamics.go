@@ -17,6 +17,9 @@ type Metadynamics struct {
 	// Wall, unless nil, acts beside the hills and counts in every weight. The hills' heights and
 	// c(t) leave it out: to them it is a part of the system.
 	Wall *formula.Formula
+	// Beyond Lower and Upper of the first variable, if they differ, the bias keeps its value on the
+	// edge, while hills are still laid where the walker is. This is PLUMED's INTERVAL.
+	Lower, Upper float64
 
 	form      *Form
 	variables *formula.Program
@@ -38,6 +41,10 @@ func NewMetadynamics(m Metadynamics, kT float64) (*Metadynamics, error) {
 	}
 	if nodes > MaxNodes {
 		return nil, fmt.Errorf("the bias grid would have %.3g nodes, and the limit is %d: widen sigma or lower grid", nodes, MaxNodes)
+	}
+	if m.Lower < m.Upper {
+		inside := formula.Call("max", variables[0], formula.Constant(m.Lower))
+		m.Axes[0].Variable = formula.Call("min", inside, formula.Constant(m.Upper))
 	}
 	m.variables = formula.NewProgram(variables...)
 	m.form = newForm(splineFormula(m.Axes), kT).withWall(m.Wall)
@@ -77,7 +84,12 @@ func (m *Metadynamics) Locate(e *formula.Evaluator, frame, at []float64) {
 // Deposit adds a hill of the height h₀·exp(−V/(kT(γ − 1))) to a bias that is not yet shared,
 // and returns that height. This is the well-tempered rule of Barducci, Bussi and Parrinello.
 func (m *Metadynamics) Deposit(b *Bias, at []float64) (float64, error) {
-	height := m.Height * math.Exp(-m.Energy(b, at)/(m.form.KT*(m.Factor-1)))
+	felt := at
+	if m.Lower < m.Upper {
+		felt = slices.Clone(at)
+		felt[0] = min(max(at[0], m.Lower), m.Upper)
+	}
+	height := m.Height * math.Exp(-m.Energy(b, felt)/(m.form.KT*(m.Factor-1)))
 	return height, m.AddHill(b, at, height)
 }
 

@@ -15,6 +15,8 @@ type Settings struct {
 	Epochs, Batch int
 	// The LearningRate is multiplied by RateDecay after each epoch.
 	LearningRate, RateDecay, WeightDecay float64
+	// AfterEpoch may be nil.
+	AfterEpoch func()
 }
 
 // PaperSettings are the paper's, but for the loss. It gives no batch size.
@@ -39,6 +41,9 @@ func Train(ctx context.Context, points []float32, outcomes []bool, s Settings, r
 			l.load(points, outcomes, rest[:l.width])
 			l.backward(l.forward())
 			optimiser.step(l.parameters, l.gradients, s.LearningRate*math.Pow(s.RateDecay, float64(epoch)), float32(s.WeightDecay))
+		}
+		if s.AfterEpoch != nil {
+			s.AfterEpoch()
 		}
 	}
 	return l.finish(points, outcomes, order), nil

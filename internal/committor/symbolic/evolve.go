@@ -27,14 +27,21 @@ type individual struct {
 
 func (e *evolution) run(ctx context.Context) {
 	parents, children := make([]individual, e.Population), make([]individual, e.Population)
-	for i := range parents {
-		parents[i] = e.judge(e.grow())
-	}
-	for generation := 1; generation < e.Generations && ctx.Err() == nil; generation++ {
+	for generation := range e.Generations {
 		for i := range children {
-			children[i] = e.judge(e.breed(parents))
+			switch {
+			case ctx.Err() != nil:
+				return
+			case generation == 0:
+				children[i] = e.judge(e.grow())
+			default:
+				children[i] = e.judge(e.breed(parents))
+			}
 		}
 		parents, children = children, parents
+		if e.AfterGeneration != nil {
+			e.AfterGeneration()
+		}
 	}
 }
 

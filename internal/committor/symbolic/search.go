@@ -14,6 +14,8 @@ type Settings struct {
 	Runs, Population, Generations, Tournament int
 	// Parsimony is what a node adds to a program's error, in the contest for breeding.
 	Parsimony float64
+	// AfterGeneration may be nil. All runs call it, side by side.
+	AfterGeneration func()
 }
 
 // PaperSettings are the paper's.
@@ -68,6 +70,9 @@ func Search(ctx context.Context, features [][]float64, target []float64, s Setti
 	runs.SetLimit(runtime.GOMAXPROCS(0))
 	for run := range fronts {
 		runs.Go(func() error {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
 			e := &evolution{Settings: s, evaluator: newEvaluator(features, target), rng: rand.New(rand.NewPCG(seed, uint64(run))), known: map[uint64]float64{}}
 			e.run(ctx)
 			for _, f := range e.front.worthwhile() {
@@ -89,6 +94,9 @@ func Search(ctx context.Context, features [][]float64, target []float64, s Setti
 	}
 	e := newEvaluator(features, target)
 	for _, f := range all.worthwhile() {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		e.polish(f.program, &all)
 	}
 	return all.worthwhile(), nil

@@ -16,6 +16,8 @@ import (
 
 const clean = "x,y\n1.5, -2\n3e2,4\n"
 
+const colvar = "#! FIELDS time y\n#! SET min_y -pi\n#! SET max_y pi\n 0 -2\n#! FIELDS time y\n 1 4\n"
+
 func read(t require.TestingT, dir string, content []byte) (numbers []float64, err error) {
 	path := filepath.Join(dir, "points.csv")
 	require.NoError(t, os.WriteFile(path, content, 0o666))
@@ -40,6 +42,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for _, content := range []string{
 		strings.ReplaceAll(clean, ",", ";"), strings.ReplaceAll(clean, ",", "\t"), "sep=;\n" + strings.ReplaceAll(clean, ",", ";"),
 		"My points\n\n" + clean, "# " + clean + "# end", "# 25 \xb0C, dry\n" + clean, clean + ",\n\n", `"x", "Y",` + "\n1.5,\"-2\",\nx,Y\n3,4,\n", ",y\n0,-2\n1,4",
+		"x  y\n1 -2\n 3\t4\n", "# x y\n1 -2\n#remark\n3 4\n", colvar,
 	} {
 		forms[content] = []byte(content)
 	}
@@ -54,6 +57,7 @@ func TestMistakesAreNamed(t *testing.T) {
 	for content, want := range map[string]string{
 		"": "no header", "1,2\n3,4": "no header", "x,z\n1,2": "y: this column is missing", "y,y\n1,2": "two columns",
 		"x;y\n1;2,5": "points.csv:2: y: \"2,5\" has a comma", "x,y\n1,5,2,5": "decimal comma", "x,y\n1": "empty", "y,x\n#N/A,1": "not a finite", "x,y\n1,nan": "not a finite",
+		colvar + " 2": "cut the line short", colvar + "#! FIELDS y time\n": "points.csv:7: these fields differ",
 	} {
 		_, err := read(t, t.TempDir(), []byte(content))
 		assert.ErrorContains(t, err, want, content)
@@ -67,6 +71,21 @@ func TestMangledFilesGiveInputErrors(t *testing.T) {
 			require.ErrorAs(t, err, new(*text.Error))
 		}
 	})
+}
+
+func TestATableGainsAColumnInItsOwnFormat(t *testing.T) {
+	for content, want := range map[string]string{
+		"a b;p\n1;9\n2;9\n": "a b;p\n1;0.5\n2;0.25\n",
+		colvar:              "#! FIELDS time y p\n#! SET min_y -pi\n#! SET max_y pi\n0 -2 0.5\n1 4 0.25\n",
+	} {
+		path := filepath.Join(t.TempDir(), "table")
+		require.NoError(t, os.WriteFile(path, []byte(content), 0o666))
+		f, err := Open(path)
+		require.NoError(t, err)
+		var out strings.Builder
+		require.NoError(t, f.WriteWithColumn(&out, "p", []float64{0.5, 0.25}))
+		assert.Equal(t, want, out.String())
+	}
 }
 
 func TestNamesStayText(t *testing.T) {

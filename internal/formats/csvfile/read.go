@@ -5,32 +5,28 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"regexp"
+	"iter"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/internal/formats/text"
 )
 
 const maxBytes = 2 << 30
 
+// spaces, as a separator, is any run of white space.
+const spaces = ' '
+
 // File is a table with a header. Its errors are all *text.Error.
 type File struct {
-	Name      string
-	Header    []string
-	Separator rune
+	Name   string
+	Header []string
 
 	content    string
+	separator  rune
 	headerLine int
-}
-
-// Row is one line of a file.
-type Row struct {
-	file  *File
-	line  int
-	Cells []string
+	colvar     *plumed.Header // nil unless PLUMED's lines head the file
 }
 
 // Open reads a file. It passes over titles, comments and empty rows, and finds the separator.
@@ -40,46 +36,51 @@ func Open(path string) (*File, error) {
 		return nil, &text.Error{File: path, Cause: err.Error()}
 	}
 	f := &File{Name: path, content: text.Decode(raw)}
-	for _, separator := range "\t;," {
-		if header, line := f.widestEarlyRow(separator); len(header) > len(f.Header) || len(header) == 1 && len(f.Header) == 1 {
-			f.Header, f.headerLine, f.Separator = header, line, separator
-		}
+	if !f.findPlumedHeader() {
+		f.findHeader()
 	}
 	return f, f.checkHeader()
 }
 
-func (f *File) reader(separator rune) *csv.Reader {
-	r := csv.NewReader(strings.NewReader(f.content))
-	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.ReuseRecord = separator, -1, true, true
-	r.TrimLeadingSpace = separator != '\t'
-	return r
-}
-
-// widestEarlyRow is the first of those with the most cells, before the numbers start. A comment
-// counts only where there is no other, as in NumPy's files.
-func (f *File) widestEarlyRow(separator rune) (header []string, line int) {
-	const earlyRows = 50
-	r, commented := f.reader(separator), false
-	for range earlyRows {
-		cells, err := r.Read()
-		if cells = trim(cells); err != nil || header != nil && slices.ContainsFunc(cells, isNumber) && !strings.HasPrefix(cells[0], "#") {
-			break
-		}
-		if len(cells) == 0 || strings.HasPrefix(cells[0], "sep=") {
-			continue
-		}
-		comment := strings.HasPrefix(cells[0], "#")
-		if header == nil || commented || !comment && len(cells) > len(header) {
-			header, commented = slices.Clone(cells), comment
-			header[0] = strings.TrimLeft(header[0], "# ")
-			line, _ = r.FieldPos(0)
+// rows yields each row that is not empty, with its cells trimmed. They are valid until the next.
+func (f *File) rows(separator rune) iter.Seq2[Row, error] {
+	if separator == spaces {
+		return f.rowsOfWords
+	}
+	return func(yield func(Row, error) bool) {
+		r := csv.NewReader(strings.NewReader(f.content))
+		r.Comma = separator
+		r.FieldsPerRecord = -1
+		r.LazyQuotes = true
+		r.ReuseRecord = true
+		r.TrimLeadingSpace = separator != '\t'
+		for {
+			cells, err := r.Read()
+			if err != nil {
+				if !errors.Is(err, io.EOF) {
+					yield(Row{}, &text.Error{File: f.Name, Cause: err.Error()})
+				}
+				return
+			}
+			line, _ := r.FieldPos(0)
+			cells = trim(cells)
+			if len(cells) > 0 && !yield(Row{file: f, Line: line, Cells: cells}, nil) {
+				return
+			}
 		}
 	}
-	return header, line
 }
 
-// isComment leaves out a spreadsheet's #N/A, which is a mistake in a row.
-func isComment(cell string) bool { return cell == "#" || strings.HasPrefix(cell, "# ") }
+func (f *File) rowsOfWords(yield func(Row, error) bool) {
+	number := 0
+	for line := range strings.Lines(f.content) {
+		number++
+		cells := strings.Fields(line)
+		if len(cells) > 0 && !yield(Row{file: f, Line: number, Cells: cells}, nil) {
+			return
+		}
+	}
+}
 
 // trim takes the space from around cells, and empty cells from the end.
 func trim(cells []string) []string {
@@ -92,96 +93,74 @@ func trim(cells []string) []string {
 	return cells
 }
 
-func (f *File) checkHeader() error {
-	mistake := &text.Error{File: f.Name, Line: f.headerLine}
-	if len(f.Header) == 0 || isNumber(f.Header[0]) {
-		mistake.Cause = "there is no header: the first row must name the columns"
-		return mistake
-	}
-	seen := map[string]bool{}
-	for _, name := range f.Header {
-		switch mistake.Key = text.Shorten(name); {
-		case strings.Contains(name, text.Undecodable):
-			mistake.Cause = "this name is not UTF-8; save the file as UTF-8"
-			return mistake
-		case name != "" && seen[name]:
-			mistake.Cause = "two columns have this name"
-			return mistake
-		}
-		seen[name] = true
-	}
-	return nil
-}
-
-// Column finds one by name; in another letter case, if only one fits.
-func (f *File) Column(name string) (int, error) {
-	alike := func(other string) bool { return strings.EqualFold(other, name) }
-	if i := slices.Index(f.Header, name); i >= 0 {
-		return i, nil
-	}
-	if i := slices.IndexFunc(f.Header, alike); i >= 0 && !slices.ContainsFunc(f.Header[i+1:], alike) {
-		return i, nil
-	}
-	return 0, &text.Error{File: f.Name, Line: f.headerLine, Key: name, Cause: "this column is missing" + text.Suggest(name, f.Header)}
+// isComment leaves out a spreadsheet's #N/A, which is a mistake in a row.
+func (f *File) isComment(row Row) bool {
+	first := row.Cells[0]
+	return first == "#" || strings.HasPrefix(first, "# ") || f.separator == spaces && strings.HasPrefix(first, "#")
 }
 
 // Each visits the rows below the header. Each has a cell for each column, valid during the visit.
 func (f *File) Each(visit func(Row) error) error {
-	for r := f.reader(f.Separator); ; {
-		cells, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
+	for row, err := range f.rows(f.separator) {
 		if err != nil {
-			return &text.Error{File: f.Name, Cause: err.Error()}
+			return err
 		}
-		row := Row{file: f, Cells: trim(cells)}
-		if row.line, _ = r.FieldPos(0); row.line <= f.headerLine || len(row.Cells) == 0 || isComment(row.Cells[0]) || slices.Equal(row.Cells, f.Header) {
+		if err := f.checkRestart(row); err != nil {
+			return err
+		}
+		if row.Line <= f.headerLine || f.isComment(row) || slices.Equal(row.Cells, f.Header) {
 			continue
 		}
-		if len(row.Cells) > len(f.Header) {
-			return &text.Error{File: f.Name, Line: row.line, Cause: fmt.Sprintf(
-				"there are %d cells for %d columns; if there is a decimal comma, write a point", len(row.Cells), len(f.Header))}
+		if err := f.checkWidth(row); err != nil {
+			return err
 		}
 		row.Cells = append(row.Cells, make([]string, len(f.Header)-len(row.Cells))...)
 		if err := visit(row); err != nil {
 			return err
 		}
 	}
+	return nil
 }
 
-var (
-	pasted       = strings.NewReplacer("−", "-", "–", "-")
-	decimalComma = regexp.MustCompile(`\d,\d`)
-)
-
-func parse(cell string) (float64, error) {
-	if x, err := strconv.ParseFloat(cell, 64); err == nil {
-		return x, nil
+func (f *File) checkWidth(row Row) error {
+	var advice string
+	switch {
+	case len(row.Cells) != len(f.Header) && f.separator == spaces:
+		advice = "if a crash cut the line short, delete it"
+	case len(row.Cells) > len(f.Header):
+		advice = "if there is a decimal comma, write a point"
+	default:
+		return nil
 	}
-	return strconv.ParseFloat(pasted.Replace(cell), 64)
+	return &text.Error{File: f.Name, Line: row.Line, Cause: fmt.Sprintf("there are %d cells for %d columns; %s", len(row.Cells), len(f.Header), advice)}
 }
 
-func isNumber(cell string) bool {
-	x, err := parse(cell)
-	return err == nil && !math.IsNaN(x) && !math.IsInf(x, 0)
-}
+// Lines is about the Line of the last row.
+func (f *File) Lines() int { return strings.Count(f.content, "\n") + 1 }
 
-// Number reads a cell that must be a finite number.
-func (r Row) Number(column int) (float64, error) {
-	cell := r.Cells[column]
-	switch x, err := parse(cell); {
-	case err == nil && math.Abs(x) <= math.MaxFloat64:
-		return x, nil
-	case cell == "":
-		return 0, r.Mistake(column, "the cell is empty")
-	case decimalComma.MatchString(cell):
-		return 0, r.Mistake(column, fmt.Sprintf("%q has a comma: write a decimal comma as a point, and leave out thousands separators", text.Shorten(cell)))
+// TextColumns says of each column whether it is no column of numbers. One in which most cells
+// are numbers, however badly written, is one: its other cells are mistakes.
+func (f *File) TextColumns() []bool {
+	const rowsLookedAt = 1000
+	lead := make([]int, len(f.Header)) // of numbers over other cells
+	rows := 0
+	_ = f.Each(func(row Row) error { // whoever reads the rows meets their mistakes
+		for column, cell := range row.Cells {
+			if _, err := parse(cell); err == nil || withCommas.MatchString(cell) {
+				lead[column]++
+			} else if cell != "" {
+				lead[column]--
+			}
+		}
+		rows++
+		if rows >= rowsLookedAt && !slices.Contains(lead, 0) {
+			return io.EOF
+		}
+		return nil
+	})
+	isText := make([]bool, len(lead))
+	for column := range lead {
+		isText[column] = rows > 1 && lead[column] < 0
 	}
-	return 0, r.Mistake(column, fmt.Sprintf("%q is not a finite number", text.Shorten(cell)))
-}
-
-// Mistake is an error at a cell.
-func (r Row) Mistake(column int, cause string) error {
-	return &text.Error{File: r.file.Name, Line: r.line, Key: r.file.Header[column], Cause: cause}
+	return isText
 }

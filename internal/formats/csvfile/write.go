@@ -1,4 +1,4 @@
-// Package csvfile reads CSV files as people and spreadsheets save them, and writes them safely.
+// Package csvfile reads tables as people, spreadsheets and PLUMED save them, and writes CSV files safely.
 package csvfile
 
 import (

@@ -15,7 +15,11 @@ var stretch = 1 / (1 - math.Exp(-cutoff))
 type Variable struct {
 	Name     string
 	Min, Max float64
+	// Beyond Lower and Upper, if they differ, the hills' sum keeps its value on the edge.
+	Lower, Upper float64
 }
+
+func (v Variable) hasInterval() bool { return v.Lower < v.Upper }
 
 // Period is 0 if there is none.
 func (v Variable) Period() float64 { return v.Max - v.Min }
@@ -75,6 +79,8 @@ type neighbour struct {
 	delta  float64
 	// gaussian is the hill's factor from this axis, if the axes are independent.
 	gaussian float64
+	// flat says that the point is beyond the variable's interval.
+	flat bool
 }
 
 // NewGrid returns a grid of zeros.
@@ -122,6 +128,9 @@ func (g *Grid) Add(h *Hill, height float64) {
 				slope[0] = (z0 - w[1][0]*slope[1] - w[2][0]*slope[2]) / w[0][0]
 				point := a.offset + b.offset + c.offset
 				g.Values[point] += value + floor
+				if a.flat {
+					continue
+				}
 				for i := range n {
 					g.Slopes[i][point] -= value * slope[i]
 				}
@@ -133,25 +142,38 @@ func (g *Grid) Add(h *Hill, height float64) {
 func (g *Grid) findNeighbours(h *Hill) {
 	stride := 1
 	for i := range g.near {
-		if g.near[i] = g.near[i][:0]; i >= len(g.Axes) {
+		g.near[i] = g.near[i][:0]
+		if i >= len(g.Axes) {
 			g.near[i] = append(g.near[i], neighbour{gaussian: 1})
 			continue
 		}
-		axis, reach := g.Axes[i], h.Reach(i)
-		from, to, period := 0, axis.Points, axis.Period()
-		if period == 0 {
-			point := func(x float64) int { return int(min(max((x-axis.First)/axis.Spacing, 0), float64(axis.Points))) }
-			from, to = point(h.Centre[i]-reach), point(h.Centre[i]+reach+axis.Spacing)
-		}
+		axis := g.Axes[i]
+		reach := h.Reach(i)
+		from, to := axis.pointsNear(h.Centre[i], reach)
 		for k := from; k < to; k++ {
-			delta := axis.First + float64(k)*axis.Spacing - h.Centre[i]
-			if period > 0 {
+			at := axis.First + float64(k)*axis.Spacing
+			felt := at
+			if axis.hasInterval() {
+				felt = min(max(at, axis.Lower), axis.Upper)
+			}
+			delta := felt - h.Centre[i]
+			if period := axis.Period(); period > 0 {
 				delta -= period * math.Round(delta/period)
 			}
-			if z := delta / h.Widths[i][i]; math.Abs(delta) <= reach {
-				g.near[i] = append(g.near[i], neighbour{offset: k * stride, delta: delta, gaussian: math.Exp(-z * z / 2)})
+			if math.Abs(delta) <= reach {
+				z := delta / h.Widths[i][i]
+				g.near[i] = append(g.near[i], neighbour{offset: k * stride, delta: delta, gaussian: math.Exp(-z * z / 2), flat: felt != at})
 			}
 		}
 		stride *= axis.Points
 	}
+}
+
+// pointsNear has at least those that a hill reaches.
+func (a Axis) pointsNear(centre, reach float64) (from, to int) {
+	if a.Period() > 0 || a.hasInterval() {
+		return 0, a.Points
+	}
+	point := func(x float64) int { return int(min(max((x-a.First)/a.Spacing, 0), float64(a.Points))) }
+	return point(centre - reach), point(centre + reach + a.Spacing)
 }

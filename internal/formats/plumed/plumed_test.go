@@ -55,7 +55,7 @@ func rewritten(t require.TestingT, hills *Hills) []byte {
 }
 
 func TestReadAndWriteHills(t *testing.T) {
-	want := &Hills{Variables: []Variable{{Name: "d"}, {"phi", -math.Pi, math.Pi}}, List: []Hill{
+	want := &Hills{Variables: []Variable{{Name: "d"}, {Name: "phi", Min: -math.Pi, Max: math.Pi}}, List: []Hill{
 		{Time: 0.5, Centre: [3]float64{1, -3}, Widths: [3][3]float64{{0.1}, {0, 0.3}}, Height: 1.2, Factor: 6},
 		{Time: 1, Centre: [3]float64{1.1, 2}, Widths: [3][3]float64{{0.1}, {-0.05, 0.2}}, Height: 0.7, Factor: -1, Truncated: true},
 	}}
@@ -73,9 +73,20 @@ func TestMistakesInHills(t *testing.T) {
 		{"1.2 6", "1,2 6", `line 5: "1,2" has a comma`}, {"0.7 -1", "0.7", "line 13: there are 7 numbers for 8"},
 		{"1.2 6", "nan 6", "not a finite number"}, {"0.1 0.3", "0 0.3", "width along d"}, {"max_phi pi", "max_phi -4", "not a period"},
 		{"#! FIELDS", "#", "before any"}, {"kerneltype gaussian", "kerneltype uniform", "not a Gaussian"}, {"height", "h", "not those of a HILLS"},
+		{"multivariate false", "action OPES_METAD_state", "OPES wrote"}, {"biasf clock", "biasf logweight", "OPES wrote"},
+		{"multivariate false", "lower_int 0", "one variable"},
 	} {
 		_, err := ReadHills([]byte(strings.Replace(restarted, c[0], c[1], 1)))
 		assert.ErrorContains(t, err, c[2])
+	}
+}
+
+// The first release exported such files, and PLUMED writes them for a variable with such a label.
+func TestAVariableMayHaveTheNameOfAField(t *testing.T) {
+	want := Hill{Time: 1, Centre: [3]float64{2}, Widths: [3][3]float64{{3}}, Height: 4, Factor: 5}
+	for _, name := range []string{"time", "height", "biasf"} {
+		hills := read(t, []byte("#! FIELDS time "+name+" sigma_"+name+" height biasf\n1 2 3 4 5\n"))
+		assert.Equal(t, &Hills{Variables: []Variable{{Name: name}}, List: []Hill{want}}, hills)
 	}
 }
 

@@ -3,9 +3,7 @@ package plumed
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spex/spex/internal/formats/text"
@@ -18,11 +16,13 @@ type Hills struct {
 	List      []Hill
 }
 
-// section is the part of a file under one header. A restart begins a new one.
-type section struct {
-	fields   []string
-	settings map[string]string
-	// columns has where each field goes in hill; it is nil until the first line of numbers.
+// hillsReader goes through a file. A restart begins a new header.
+type hillsReader struct {
+	Hills
+	// plain passes over what the first release did: the interval, and the action that wrote the file.
+	plain  bool
+	header Header
+	// columns has where each field goes in hill; it is nil until the first line of numbers under a header.
 	columns []*float64
 	hill    Hill
 }
@@ -30,145 +30,181 @@ type section struct {
 var typography = strings.NewReplacer("−", "-", "–", "-")
 
 // ReadHills reads a HILLS file, however it was saved.
-func ReadHills(content []byte) (*Hills, error) {
-	hills, s, number := &Hills{}, &section{settings: map[string]string{}}, 0
+func ReadHills(content []byte) (*Hills, error) { return (&hillsReader{}).read(content) }
+
+// ReadPlainHills reads a file as run folders of format 1 took it: all rows as hills, and no interval.
+func ReadPlainHills(content []byte) (*Hills, error) { return (&hillsReader{plain: true}).read(content) }
+
+func (r *hillsReader) read(content []byte) (*Hills, error) {
+	number := 0
 	for line := range strings.Lines(text.Decode(content)) {
 		number++
-		var err error
-		if header, isHeader := strings.CutPrefix(strings.TrimSpace(typography.Replace(line)), "#!"); isHeader {
-			s.readHeader(strings.Fields(header))
-		} else if numbers, _, _ := strings.Cut(header, "#"); strings.TrimSpace(numbers) != "" {
-			err = s.readHill(hills, strings.Fields(numbers))
-		}
-		if err != nil {
+		if err := r.readLine(strings.TrimSpace(typography.Replace(line))); err != nil {
 			return nil, fmt.Errorf("line %d: %w", number, err)
 		}
 	}
-	if len(hills.List) == 0 {
+	if len(r.List) == 0 {
 		return nil, errors.New("there are no hills in it")
 	}
-	return hills, nil
+	return &r.Hills, nil
 }
 
-func (s *section) readHeader(words []string) {
-	switch {
-	case len(words) > 1 && strings.EqualFold(words[0], "FIELDS"):
-		if s.columns != nil {
-			s.settings = map[string]string{}
-		}
-		s.fields = words[1:]
-	case len(words) > 2 && strings.EqualFold(words[0], "SET"):
-		s.settings[words[1]] = words[2]
-	default:
-		return
+func (r *hillsReader) readLine(line string) error {
+	if header, isHeader := strings.CutPrefix(line, "#!"); isHeader {
+		r.readHeader(strings.Fields(header))
+		return r.refuseOPES()
 	}
-	s.columns = nil
+	numbers, _, _ := strings.Cut(line, "#")
+	if words := strings.Fields(numbers); len(words) > 0 {
+		return r.readHill(words)
+	}
+	return nil
 }
 
-func (s *section) readHill(hills *Hills, words []string) error {
-	if s.columns == nil {
-		if err := s.bind(hills); err != nil {
+func (r *hillsReader) readHeader(words []string) {
+	restarts := r.columns != nil && len(words) > 1 && strings.EqualFold(words[0], "FIELDS")
+	if restarts {
+		r.header = Header{}
+	}
+	if r.header.Read(words) {
+		r.columns = nil
+	}
+}
+
+// refuseOPES knows its kernels and its states, whose fields are much like those of hills.
+func (r *hillsReader) refuseOPES() error {
+	isKernel := slices.Contains(r.header.Fields, "logweight") && !slices.Contains(r.header.Fields, "sigma_logweight")
+	if r.plain || !isKernel && !strings.HasPrefix(strings.ToUpper(r.header.Settings["action"]), "OPES") {
+		return nil
+	}
+	return errors.New("OPES wrote this file, whose rows are weights of a density and not hills; only the HILLS of metadynamics can be read")
+}
+
+func (r *hillsReader) readHill(words []string) error {
+	if r.columns == nil {
+		if err := r.bind(); err != nil {
 			return err
 		}
 	}
-	if len(words) != len(s.columns) && !strings.Contains(words[0], ",") {
-		return fmt.Errorf("there are %d numbers for %d fields; if a crash cut the line short, delete it", len(words), len(s.columns))
+	if len(words) != len(r.columns) && !strings.Contains(words[0], ",") {
+		return fmt.Errorf("there are %d numbers for %d fields; if a crash cut the line short, delete it", len(words), len(r.columns))
 	}
 	for i, word := range words {
 		x, err := readNumber(word)
 		if err != nil {
 			return err
 		}
-		*s.columns[i] = x
+		*r.columns[i] = x
 	}
-	for i := range hills.Variables {
-		if !(s.hill.Widths[i][i] > 1e-30) {
-			return fmt.Errorf("the width along %s is not positive", hills.Variables[i].Name)
+	for i, v := range r.Variables {
+		if !(r.hill.Widths[i][i] > 1e-30) {
+			return fmt.Errorf("the width along %s is not positive", v.Name)
 		}
 	}
-	hills.List = append(hills.List, s.hill)
+	r.List = append(r.List, r.hill)
 	return nil
-}
-
-func readNumber(word string) (float64, error) {
-	x, err := strconv.ParseFloat(word, 64)
-	switch {
-	case strings.Contains(word, ","):
-		return 0, fmt.Errorf("%q has a comma: write a decimal comma as a point, and part the columns with spaces", text.Shorten(word))
-	case err != nil || !(math.Abs(x) < 1e30):
-		return 0, fmt.Errorf("%q is not a finite number", text.Shorten(word))
-	}
-	return x, nil
 }
 
 // bind works out from the header what each column is.
-func (s *section) bind(hills *Hills) error {
-	if s.fields == nil {
+func (r *hillsReader) bind() error {
+	if r.header.Fields == nil {
 		return errors.New("numbers come before any `#! FIELDS` line; is it a HILLS file?")
 	}
-	variables, err := s.variables()
+	variables, err := r.variables()
 	if err != nil {
 		return err
 	}
-	if hills.Variables != nil && !slices.Equal(hills.Variables, variables) {
-		return errors.New("the variables or their periods differ from those earlier in the file")
+	if r.Variables != nil && !slices.Equal(r.Variables, variables) {
+		return errors.New("the variables, their periods or their interval differ from those earlier in the file")
 	}
-	kernel := strings.ToLower(s.settings["kerneltype"])
+	r.Variables = variables
+	kernel := strings.ToLower(r.header.Settings["kerneltype"])
 	if kernel != "" && kernel != "gaussian" && kernel != "stretched-gaussian" {
 		return fmt.Errorf("the kernel type %q is not a Gaussian", text.Shorten(kernel))
 	}
-	hills.Variables, s.hill = variables, Hill{Truncated: kernel == "gaussian"}
-	targets := map[string]*float64{"time": &s.hill.Time, "height": &s.hill.Height, "biasf": &s.hill.Factor}
-	for i, v := range variables {
-		targets[v.Name], targets["sigma_"+v.Name] = &s.hill.Centre[i], &s.hill.Widths[i][i]
-		for j, other := range variables[:i+1] {
-			targets["sigma_"+v.Name+"_"+other.Name] = &s.hill.Widths[i][j]
+	r.hill = Hill{Truncated: kernel == "gaussian"}
+	targets := r.targets()
+	for _, field := range r.header.Fields {
+		target := new(float64) // for such as the clock of multiple walkers
+		if waiting := targets[field]; len(waiting) > 0 {
+			target = waiting[0]
+			targets[field] = waiting[1:]
+		} else if strings.HasPrefix(field, "sigma_") {
+			return fmt.Errorf("the field %s belongs to no variable", text.Shorten(field))
 		}
-	}
-	for _, field := range s.fields {
-		if targets[field] == nil {
-			if strings.HasPrefix(field, "sigma_") {
-				return fmt.Errorf("the field %s belongs to no variable", text.Shorten(field))
-			}
-			targets[field] = new(float64) // such as the clock of multiple walkers
-		}
-		s.columns = append(s.columns, targets[field])
+		r.columns = append(r.columns, target)
 	}
 	return nil
 }
 
-func (s *section) variables() (variables []Variable, err error) {
-	for _, name := range s.fields {
-		if !slices.Contains(s.fields, "sigma_"+name) && !slices.Contains(s.fields, "sigma_"+name+"_"+name) {
+// targets has where the fields of each name go, in PLUMED's order: a variable too may be named time or height.
+func (r *hillsReader) targets() map[string][]*float64 {
+	targets := map[string][]*float64{}
+	add := func(field string, target *float64) { targets[field] = append(targets[field], target) }
+	if r.count("time") > 1 || !r.hasWidth("time") {
+		add("time", &r.hill.Time)
+	}
+	for i, v := range r.Variables {
+		add(v.Name, &r.hill.Centre[i])
+	}
+	for i, v := range r.Variables {
+		add("sigma_"+v.Name, &r.hill.Widths[i][i])
+	}
+	for i, v := range r.Variables {
+		for j, other := range r.Variables[:i+1] {
+			add("sigma_"+v.Name+"_"+other.Name, &r.hill.Widths[i][j])
+		}
+	}
+	add("height", &r.hill.Height)
+	add("biasf", &r.hill.Factor)
+	return targets
+}
+
+func (r *hillsReader) count(field string) (n int) {
+	for _, other := range r.header.Fields {
+		if other == field {
+			n++
+		}
+	}
+	return n
+}
+
+func (r *hillsReader) hasWidth(name string) bool {
+	return r.count("sigma_"+name)+r.count("sigma_"+name+"_"+name) > 0
+}
+
+func (r *hillsReader) variables() (variables []Variable, err error) {
+	for _, name := range r.header.Fields {
+		if !r.hasWidth(name) || slices.ContainsFunc(variables, func(v Variable) bool { return v.Name == name }) {
 			continue
 		}
-		v := Variable{Name: name}
-		if low, periodic := s.settings["min_"+name]; periodic {
-			var errLow, errHigh error
-			v.Min, errLow = readBound(low)
-			if v.Max, errHigh = readBound(s.settings["max_"+name]); errLow != nil || errHigh != nil || v.Max <= v.Min {
-				return nil, fmt.Errorf("min_%s and max_%[1]s are not a period, such as -pi and pi", name)
-			}
+		v, err := r.header.Variable(name)
+		if err != nil {
+			return nil, err
 		}
-		if variables = append(variables, v); len(variables) > bias.MaxVariables {
+		variables = append(variables, v)
+		if len(variables) > bias.MaxVariables {
 			return nil, fmt.Errorf("the hills have more than %d variables", bias.MaxVariables)
 		}
 	}
-	if len(variables) == 0 || !slices.Contains(s.fields, "height") {
+	if len(variables) == 0 || r.count("height") == 0 || r.count("height") == 1 && r.hasWidth("height") {
 		return nil, errors.New("the fields are not those of a HILLS file, which has a sigma for each variable, and a height")
 	}
-	return variables, nil
+	return variables, r.readInterval(variables)
 }
 
-// readBound reads a number or a multiple of pi.
-func readBound(word string) (float64, error) {
-	factor, ofPi := strings.CutSuffix(strings.ToLower(word), "pi")
-	if !ofPi {
-		return readNumber(word)
+// readInterval takes that of METAD's keyword INTERVAL.
+func (r *hillsReader) readInterval(variables []Variable) (err error) {
+	if r.plain || r.header.Settings["lower_int"] == "" && r.header.Settings["upper_int"] == "" {
+		return nil
 	}
-	if factor = strings.TrimSuffix(factor, "*"); factor == "" || factor == "+" || factor == "-" {
-		factor += "1"
+	v := &variables[0]
+	if len(variables) > 1 || v.Period() > 0 {
+		return errors.New("lower_int and upper_int are only for hills in one variable that has no period")
 	}
-	x, err := readNumber(factor)
-	return x * math.Pi, err
+	v.Lower, v.Upper, err = r.header.bounds("lower_int", "upper_int")
+	if err != nil {
+		return fmt.Errorf("lower_int and upper_int are not an interval: %w", err)
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package plumed
 
 import (
 	"bufio"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -17,9 +18,6 @@ type Writer struct {
 
 // NewWriter returns a writer to a buffer.
 func NewWriter(out *bufio.Writer) *Writer { return &Writer{out: out} }
-
-// Label makes a name fit to be a field, which cannot have spaces.
-func Label(name string) string { return strings.Join(strings.Fields(name), "") }
 
 func (w *Writer) text(parts ...string) { _, _ = w.out.WriteString(strings.Join(parts, " ") + "\n") }
 
@@ -60,7 +58,9 @@ func (w *Writer) Row(numbers ...float64) {
 
 // Hill writes a line of a HILLS file, after a new header if it is of another kind than the last.
 func (w *Writer) Hill(variables []Variable, h *Hill) {
-	n, multivariate, kernel := len(variables), h.multivariate(), "kerneltype stretched-gaussian"
+	n := len(variables)
+	multivariate := h.multivariate()
+	kernel := "kerneltype stretched-gaussian"
 	if h.Truncated {
 		kernel = "kerneltype gaussian"
 	}
@@ -70,7 +70,11 @@ func (w *Writer) Hill(variables []Variable, h *Hill) {
 	}
 	if kind := strconv.Itoa(bands) + kernel; kind != w.hillsHeader {
 		w.hillsHeader = kind
-		w.Header(hillFields(variables, bands), variables, "multivariate "+strconv.FormatBool(multivariate), kernel)
+		settings := []string{"multivariate " + strconv.FormatBool(multivariate), kernel}
+		if v := variables[0]; v.hasInterval() {
+			settings = append(settings, fmt.Sprint("lower_int ", v.Lower), fmt.Sprint("upper_int ", v.Upper))
+		}
+		w.Header(hillFields(variables, bands), variables, settings...)
 	}
 	row := append(make([]float64, 0, 12), h.Time)
 	for i, v := range variables {
