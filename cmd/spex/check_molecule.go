@@ -1,36 +1,97 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"math"
+	"slices"
 
+	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/formula"
+	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/openmm"
 )
 
-// describeMolecule builds the system without minimising it, if there is an OpenMM to do so.
+// describeMolecule builds the system without minimising or settling it, if there is an OpenMM to do so.
 func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chosen string) (*input.Simulation, error) {
 	recipe := sim.Molecule.Recipe
 	t.rowf("dynamics", "VVVR on %s, %g K, friction %g/ps", recipe.Platform.Name, sim.Molecule.Temperature, sim.Molecule.Friction)
 	python, missing := openmm.FindPython(ctx, chosen)
 	if missing != nil {
-		t.rowf("molecule", "%d atoms in the structure; the force field is NOT CHECKED: %v", recipe.Atoms, missing)
+		t.rowf("molecule", "the system is NOT CHECKED: %v", missing)
 		return sim, nil
 	}
-	recipe.Minimize = 0
-	system, err := recipe.Build(ctx, python)
+	system, err := recipe.Draft().Build(ctx, python)
 	if err != nil {
 		return nil, sim.Mistake(err)
 	}
-	if sim, _, err = sim.Bind(system); err != nil {
+	sim, _, err = sim.Bind(system)
+	if err != nil {
 		return nil, err
 	}
 	t.rowf("molecule", "%d atoms, built by OpenMM %s", len(system.Masses), system.Version)
+	describeSystem(t, system)
+	describeStart(t, sim)
+	t.rowf("memory", "at most %.0f MB for a path", float64(sim.FrameBytes(system)*(sim.Protocol.MaxInterior+2))/1e6)
+	for _, warning := range sim.Molecule.Warnings {
+		t.row("WARNING", warning)
+	}
+	return sim, nil
+}
+
+func describeSystem(t *table, system *molecule.System) {
+	facts := system.Facts
+	if system.Box == nil {
+		t.rowf("box", "none: %s", map[string]string{"vacuum": "in vacuum", "implicit": "in implicit solvent"}[facts.Solvent])
+	} else {
+		t.row("box", structure.CellOf(system.Box))
+		t.rowf("density", "%.3f g/ml; %s", system.Density(), describeSettling(facts))
+	}
+	if facts.Waters > 0 {
+		t.rowf("waters", "%d, %s", facts.Waters, cmp.Or(facts.Model, "of a model that spex has no name for"))
+	}
+	var added []string
+	for _, kind := range slices.Sorted(maps.Keys(facts.Added)) {
+		added = append(added, fmt.Sprintf("%d %s", facts.Added[kind], kind))
+	}
+	t.row("added", list(added))
+	if facts.Mended > 0 {
+		t.rowf("made whole", "%d of the molecules, which the box's edge cut", facts.Mended)
+	}
+	if facts.Charge != nil {
+		t.rowf("net charge", "%g e", math.Round(*facts.Charge*1000)/1000+0) // adding 0 drops the sign of −0
+	}
+	t.rowf("energy", "%.2f kJ/mol before minimising", facts.Energy)
+}
+
+func describeSettling(facts molecule.Facts) string {
+	if facts.Pressure == nil {
+		return "the box stays as it is"
+	}
+	return fmt.Sprintf("before the run, the box settles at %g bar", *facts.Pressure)
+}
+
+func describeStart(t *table, sim *input.Simulation) {
 	var values []string
 	for i, name := range sim.Inputs {
 		values = append(values, fmt.Sprintf("%s %.3f", name, sim.Start.Inputs[i]))
 	}
 	t.row("at the start", list(values))
-	t.rowf("memory", "at most %.0f MB for a path", float64(sim.FrameBytes(system)*(sim.Protocol.MaxInterior+2))/1e6)
-	return sim, nil
+	states := sim.Protocol.States
+	if len(states.Names) == 0 {
+		return
+	}
+	state, err := states.Locate(&formula.Evaluator{PureGo: true}, sim.Start.Inputs)
+	switch {
+	case err != nil:
+		t.row("", err)
+	case state == dynamics.Nowhere:
+		t.row("", "which is in no state")
+	default:
+		t.rowf("", "which is in state %s", states.Names[state])
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/sampling"
 )
 
@@ -60,7 +61,7 @@ func (m *Model) ChoosePoints(folder *store.Folder, count int) (chosen []dynamics
 	return chosen, err
 }
 
-// ReadPoints reads a model's coordinates from CSV, or a molecule's frames from PDB or DCD.
+// ReadPoints reads a model's coordinates from CSV, or a molecule's frames from PDB, DCD, XTC or TRR.
 func ReadPoints(path string, simulator *run.Simulator) (points []dynamics.Configuration, err error) {
 	if simulator.Molecule != nil {
 		points, err = readMolecules(path, simulator)
@@ -90,19 +91,25 @@ func readCoordinates(path string, names []string) ([]dynamics.Configuration, err
 }
 
 func readMolecules(path string, simulator *run.Simulator) (points []dynamics.Configuration, err error) {
-	var frames [][]float32
-	content, err := text.ReadFile(path, 1<<30)
-	if err == nil {
-		frames, err = structure.ReadFrames(content)
-	}
+	frames, err := readFrames(path, simulator.System())
 	if err != nil {
 		return nil, &text.Error{File: path, Cause: err.Error()}
 	}
 	for _, atoms := range frames {
-		if len(atoms) != len(simulator.Molecule.Positions) {
-			return nil, &text.Error{File: path, Cause: "its frames do not have the atoms of the run's system"}
-		}
 		points = append(points, simulator.Molecule.Configuration(atoms))
 	}
 	return points, nil
+}
+
+func readFrames(path string, system *molecule.System) ([][]float32, error) {
+	content, err := text.ReadFile(path, 1<<30)
+	if err != nil {
+		return nil, err
+	}
+	trajectory, err := structure.ReadTrajectory(path, content)
+	if err != nil {
+		return nil, err
+	}
+	frames, _, err := trajectory.For(system)
+	return frames, err
 }

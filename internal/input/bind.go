@@ -46,14 +46,33 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 	}
 	protocol.MaxInterior = min(protocol.MaxInterior, frames-2)
 
-	for t, trajectory := range m.trajectories {
-		for _, atoms := range trajectory {
-			if len(atoms) != len(system.Positions) {
-				return nil, nil, s.document.mistake(fmt.Sprintf("samplers.%d.start", t),
-					fmt.Sprintf("its frames have %d atoms, and the system has %d", len(atoms)/3, len(system.Masses)))
-			}
-			protocol.Samplers[t].Start = append(protocol.Samplers[t].Start, moving.Configuration(atoms))
-		}
+	if err := bound.bindTrajectories(moving); err != nil {
+		return nil, nil, err
 	}
 	return &bound, moving, nil
+}
+
+// bindTrajectories gives the samplers their frames to shoot from, and gathers the warnings.
+func (s *Simulation) bindTrajectories(moving *openmm.Molecule) error {
+	described := *s.Molecule
+	described.Warnings = slices.Clone(moving.Warnings)
+	s.Molecule = &described
+	for t, trajectory := range described.trajectories {
+		if trajectory == nil {
+			continue
+		}
+		key := fmt.Sprintf("samplers.%d.start", t)
+		frames, warning, err := trajectory.For(moving.System)
+		if err != nil {
+			return s.document.mistake(key, err.Error())
+		}
+		if warning != "" {
+			described.Warnings = append(described.Warnings, key+": "+warning)
+		}
+		samplers := &s.Protocol.Samplers[t]
+		for _, atoms := range frames {
+			samplers.Start = append(samplers.Start, moving.Configuration(atoms))
+		}
+	}
+	return nil
 }

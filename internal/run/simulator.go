@@ -63,7 +63,7 @@ func (s *Simulator) build(ctx context.Context, system *molecule.System) (err err
 		}
 		news := s.narrate()
 		defer news.stop()
-		news.begin("building and minimising the system with " + s.Python)
+		news.begin(s.building())
 		if system, err = s.Sim.Molecule.Recipe.Build(ctx, s.Python); err != nil {
 			return s.Sim.Mistake(err)
 		}
@@ -72,6 +72,7 @@ func (s *Simulator) build(ctx context.Context, system *molecule.System) (err err
 	if s.Sim, s.Molecule, err = s.Sim.Bind(system); err != nil {
 		return err
 	}
+	s.logSystem(system)
 	fits := s.Sim.Protocol.MaxInterior
 	if fits < asked && len(s.Sim.Protocol.Samplers) > 0 {
 		s.Log.Warn().Msgf("molecule.path_memory limits paths to %.4g ps; for longer ones raise it, or dynamics.stride", float64(fits+1)*s.Sim.FrameTime())

@@ -128,7 +128,10 @@ func (e *engine) restart() error {
 		return err
 	}
 	var reply struct{ Version string }
-	settings := map[string]any{"system": e.molecule.XML, "timestep": e.molecule.Timestep, "platform": e.platform}
+	settings := map[string]any{
+		"system": e.molecule.XML, "timestep": e.molecule.Timestep, "platform": e.platform,
+		"virtual_sites": e.molecule.VirtualSites,
+	}
 	if _, err := started.call("load", settings, nil, &reply); err != nil {
 		return err
 	}

@@ -20,7 +20,11 @@ import (
 var pythonFiles embed.FS
 
 // pythonModules are in the order of their imports.
-var pythonModules = []string{"wire", "integration", "building", "imaging", "points", "pairing", "measuring", "biasing", "placement", "stepping", "serving"}
+var pythonModules = []string{
+	"wire", "integration", "modelling", "bonds", "xyz", "coordinates", "water", "options", "vetting", "solvation",
+	"forcefields", "topologies", "settling", "facts", "building",
+	"imaging", "points", "pairing", "measuring", "biasing", "placement", "stepping", "serving",
+}
 
 // bootstrap reads the process's modules from the first line of input, so that none is written to
 // disk. It drops the working directory from the path, where a user's file could shadow a module.

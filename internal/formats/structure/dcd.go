@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
+	"github.com/spex/spex/physics/molecule"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -27,16 +29,12 @@ const akmaTime = 0.04888821 // ps
 
 var errDCD = errors.New("the DCD file is cut short or damaged")
 
-// ReadFrames reads the positions in a DCD or a PDB file.
-func ReadFrames(content []byte) ([][]float32, error) {
-	if len(content) < 8 || string(content[4:8]) != "CORD" {
-		pdb, err := ReadPDB(content)
-		if err != nil {
-			return nil, err
-		}
-		return pdb.Frames, nil
-	}
+func readDCD(content []byte) (*Trajectory, error) {
 	r := &fortranReader{rest: content, order: binary.LittleEndian}
+	r.marker = bytes.Index(content[:min(len(content), 12)], []byte("CORD"))
+	if r.marker != 4 && r.marker != 8 {
+		return nil, errDCD
+	}
 	if content[0] == 0 {
 		r.order = binary.BigEndian
 	}
@@ -55,25 +53,37 @@ func ReadFrames(content []byte) ([][]float32, error) {
 	return r.frames(int(r.order.Uint32(count)), header.HasCell != 0)
 }
 
+// fortranReader reads records that have their length before and after them.
 type fortranReader struct {
-	rest  []byte
-	order binary.ByteOrder
+	rest   []byte
+	order  binary.ByteOrder
+	marker int // the bytes of a length: 4, or 8 from some 64-bit compilers
 }
 
 // next is nil if there is no whole record.
 func (r *fortranReader) next() []byte {
-	if len(r.rest) < 8 || int(r.order.Uint32(r.rest)) > len(r.rest)-8 {
+	room := len(r.rest) - 2*r.marker
+	if room < 0 {
 		return nil
 	}
-	record := r.rest[4:][:r.order.Uint32(r.rest)]
-	r.rest = r.rest[len(record)+8:]
+	length := uint64(r.order.Uint32(r.rest))
+	if r.marker == 8 {
+		length = r.order.Uint64(r.rest)
+	}
+	if length > uint64(room) {
+		return nil
+	}
+	record := r.rest[r.marker:][:length]
+	r.rest = r.rest[len(record)+2*r.marker:]
 	return record
 }
 
-func (r *fortranReader) frames(atoms int, hasCell bool) (frames [][]float32, err error) {
-	for len(r.rest) > 0 || len(frames) == 0 {
+func (r *fortranReader) frames(atoms int, hasCell bool) (*Trajectory, error) {
+	t := &Trajectory{}
+	for len(r.rest) > 0 || len(t.Frames) == 0 {
+		var box *molecule.Box
 		if hasCell {
-			r.next()
+			box = r.box()
 		}
 		axes := [3][]byte{r.next(), r.next(), r.next()}
 		if atoms == 0 || len(axes[0]) != 4*atoms || len(axes[1]) != 4*atoms || len(axes[2]) != 4*atoms {
@@ -81,13 +91,36 @@ func (r *fortranReader) frames(atoms int, hasCell bool) (frames [][]float32, err
 		}
 		frame := make([]float32, 3*atoms)
 		for i := range frame {
-			if frame[i] = math.Float32frombits(r.order.Uint32(axes[i%3][i/3*4:])) * angstrom; !(frame[i] > -1e7 && frame[i] < 1e7) {
-				return nil, errors.New("a position in the DCD file is not finite")
-			}
+			frame[i] = math.Float32frombits(r.order.Uint32(axes[i%3][i/3*4:])) * angstrom
 		}
-		frames = append(frames, frame)
+		if err := t.add(frame, box); err != nil {
+			return nil, err
+		}
 	}
-	return frames, nil
+	return t, nil
+}
+
+// The record of a cell has a, γ, b, β, α, c. These are the places of a, b, c and of α, β, γ.
+var (
+	dcdEdges  = [3]int{0, 2, 5}
+	dcdAngles = [3]int{4, 3, 1}
+)
+
+// box takes angles as cosines, or as the degrees that older programs write.
+func (r *fortranReader) box() *molecule.Box {
+	var record [6]float64
+	if binary.Read(bytes.NewReader(r.next()), r.order, &record) != nil {
+		return nil
+	}
+	var cell Cell
+	for i := range 3 {
+		cell.Edges[i] = record[dcdEdges[i]] * angstrom
+		cell.Angles[i] = record[dcdAngles[i]]
+		if math.Abs(cell.Angles[i]) <= 1 {
+			cell.Angles[i] = 90 - math.Asin(cell.Angles[i])/degree
+		}
+	}
+	return cell.Box()
 }
 
 // WriteDCD writes frames that are stride steps of timestep ps apart. The box may be nil.
@@ -111,7 +144,7 @@ func WriteDCD(w io.Writer, frames [][]float32, box *[3][3]float64, timestep floa
 		Lines int32
 		Text  [80]byte
 	}{Lines: 1}
-	copy(title.Text[copy(title.Text[:], "A path from spex"):], bytes.Repeat([]byte{' '}, len(title.Text)))
+	copy(title.Text[:], fmt.Sprintf("%-80s", "A path from spex"))
 	column := make([]float32, len(frames[0])/3)
 	write(header)
 	write(title)

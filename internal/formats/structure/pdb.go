@@ -1,5 +1,5 @@
-// Package structure reads and writes atoms and their positions: PDB and DCD files.
-// Positions are in nm.
+// Package structure reads and writes atoms and their positions: it reads PDB, DCD, XTC and TRR
+// files, writes DCD, and tells the formats that OpenMM reads. Positions are in nm.
 package structure
 
 import (
@@ -21,10 +21,8 @@ type Atom = molecule.Atom
 // PDB is the content of a PDB file. Of an atom's alternative places, it has the first.
 type PDB struct {
 	Atoms []Atom
-	// Frames has the positions of each model.
-	Frames [][]float32
-	// Boxes has the box of each model, or nil for it.
-	Boxes []*molecule.Box
+	// Trajectory has a frame for each model.
+	Trajectory
 	// HasBox is whether there is a CRYST1 record of a real cell.
 	HasBox bool
 	// Text is the first model, in strict form.

@@ -72,19 +72,24 @@ func sampleDCD(t require.TestingT) []byte {
 
 func TestDCDRoundTrip(t *testing.T) {
 	content := sampleDCD(t)
-	frames, err := ReadFrames(content)
+	trajectory, err := ReadTrajectory("", content)
 	require.NoError(t, err)
+	frames := trajectory.Frames
 	require.Len(t, frames, 2)
 	assert.InDeltaSlice(t, []float32{6, 5, 4, 3, 2, 1}, frames[1], 1e-6)
-	_, err = ReadFrames(content[:len(content)-5])
+	_, err = ReadTrajectory("", content[:len(content)-5])
 	assert.ErrorContains(t, err, "cut short")
 }
 
 func requireWholeFrames(t require.TestingT, content []byte) {
-	frames, err := ReadFrames(content)
-	require.Equal(t, err == nil, len(frames) > 0)
-	for _, frame := range frames {
-		require.Len(t, frame, len(frames[0]))
+	trajectory, err := ReadTrajectory("", content)
+	if err != nil {
+		return
+	}
+	require.NotEmpty(t, trajectory.Frames)
+	require.Len(t, trajectory.Boxes, len(trajectory.Frames))
+	for _, frame := range trajectory.Frames {
+		require.Len(t, frame, len(trajectory.Frames[0]))
 	}
 }
 

@@ -1,132 +1,181 @@
-"""Turns a structure and a force field, or a System's XML, into a minimised system."""
+"""Turns a recipe into a system that is ready to run."""
 
 import io
-import random
+import os
+import tempfile
 
 import numpy as np
 import openmm
 from openmm import app, unit
-from openmm.app.internal.customgbforces import GBSAOBC2Force
 
+from bonds import Pair, make_whole, refuse_torn_bonds
+from coordinates import read_coordinates, read_pdb, topology_from_names, topology_without_bonds
+from facts import facts_of
+from forcefields import from_forcefield
 from integration import new_context
+from modelling import Model, as_vectors, atom_name, in_nanometres, masses_of
+from settling import choose_barostat, pressure_of, settle
+from topologies import from_topology
+from vetting import check_masses, free_the_centre_of_mass, refuse_forces, take_barostat
 from wire import Header, InputError
 
-_CONSTRAINTS = {"none": None, "hbonds": app.HBonds, "allbonds": app.AllBonds}
+# Boxes that differ by less than this part are the same, but for the rounding of a PDB file.
+_SAME_BOX = 2e-4
 
 
 def build(recipe: Header) -> tuple[Header, bytes]:
-    try:
-        pdb = app.PDBFile(io.StringIO(recipe["structure"]))
-    except Exception as error:
-        raise InputError("molecule.structure", f"OpenMM cannot read it: {error!r}") from error
-    model = app.Modeller(pdb.topology, pdb.positions)
-    if model.topology.getNumAtoms() != recipe["atoms"]:
-        raise InputError("molecule.structure", "two atoms of one residue have the same name")
-    system = _from_xml(recipe, model) if recipe["system"] else _from_forcefield(recipe, model)
+    if recipe["legacy"]:
+        return _build_as_first_released(recipe)
+    # In a folder of its own, OpenMM finds no file but those that the run keeps, and its own.
+    home = os.getcwd()
+    with tempfile.TemporaryDirectory(prefix="spex-") as scratch:
+        os.chdir(scratch)
+        try:
+            model, system, key = _assemble(recipe)
+            references = {file["name"]: _read_reference(file) for file in recipe["references"] or []}
+        finally:
+            os.chdir(home)
+    refuse_forces(key, system)
+    check_masses(key, model, system)
+    barostat = take_barostat(system)
+    if recipe["settling"]:
+        barostat = choose_barostat(recipe["settling"], model, system, barostat)
+    elif barostat:
+        raise InputError(key, f"remove its {type(barostat).__name__}, or give the recipe a Settling")
+    free_the_centre_of_mass(system)
+    skeleton = make_whole(model, system)
+    refuse_torn_bonds(model, system)
+    _set_box(model, system)
 
-    integrator = openmm.VerletIntegrator(0.001)
-    context = new_context(system, integrator, recipe["platform"])
-    positions = _minimise(context, model, recipe["minimize"])
-    molecules = [0] * system.getNumParticles()
-    for number, atoms in enumerate(context.getMolecules()):
-        for atom in atoms:
-            molecules[atom] = number
-    box = [list(v.value_in_unit(unit.nanometer)) for v in system.getDefaultPeriodicBoxVectors()]
-    periodic = system.usesPeriodicBoundaryConditions()
-    model.topology.setPeriodicBoxVectors(box if periodic else None)
-    text = io.StringIO()
-    app.PDBFile.writeFile(model.topology, positions * unit.nanometer, text, keepIds=True)
-    return {
-        "system": openmm.XmlSerializer.serialize(system),
-        "structure": text.getvalue(),
-        "masses": [system.getParticleMass(i).value_in_unit(unit.dalton) for i in range(len(molecules))],
-        "molecules": molecules,
-        "box": box if periodic else None,
-        "version": openmm.__version__,
-    }, positions.astype("<f4").tobytes()
-
-
-def _minimise(context: openmm.Context, model: app.Modeller, iterations: int) -> np.ndarray:
-    context.setPositions(model.positions)
-    try:
-        context.applyConstraints(1e-6)
-        energy = context.getState(getEnergy=True).getPotentialEnergy().value_in_unit(unit.kilojoule_per_mole)
-        if not np.isfinite(energy):
-            raise InputError("molecule.structure", f"its energy is {energy}; look for atoms on top of each other")
-        if iterations > 0:
-            openmm.LocalEnergyMinimizer.minimize(context, maxIterations=iterations)
-    except openmm.OpenMMException as error:
-        raise InputError("molecule.structure", f"it cannot be minimised: {error}") from error
-    positions = context.getState(getPositions=True).getPositions(asNumpy=True)
-    return np.asarray(positions.value_in_unit(unit.nanometer))
+    context = _context(recipe, model, system)
+    context.computeVirtualSites()
+    energy = _energy(context)
+    _minimise(context, model, recipe["minimize"])
+    pressure = pressure_of(barostat) if barostat else None
+    settled = settle(recipe, model, system, barostat) if barostat and not recipe["settling"]["skip"] else 0
+    facts = facts_of(model, system, settles=barostat is not None)
+    facts |= {"energy": energy, "settled": settled, "pressure": pressure}
+    header, body = _reply(model, system, context)
+    return header | _additions(model, system, skeleton) | {"facts": facts, "references": references}, body
 
 
-def _from_xml(recipe: Header, model: app.Modeller) -> openmm.System:
+def _build_as_first_released(recipe: Header) -> tuple[Header, bytes]:
+    model, system, _ = _assemble(recipe)
+    context = _context(recipe, model, system)
+    _minimise(context, model, recipe["minimize"])
+    return _reply(model, system, context)
+
+
+def _assemble(recipe: Header) -> tuple[Model, openmm.System, str]:
+    """Also returns the key that the forces come from."""
+    if recipe["coordinates"]:
+        model = read_coordinates(recipe["coordinates"], "molecule.structure")
+    else:
+        model = read_pdb(recipe["structure"])
+    if recipe["cell"] and model.box is not None:
+        raise InputError("molecule.box", "the coordinates have a box of their own")
+    if recipe["cell"]:
+        model.box = np.array(recipe["cell"], dtype=float)
+    if recipe["system"]:
+        return model, _from_xml(recipe, model), "molecule.system"
+    if recipe["topology"]:
+        return model, from_topology(recipe, model), "molecule.topology"
+    return model, from_forcefield(recipe, model), "molecule.forcefield"
+
+
+def _read_reference(file: Header) -> Header:
+    model = read_coordinates(file, "variables")
+    box = None if model.box is None else model.box.tolist()
+    return {"atoms": model.names or None, "positions": model.positions.ravel().tolist(), "box": box}
+
+
+def _from_xml(recipe: Header, model: Model) -> openmm.System:
     try:
         system = openmm.XmlSerializer.deserialize(recipe["system"])
     except Exception as error:
         raise InputError("molecule.system", f"this is not the XML of an OpenMM System: {error}") from error
     if not isinstance(system, openmm.System):
         raise InputError("molecule.system", f"this is the XML of a {type(system).__name__}, not of a System")
-    if system.getNumParticles() != model.topology.getNumAtoms():
-        counts = f"{system.getNumParticles()} particles, and the structure {model.topology.getNumAtoms()} atoms"
+    if system.getNumParticles() != len(model.positions):
+        counts = f"{system.getNumParticles()} particles, and the structure {len(model.positions)} atoms"
         raise InputError("molecule.system", f"it has {counts}")
-    for force in system.getForces():
-        name = type(force).__name__
-        if "Barostat" in name or "Thermostat" in name:
-            cause = "spex keeps the volume fixed and has its own thermostat"
-            raise InputError("molecule.system", f"remove its {name}: {cause}")
+    if model.topology is None and model.names:
+        model.topology = topology_from_names(model)
+    if not model.names:
+        model.names = [atom_name("X", "UNK", str(place), "", place) for place in range(1, len(model.positions) + 1)]
+    if model.topology is None:
+        model.topology = topology_without_bonds(model, masses_of(system))
+    if model.box is None and system.usesPeriodicBoundaryConditions() and not recipe["legacy"]:
+        model.box = in_nanometres(system.getDefaultPeriodicBoxVectors())
+        model.warnings.append("the structure has no box, so it is that of the System's XML, which no barostat has updated")
     return system
 
 
-def _from_forcefield(recipe: Header, model: app.Modeller) -> openmm.System:
-    files = [io.StringIO(f["content"]) if f["content"] else f["name"] for f in recipe["forcefields"]]
+def _set_box(model: Model, system: openmm.System) -> None:
+    """The box is that of the coordinates: a System has only the one that it was made with."""
+    if not system.usesPeriodicBoundaryConditions():
+        model.box = None
+        return
+    assert model.box is not None
+    own = in_nanometres(system.getDefaultPeriodicBoxVectors())
+    if np.abs(own - model.box).max() < _SAME_BOX * own.max():
+        model.box = own
+        return
+    edges = [" × ".join(f"{edge:.3f}" for edge in np.linalg.norm(box, axis=1)) for box in (model.box, own)]
+    model.warnings.append(f"the box is the structure's, {edges[0]} nm, and not the System's, {edges[1]} nm")
+    system.setDefaultPeriodicBoxVectors(*model.box.tolist())
+
+
+def _context(recipe: Header, model: Model, system: openmm.System) -> openmm.Context:
+    context = new_context(system, openmm.VerletIntegrator(0.001), recipe["platform"])
+    context.setPositions(model.positions)
+    return context
+
+
+def _energy(context: openmm.Context) -> float:
     try:
-        forcefield = app.ForceField(*files)
-    except Exception as error:
-        raise InputError("molecule.forcefield", f"neither beside the input nor in OpenMM, or not valid: {error}") from error
-    explicit = recipe["solvent"] == "explicit"
+        energy = context.getState(getEnergy=True).getPotentialEnergy().value_in_unit(unit.kilojoule_per_mole)
+    except openmm.OpenMMException as error:
+        raise InputError("molecule.structure", f"OpenMM cannot work out its energy: {error}") from error
+    if not np.isfinite(energy):
+        raise InputError("molecule.structure", f"its energy is {energy}; look for atoms on top of each other")
+    return float(energy)
+
+
+def _minimise(context: openmm.Context, model: Model, iterations: int) -> None:
     try:
-        if explicit and recipe["solvate"]:
-            _solvate(recipe, model, forcefield)
-        system = forcefield.createSystem(
-            model.topology,
-            nonbondedMethod=app.PME if explicit else app.NoCutoff,
-            nonbondedCutoff=recipe["cutoff"] * unit.nanometer,
-            constraints=_CONSTRAINTS[recipe["constraints"]],
-        )
-    except Exception as error:
-        advice = "The structure needs all its hydrogens and caps"
-        if explicit:
-            advice += ', and the list a file for water and ions, such as "amber14/tip3p.xml"'
-        raise InputError("molecule.forcefield", f"it does not match the structure. {advice}. OpenMM says: {error}") from error
-    if recipe["solvent"] == "obc":
-        _add_implicit_solvent(system, model.topology)
-    return system
+        context.applyConstraints(1e-6)
+        _energy(context)
+        if iterations > 0:
+            openmm.LocalEnergyMinimizer.minimize(context, maxIterations=iterations)
+    except openmm.OpenMMException as error:
+        raise InputError("molecule.structure", f"it cannot be minimised: {error}") from error
+    model.positions = in_nanometres(context.getState(getPositions=True).getPositions(asNumpy=True))
 
 
-def _solvate(recipe: Header, model: app.Modeller, forcefield: app.ForceField) -> None:
-    random.seed(recipe["seed"])  # decides which waters become ions
-    edge = recipe["box"]
-    model.addSolvent(
-        forcefield,
-        model=recipe["water"],
-        boxSize=openmm.Vec3(edge, edge, edge) * unit.nanometer if edge else None,
-        padding=None if edge else recipe["padding"] * unit.nanometer,
-        positiveIon=recipe["ions"][0],
-        negativeIon=recipe["ions"][1],
-        ionicStrength=recipe["salt"] * unit.molar,
-    )
+def _reply(model: Model, system: openmm.System, context: openmm.Context) -> tuple[Header, bytes]:
+    molecules = [0] * system.getNumParticles()
+    for number, atoms in enumerate(context.getMolecules()):
+        for atom in atoms:
+            molecules[atom] = number
+    box = in_nanometres(system.getDefaultPeriodicBoxVectors()) if system.usesPeriodicBoundaryConditions() else None
+    model.topology.setPeriodicBoxVectors(as_vectors(box))
+    text = io.StringIO()
+    app.PDBFile.writeFile(model.topology, model.positions * unit.nanometer, text, keepIds=True)
+    return {
+        "system": openmm.XmlSerializer.serialize(system),
+        "structure": text.getvalue(),
+        "masses": masses_of(system).tolist(),
+        "molecules": molecules,
+        "box": None if box is None else box.tolist(),
+        "version": openmm.__version__,
+    }, model.positions.astype("<f4").tobytes()
 
 
-def _add_implicit_solvent(system: openmm.System, topology: app.Topology) -> None:
-    """Adds OBC2 as the built-in force, which is several times faster than implicit/obc2.xml."""
-    forces = system.getForces()
-    charges = [f for f in forces if isinstance(f, openmm.NonbondedForce)]
-    if len(charges) != 1 or any(isinstance(f, (openmm.GBSAOBCForce, openmm.CustomGBForce)) for f in forces):
-        cause = "it needs one plain NonbondedForce, and no solvent of its own"
-        raise InputError("molecule.solvent", f'"obc" does not fit this force field: {cause}')
-    solvent = openmm.GBSAOBCForce()
-    for atom, (radius, scale) in enumerate(GBSAOBC2Force.getStandardParameters(topology)):
-        solvent.addParticle(charges[0].getParticleParameters(atom)[0], radius, scale)
-    system.addForce(solvent)
+def _additions(model: Model, system: openmm.System, skeleton: list[Pair]) -> Header:
+    sites = [system.isVirtualSite(atom) for atom in range(system.getNumParticles())]
+    atoms = [
+        {**name, "element": "" if site or atom.element is None else atom.element.symbol}
+        for name, atom, site in zip(model.names, model.topology.atoms(), sites, strict=True)
+    ]
+    return {"atoms": atoms, "skeleton": skeleton, "virtual_sites": any(sites), "warnings": model.warnings}

@@ -1,5 +1,6 @@
 """Runs dynamics. All decisions about when to stop are the caller's."""
 
+import re
 from contextlib import nullcontext
 from dataclasses import dataclass
 
@@ -9,7 +10,10 @@ import openmm
 from biasing import BIAS_GROUP, BiasForce, bias_force, set_table
 from integration import new_context, vvvr
 from placement import on_one_core, wants_one_core
-from wire import BlowUpError, Header
+from wire import BlowUpError, Header, InputError
+
+# How OpenMM reports a trajectory that has failed, as against a force or a device.
+_BLOW_UP = re.compile(r"\bnan\b|infinite|not finite|did not converge", re.IGNORECASE)
 
 
 @dataclass
@@ -27,6 +31,7 @@ class Setup:
 class Stepper:
     def __init__(self, settings: Header) -> None:
         self._settings = settings
+        self._in_halves: bool = settings["virtual_sites"]
         self._setups: dict[int, Setup] = {}
         self._current: Setup
 
@@ -36,7 +41,7 @@ class Stepper:
         if request["expression"]:
             bias = bias_force(request, system, self._settings["platform"]["platform"])
             system.addForce(bias)
-        self._setups[request["form"]] = Setup(system, vvvr(self._settings["timestep"]), bias)
+        self._setups[request["form"]] = Setup(system, vvvr(self._settings["timestep"], self._in_halves), bias)
         return {}, b""
 
     def start(self, request: Header, body: bytes) -> tuple[Header, bytes]:
@@ -57,8 +62,12 @@ class Stepper:
             setup.context.setParameter(name, value)
         for name in ("keep", "shake"):
             setup.integrator.setGlobalVariableByName(name, request[name])
+        if self._in_halves:
+            setup.integrator.setGlobalVariableByName("half", 0)  # a blow-up may have come between the two
         setup.context.setPositions(numbers[:count].reshape(-1, 3))
         setup.context.applyConstraints(1e-6)
+        if self._in_halves:
+            setup.context.computeVirtualSites()
         setup.context.setVelocities(numbers[count : 2 * count].reshape(-1, 3))
         return {}, b""
 
@@ -76,10 +85,12 @@ class Stepper:
         assert context is not None
         try:
             with on_one_core() if self._current.one_core else nullcontext():
-                self._current.integrator.step(request["steps"])
+                self._current.integrator.step(request["steps"] * (2 if self._in_halves else 1))
             state = context.getState(getPositions=True, getVelocities=request["velocities"])
         except openmm.OpenMMException as error:
-            raise BlowUpError(str(error)) from error
+            if _BLOW_UP.search(str(error)):
+                raise BlowUpError(str(error)) from error
+            raise InputError("molecule", f"OpenMM failed in a step: {error}") from error
         body = state.getPositions(asNumpy=True)._value.astype("<f4").tobytes()
         if request["velocities"]:
             body += state.getVelocities(asNumpy=True)._value.astype("<f8").tobytes()

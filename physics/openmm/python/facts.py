@@ -1,0 +1,42 @@
+"""What a chemist would look at in a built system."""
+
+import openmm
+from openmm import unit
+
+from modelling import Model, forces_of, masses_of
+from options import has_implicit_solvent
+from water import THINNEST_LIQUID, water_model, waters_of
+from wire import Header
+
+# Water below this is stretched, and may tear open.
+_THIN_WATER = 0.94  # g/ml
+
+
+def facts_of(model: Model, system: openmm.System, settles: bool) -> Header:
+    """Returns those of a molecule.Facts that the system itself shows, and warns of any that look wrong."""
+    charge = _net_charge(system)
+    waters = len(waters_of(model.topology))
+    solvent = "implicit" if has_implicit_solvent(system) else "vacuum"
+    if model.box is not None:
+        solvent = "periodic"
+        density = model.density(masses_of(system).sum())
+        if waters and density < _THIN_WATER and not settles:
+            advice = "; pressure = 1 lets the box settle" if density > THINNEST_LIQUID else ""
+            model.warnings.append(f"the density is {density:.3f} g/ml, too low for water{advice}")
+        if charge is not None and abs(charge) > 0.1:
+            model.warnings.append(f"the box has a net charge of {charge:+.2f} e, which no ions balance")
+    return {
+        "solvent": solvent,
+        "charge": charge,
+        "waters": waters,
+        "model": water_model(model.topology, system),
+        "added": dict(+model.added),
+        "mended": model.mended,
+    }
+
+
+def _net_charge(system: openmm.System) -> float | None:
+    atoms = range(system.getNumParticles())
+    charges = [f.getParticleParameters(atom)[0] for f in forces_of(system, openmm.NonbondedForce) for atom in atoms]
+    charges += [f.getMultipoleParameters(atom)[0] for f in forces_of(system, openmm.AmoebaMultipoleForce) for atom in atoms]
+    return sum(charge.value_in_unit(unit.elementary_charge) for charge in charges) if charges else None

@@ -1,0 +1,147 @@
+"""Lets the box settle at a pressure, before the run holds it fixed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import openmm
+from openmm import app, unit
+
+from integration import new_context
+from modelling import Model, in_nanometres
+from vetting import fixed_atoms
+from water import is_water
+from wire import Header, InputError
+
+_KEY = "molecule.pressure"
+_DEFAULT_PRESSURE = 1.0  # bar
+_FRICTION = 2.0  # 1/ps
+_STEPS_PER_TRIAL = 10
+_STEPS_PER_SAMPLE = 20
+# In ps.
+_SHORTEST, _LONGEST, _ROUND = 20.0, 100.0, 5.0
+# As parts of the mean volume: the error to which it is found, and how near to it the box is left.
+_ERROR, _NEAR = 0.003, 0.001
+_HELD_MASS = 1e6  # dalton
+
+
+def choose_barostat(settling: Header, model: Model, system: openmm.System, own: openmm.Force | None) -> openmm.Force | None:
+    """None if the box is to stay as it is."""
+    pressure = settling["pressure"]
+    if settling["never"] or not (pressure or own or model.added["water"]):
+        if settling["time"]:
+            raise InputError("molecule.settling", "this key has no meaning unless the box settles; give a pressure")
+        return None
+    if not system.usesPeriodicBoundaryConditions():
+        raise InputError(_KEY if pressure else "molecule.system", "there is no periodic box for a barostat to act on")
+    if fixed := fixed_atoms(system):
+        cause = f"a barostat would move {model.describe(fixed[0])}, which has no mass and is to stay where it is"
+        raise InputError(_KEY, f'{cause}; say pressure = "none"')
+    barostat = own or openmm.MonteCarloBarostat(_DEFAULT_PRESSURE, settling["temperature"])
+    if pressure and isinstance(barostat, openmm.MonteCarloAnisotropicBarostat):
+        barostat.setDefaultPressure(openmm.Vec3(pressure, pressure, pressure))
+    elif pressure:
+        barostat.setDefaultPressure(pressure)
+    barostat.setDefaultTemperature(settling["temperature"])
+    barostat.setFrequency(_STEPS_PER_TRIAL)
+    return barostat
+
+
+def pressure_of(barostat: openmm.Force) -> float:
+    return float(np.mean(barostat.getDefaultPressure().value_in_unit(unit.bar)))
+
+
+@dataclass
+class _Sampler:
+    context: openmm.Context
+    interval: float  # ps
+
+    def volumes(self, time: float) -> list[float]:
+        return [self.volume() for _ in range(max(round(time / self.interval), 1))]
+
+    def volume(self) -> float:
+        self.context.getIntegrator().step(_STEPS_PER_SAMPLE)
+        return float(self.context.getState().getPeriodicBoxVolume().value_in_unit(unit.nanometer**3))
+
+
+def settle(recipe: Header, model: Model, system: openmm.System, barostat: openmm.Force) -> float:
+    """Leaves model and system at the mean volume, for that of one instant is off by 1 or 2% in a small box.
+
+    Returns the time that it took.
+    """
+    settling = recipe["settling"]
+    seed = recipe["seed"] % (2**31 - 2) + 1  # 0 would mean a random one
+    barostat.setRandomNumberSeed(seed)
+    breathing = openmm.XmlSerializer.clone(system)
+    breathing.addForce(barostat)
+    if model.added["water"]:
+        _hold_solute(model, breathing)
+    integrator = openmm.LangevinMiddleIntegrator(settling["temperature"], _FRICTION, settling["timestep"])
+    integrator.setRandomNumberSeed(seed)
+    context = new_context(breathing, integrator, recipe["platform"])
+    context.setPositions(model.positions)
+    context.setVelocitiesToTemperature(settling["temperature"], seed)
+    sampler = _Sampler(context, _STEPS_PER_SAMPLE * settling["timestep"])
+    try:
+        volumes = sampler.volumes(settling["time"] or _SHORTEST)
+        while not settling["time"] and _mean(volumes)[1] > _ERROR and len(volumes) * sampler.interval < _LONGEST:
+            volumes += sampler.volumes(_ROUND)
+        mean, error = _mean(volumes)
+        state = _state_near(sampler, mean, min(len(volumes) // 2, round(_ROUND / sampler.interval)))
+    except openmm.OpenMMException as failure:
+        raise _explained(failure) from failure
+    model.positions = in_nanometres(state.getPositions(asNumpy=True))
+    if not (np.abs(model.positions) < 1e5).all():
+        raise _explained(openmm.OpenMMException("a position is NaN or huge"))
+    model.box = in_nanometres(state.getPeriodicBoxVectors())
+    system.setDefaultPeriodicBoxVectors(*model.box.tolist())
+    if error > 2 * _ERROR:
+        model.warnings.append(f"the box's mean volume is known only to {error:.1%}; give molecule.settling more ps")
+    return float(context.getState().getTime().value_in_unit(unit.picosecond))
+
+
+def _hold_solute(model: Model, system: openmm.System) -> None:
+    """Keeps the user's molecules as they were given, while the water that was added fills the gaps around them.
+
+    Heavy atoms hardly move in the time. Bonds without any force make the barostat shift them as one body.
+    """
+    held = [
+        atom.index
+        for residue in model.topology.residues()
+        if not is_water(residue)
+        for atom in residue.atoms()
+        if model.names[atom.index]["place"] and atom.element not in (None, app.element.hydrogen)
+    ]
+    ties = openmm.HarmonicBondForce()
+    for atom in held:
+        system.setParticleMass(atom, _HELD_MASS)
+    for first, second in zip(held, held[1:], strict=False):
+        ties.addBond(first, second, 0, 0)
+    system.addForce(ties)
+
+
+def _mean(volumes: list[float]) -> tuple[float, float]:
+    """The mean without the first third, and its relative error from six blocks, which a drift raises too."""
+    late = np.array(volumes[len(volumes) // 3 :])
+    blocks = [block.mean() for block in np.array_split(late, 6) if len(block)]
+    error = np.std(blocks, ddof=1) / np.sqrt(len(blocks)) if len(blocks) > 1 else np.inf
+    return float(late.mean()), float(error / late.mean())
+
+
+def _state_near(sampler: _Sampler, volume: float, most_samples: int) -> openmm.State:
+    nearest = np.inf
+    for _ in range(most_samples + 1):
+        off = abs(sampler.volume() / volume - 1)
+        if off < nearest:
+            nearest = off
+            state = sampler.context.getState(getPositions=True)
+        if off < _NEAR:
+            break
+    return state
+
+
+def _explained(failure: openmm.OpenMMException) -> InputError:
+    if "cutoff" in str(failure):
+        way_out = 'take a larger box or a shorter cutoff, or say pressure = "none"'
+        return InputError(_KEY, f"as it settles, the box shrinks below twice the cutoff; {way_out}")
+    causes = "dynamics.timestep may be too large, or molecule.minimize too small"
+    return InputError(_KEY, f"the dynamics failed while the box settled ({failure}); {causes}")

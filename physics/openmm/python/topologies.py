@@ -1,0 +1,149 @@
+"""Makes a System from the topology of Amber, GROMACS or CHARMM. The current folder is a scratch folder."""
+
+import base64
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import openmm
+from openmm import app
+
+from modelling import Model, as_vectors, atom_name, box_of, names_in
+from options import GENERALISED_BORN, add_obc, system_options
+from water import contents_of, standardise_water
+from wire import Header, InputError
+
+_KEY = "molecule.topology"
+
+# OpenMM passes over these sections of a GROMACS topology without a word, or misreads them.
+_UNREAD_SECTIONS = {
+    *(f"{kind}_restraints" for kind in ("position", "distance", "dihedral", "orientation", "angle")),
+    *("angle_restraints_z", "polarization", "water_polarization", "thole_polarization", "pairs_nb"),
+}
+
+
+@dataclass
+class _Parameters:
+    topology: app.Topology
+    names: list[Header]
+    create: Callable[..., openmm.System]
+
+
+def from_topology(recipe: Header, model: Model) -> openmm.System:
+    file = recipe["topology"]
+    path = Path("topology")
+    path.write_bytes(base64.b64decode(file["content"]))
+    try:
+        parameters = {"prmtop": _amber, "top": _gromacs, "psf": _charmm}[file["format"]](recipe, path, model)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(_KEY, f"OpenMM cannot read {file['name']}: {error}") from error
+    _match(model, parameters)
+    standardise_water(model.topology, add_bonds=False)
+    options = system_options(recipe, _is_periodic(recipe, model))
+    solvent = recipe["solvent"]
+    models = ["obc"] if file["format"] == "top" else list(GENERALISED_BORN)
+    if solvent not in ("", "vacuum", "explicit", *models):
+        raise InputError(
+            "molecule.solvent", f"name one of the implicit solvents that this topology can have: {', '.join(models)}"
+        )
+    if solvent in models and file["format"] != "top":
+        options["implicitSolvent"] = GENERALISED_BORN[solvent]
+    try:
+        system = parameters.create(**options)
+    except Exception as error:
+        raise InputError(_KEY, f"OpenMM cannot make a system of {file['name']}: {error}") from error
+    if solvent == "obc" and file["format"] == "top":
+        add_obc(system, model.topology)
+    return system
+
+
+def _amber(_: Header, path: Path, model: Model) -> _Parameters:
+    prmtop = app.AmberPrmtopFile(str(path))
+    raw = prmtop._prmtop  # the topology has OpenMM's own names
+    if int(raw._raw_data.get("IPOL", ["0"])[0]) != 0:
+        raise InputError(_KEY, "it is polarisable (IPOL), and OpenMM would leave the induced dipoles out")
+    if model.box is None:
+        model.box = box_of(prmtop.topology.getPeriodicBoxVectors())
+        if model.box is not None:
+            model.warnings.append("the coordinates have no box, so it is that of the prmtop, which no barostat has updated")
+    prmtop.topology.setPeriodicBoxVectors(as_vectors(model.box))
+    names = [
+        atom_name(raw.getAtomName(i).strip(), raw.getResidueLabel(iAtom=i).strip(), str(raw.getResidueNumber(i) + 1), "", i + 1)
+        for i in range(raw.getNumAtoms())
+    ]
+    return _Parameters(prmtop.topology, names, prmtop.createSystem)
+
+
+class _StrictTopFile(app.GromacsTopFile):  # type: ignore[misc]
+    def _processLine(self, line: str, file: str) -> None:  # noqa: N802
+        words = line.split(";")[0].split()
+        active = all(self._ifStack)
+        if active and words[:1] == ["#include"]:
+            # spex has put each file that it found in the place of its line.
+            way_out = "Copy it beside the topology, or set GMXLIB to the folder of GROMACS's force fields"
+            raise InputError(_KEY, f"it includes {' '.join(words[1:])}, which is not found, or includes itself. {way_out}")
+        super()._processLine(line, file)
+        section = self._currentCategory
+        is_entry = active and words and words[0][0] not in "[#*"
+        if section == "intermolecular_interactions" or (is_entry and section in _UNREAD_SECTIONS):
+            way_out = "Take it out; molecule.restraint can hold the place of a restraint"
+            raise InputError(_KEY, f"OpenMM would not apply its section [ {section} ]. {way_out}")
+
+
+def _gromacs(_: Header, path: Path, model: Model) -> _Parameters:
+    top = _StrictTopFile(str(path), periodicBoxVectors=as_vectors(model.box), includeDir=".")
+    names = [{**name, "chain": ""} for name in names_in(top.topology)]
+    return _Parameters(top.topology, names, top.createSystem)
+
+
+def _charmm(recipe: Header, path: Path, model: Model) -> _Parameters:
+    psf = app.CharmmPsfFile(str(path))
+    psf.box_vectors = as_vectors(model.box)
+    paths = []
+    for number, file in enumerate(recipe["forcefields"]):
+        paths.append(Path(f"{number}-{Path(file['name']).name.lower()}"))  # OpenMM tells their kinds by their names
+        paths[-1].write_text(file["content"], "ascii", "replace")
+    try:
+        parameters = app.CharmmParameterSet(*map(str, paths))
+        psf.loadParameters(parameters)
+    except Exception as error:
+        cause = "list all of CHARMM's files that the psf needs: .rtf or .top, .prm or .par, and .str"
+        raise InputError("molecule.forcefield", f"{cause}. OpenMM says: {error}") from error
+    return _Parameters(psf.topology, names_in(psf.topology), partial(psf.createSystem, parameters))
+
+
+def _match(model: Model, parameters: _Parameters) -> None:
+    """Positions go to atoms by their order alone. The structure's names are kept, if it has any."""
+    if len(parameters.names) != len(model.positions):
+        raise InputError(_KEY, f"it has {len(parameters.names)} atoms, and the structure {len(model.positions)}")
+    model.topology = parameters.topology
+    for own, atom in zip(model.names, model.topology.atoms(), strict=False):
+        theirs = parameters.names[atom.index]["name"]
+        letters = {name.lstrip("0123456789")[:1].upper() for name in (own["name"], theirs)}
+        if len(letters) == 2 and letters <= set("CHNOS") and len(atom.residue) > 1:
+            cause = f"{model.describe(atom.index)} is {theirs} in the topology"
+            raise InputError("molecule.structure", f"its atoms are not in the topology's order: {cause}")
+    if not model.names or model.made_up_names:
+        model.names = parameters.names
+
+
+def _is_periodic(recipe: Header, model: Model) -> bool:
+    """A gro file always has a box, so the box alone does not tell."""
+    contents = contents_of(model)
+    has_water = contents.molecules > 0 and contents.solvent == "water"
+    periodic = bool(recipe["solvent"] == "explicit")
+    if not recipe["solvent"]:
+        periodic = has_water or contents.density > 0.1
+    if periodic and model.box is None:
+        way_out = 'Give its edges in molecule.box, or say solvent = "vacuum" if that is meant'
+        if not contents.molecules:
+            way_out = 'spex adds no water to a topology: solvate it where you made it, or say solvent = "obc"'
+        raise InputError("molecule.structure", f"explicit solvent needs a box, and these coordinates have none. {way_out}")
+    if not periodic and recipe["periodic_key"]:
+        raise InputError("molecule." + recipe["periodic_key"], 'this key has no meaning without solvent = "explicit"')
+    if not periodic and not recipe["solvent"] and model.box is not None:
+        model.warnings.append('the box holds no solvent, so this is a vacuum without it; solvent = "explicit" keeps the box')
+    return periodic

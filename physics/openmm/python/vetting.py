@@ -1,0 +1,73 @@
+"""Keeps from the integrator what it would treat wrongly."""
+
+from typing import NoReturn
+
+import numpy as np
+import openmm
+
+from modelling import Model, forces_of, masses_of
+from wire import InputError
+
+_REFUSED = {
+    "DrudeForce": "Drude particles must be kept cold, and spex's integrator would heat them. Take a force field without them",
+    "AndersenThermostat": "remove it, for spex has its own thermostat",
+    "RPMDMonteCarloBarostat": "remove it, for spex has no ring polymers",
+}
+
+# The energy of these does not change when all atoms are shifted alike.
+_BLIND_TO_SHIFTS = (
+    *(openmm.HarmonicBondForce, openmm.HarmonicAngleForce, openmm.PeriodicTorsionForce, openmm.RBTorsionForce),
+    *(openmm.CMAPTorsionForce, openmm.CustomBondForce, openmm.CustomAngleForce, openmm.CustomTorsionForce),
+    *(openmm.NonbondedForce, openmm.CustomNonbondedForce, openmm.GBSAOBCForce, openmm.CustomGBForce),
+    *(openmm.CustomHbondForce, openmm.CMMotionRemover),
+)
+
+
+def refuse_force(key: str, name: str) -> NoReturn:
+    raise InputError(key, f"it has a force of the kind {name}: {_REFUSED.get(name, _REFUSED['AndersenThermostat'])}")
+
+
+def refuse_forces(key: str, system: openmm.System) -> None:
+    for force in system.getForces():
+        name = type(force).__name__
+        if name in _REFUSED or "Thermostat" in name:
+            refuse_force(key, name)
+
+
+def take_barostat(system: openmm.System) -> openmm.Force | None:
+    """Removes it, for paths are sampled at a fixed volume. One with a frequency of 0 is switched off."""
+    barostat = None
+    for index in reversed(range(system.getNumForces())):
+        force = system.getForce(index)
+        if "Barostat" in type(force).__name__:
+            if force.getFrequency() > 0:
+                barostat = openmm.XmlSerializer.clone(force)
+            system.removeForce(index)
+    return barostat
+
+
+def fixed_atoms(system: openmm.System) -> list[int]:
+    return [int(atom) for atom in np.flatnonzero(masses_of(system) == 0) if not system.isVirtualSite(int(atom))]
+
+
+def check_masses(key: str, model: Model, system: openmm.System) -> None:
+    """A particle without mass stays where it is. In a System that is meant; a reader has failed to make it a virtual site."""
+    masses = masses_of(system)
+    for atom in np.flatnonzero(~((masses >= 0) & np.isfinite(masses))).tolist():
+        raise InputError(key, f"{model.describe(atom)} has a mass of {masses[atom]:.3g}")
+    fixed = fixed_atoms(system)
+    if fixed and key != "molecule.system":
+        way_out = "Make the System in OpenMM, with that site, and give its XML as molecule.system"
+        cause = f"{model.describe(fixed[0])} has no mass, and OpenMM has not made it a virtual site, so it would never move"
+        raise InputError(key, f"{cause}. {way_out}")
+    if fixed:
+        model.warnings.append(f"particles without mass stay where they are: {model.describe(fixed[0])}, {len(fixed)} in all")
+
+
+def free_the_centre_of_mass(system: openmm.System) -> None:
+    """A CMMotionRemover pins the centre of mass, which changes the ensemble if the energy can depend on where that is."""
+    if len(forces_of(system, _BLIND_TO_SHIFTS)) == system.getNumForces() and not fixed_atoms(system):
+        return
+    for index in reversed(range(system.getNumForces())):
+        if isinstance(system.getForce(index), openmm.CMMotionRemover):
+            system.removeForce(index)
