@@ -24,7 +24,8 @@ type display struct {
 }
 
 func newDisplay(stderr io.Writer, quiet bool) *display {
-	d, level := &display{}, zerolog.InfoLevel
+	d := &display{}
+	level := zerolog.InfoLevel
 	file, isFile := stderr.(*os.File)
 	terminal := isFile && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
 	if quiet {
@@ -42,7 +43,8 @@ func newDisplay(stderr io.Writer, quiet bool) *display {
 func (d *display) update(done, total int) {
 	now := time.Now()
 	if d.start.IsZero() {
-		d.start, d.firstCycle = now, done
+		d.start = now
+		d.firstCycle = done
 	}
 	elapsed := now.Sub(d.start)
 	if done > d.firstCycle {

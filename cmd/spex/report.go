@@ -1,49 +1,89 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/internal/view/report"
 )
 
+type reportFlags struct {
+	variables []string
+	file      string
+}
+
 func newReportCommand() *cobra.Command {
-	var variables []string
+	var f reportFlags
 	c := &cobra.Command{
 		Use:     "report DIR",
 		Short:   "Write a run's report.html, even while it goes on",
 		Example: `  spex report my-run --variable x --variable "hypot(x, y)"`,
 		Args:    oneArgument("the folder of one run"),
-		RunE: func(c *cobra.Command, args []string) error {
-			folder, err := run.Open(args[0])
-			if err != nil {
-				return err
-			}
-			sim := folder.Sim
-			for i, v := range variables {
-				variables[i] = strconv.Quote(v)
-			}
-			if len(variables) > 0 {
-				if sim, err = sim.With("output.free_energy=[" + strings.Join(variables, ", ") + "]"); err != nil {
-					return err
-				}
-			}
-			results, err := report.Read(folder.Folder, &sim.Run, nil)
-			if err != nil {
-				return err
-			}
-			if err := results.Write(); err != nil {
-				return err
-			}
-			_, err = fmt.Fprintf(c.OutOrStdout(), "Wrote %d cycles to %s\n", results.Summary.Cycles, filepath.Join(folder.Dir, report.File))
-			return err
-		},
+		RunE:    func(c *cobra.Command, args []string) error { return f.write(c, args[0]) },
 	}
-	c.Flags().StringArrayVar(&variables, "variable", nil, "plot along this name or `FORMULA`; may be repeated (default: output.free_energy)")
+	c.Flags().StringArrayVar(&f.variables, "variable", nil, "plot along this name or `FORMULA`; may be repeated (default: output.free_energy)")
+	c.Flags().StringVarP(&f.file, "out", "o", "", "write to `FILE`, or into a folder (default: DIR/report.html)")
 	return c
+}
+
+func (f *reportFlags) write(c *cobra.Command, dir string) error {
+	folder, err := run.Open(dir)
+	if err != nil {
+		return err
+	}
+	sim, err := f.withVariables(folder.Sim)
+	if err != nil {
+		return err
+	}
+	file, err := f.destination(dir)
+	if err != nil {
+		return err
+	}
+	var results *report.Run
+	err = new(runFlags).conduct(c, func(ctx context.Context, options run.Options) error {
+		results, err = report.Read(ctx, folder.Folder, &sim.Run, report.Reading{Tell: options.News()})
+		if err != nil {
+			return err
+		}
+		return results.Write(ctx, file, options.News())
+	})
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(c.OutOrStdout(), "Wrote %d cycles to %s\n", results.Summary.Cycles, file)
+	return err
+}
+
+func (f *reportFlags) withVariables(sim *input.Simulation) (*input.Simulation, error) {
+	if len(f.variables) == 0 {
+		return sim, nil
+	}
+	var quoted []string
+	for _, v := range f.variables {
+		quoted = append(quoted, strconv.Quote(v))
+	}
+	return sim.With("output.free_energy=[" + strings.Join(quoted, ", ") + "]")
+}
+
+// destination finds out at once if the report cannot be written, since reading a long run takes minutes.
+func (f *reportFlags) destination(dir string) (string, error) {
+	file := cmp.Or(f.file, dir)
+	info, err := os.Stat(file)
+	if err == nil && info.IsDir() || !strings.Contains(strings.ToLower(filepath.Ext(file)), ".htm") {
+		file = filepath.Join(file, report.File)
+	}
+	if err := store.CheckWritable(filepath.Dir(file)); err != nil {
+		return "", usageError(fmt.Sprintf("%v; write the report elsewhere with --out", err))
+	}
+	return file, nil
 }

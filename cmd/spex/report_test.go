@@ -50,11 +50,11 @@ func TestReportDuringARunAlongAnyVariable(t *testing.T) {
 	s := newShell(t)
 	p := s.start(smallRing + " --out run --cycles 1e9")
 	s.await("a report", func() bool { return s.start("report run --variable atan2(y,x) --variable energy").exitCode() == 0 })
-	require.NoError(t, p.Process.Signal(syscall.SIGTERM))
-	s.succeeded(p)
 	for _, want := range []string{"is not finished", "Free energy in atan2(y,x) and energy"} {
 		assert.Contains(t, s.read("run/report.html"), want)
 	}
+	require.NoError(t, p.Process.Signal(syscall.SIGTERM))
+	s.succeeded(p)
 	s.fails(2, `unknown name "z"`, "report run --variable z")
 }
 

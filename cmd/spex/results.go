@@ -3,13 +3,13 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/internal/analysis"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/view/report"
@@ -18,24 +18,46 @@ import (
 // simulate conducts a run or a resume, and prints how it ended.
 func (f *runFlags) simulate(c *cobra.Command, sim *input.Simulation, dir string, job func(context.Context, run.Options) (*analysis.Summary, error)) error {
 	var s *analysis.Summary
-	start, t := time.Now(), &table{}
+	start := time.Now()
 	err := f.conduct(c, func(ctx context.Context, options run.Options) (err error) {
 		s, err = job(ctx, options)
 		return err
 	})
+	t := &table{}
 	if stopped := new(run.StoppedError); errors.As(err, &stopped) {
-		t.heading("Stopped after %d of %d cycles: %v.", stopped.Cycles, stopped.Planned, stopped.Cause)
-		if t.row("to go on", "spex resume "+dir); stopped.Cycles > 0 {
-			t.row("to end here, with results", fmt.Sprintf("spex resume %s --cycles %d", dir, stopped.Cycles))
-		}
+		describeStop(t, &sim.Run, dir, stopped)
 		return t.print(c.OutOrStdout())
 	}
 	if err != nil {
 		return err
 	}
 	t.heading("%d cycles, %.3g steps, %s. Errors are one standard error.", s.Cycles, float64(s.Steps), time.Since(start).Round(100*time.Millisecond))
-	t.add(report.Answers(&sim.Run, s)...)
-	t.warn(s.Warnings)
+	describeResults(t, &sim.Run, s)
 	t.heading("All results are in %s and %s", filepath.Join(dir, "summary.json"), filepath.Join(dir, report.File))
 	return t.print(c.OutOrStdout())
+}
+
+func describeResults(t *table, sim *description.Run, s *analysis.Summary) {
+	t.add(report.Answers(sim, s)...)
+	if evidence := report.Evidence(sim, s); evidence.Rows != nil {
+		t.add(evidence)
+	}
+	t.warn(report.Warnings(s))
+}
+
+func describeStop(t *table, sim *description.Run, dir string, stopped *run.StoppedError) {
+	t.heading("Stopped after %d of %d cycles: %v.", stopped.Cycles, stopped.Planned, stopped.Cause)
+	if stopped.Cycles == stopped.Planned {
+		t.row("to work out the results", "spex resume "+dir)
+		return
+	}
+	t.row("to go on", "spex resume "+dir)
+	if stopped.Cycles > 0 {
+		t.rowf("to end here, with results", "spex resume %s --cycles %d", dir, stopped.Cycles)
+	}
+	if stopped.SoFar != nil {
+		t.heading("The results so far follow. Errors are one standard error.")
+		describeResults(t, sim, stopped.SoFar)
+		t.heading("The report so far is %s", filepath.Join(dir, report.File))
+	}
 }

@@ -28,12 +28,15 @@ func newSweepCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if dir == "" {
+				dir = stem(source.Name) + "-sweep"
+			}
+			if source.Format, err = sweep.FormatOf(dir); err != nil {
+				return err
+			}
 			grid, err := sweep.NewGrid(source, axes, repeats)
 			if err != nil {
 				return err
-			}
-			if dir == "" {
-				dir = stem(source.Name) + "-sweep"
 			}
 			var outcome *sweep.Outcome
 			err = how.conduct(c, func(ctx context.Context, options run.Options) (err error) {
@@ -45,6 +48,10 @@ func newSweepCommand() *cobra.Command {
 			}
 			t := &table{}
 			t.add(outcome.Table("Errors are one standard error.", "path_time", "exchange_acceptance", "channel_switches", "rate", "walker_switch_time"))
+			if figures := outcome.OfWalkers(); len(figures) > 0 {
+				t.add(outcome.Table("Rates from exchange shots, and free energies in kT", figures...))
+			}
+			t.warn(outcome.Warnings())
 			if outcome.Stop != nil {
 				t.heading("Stopped after %d of %d repeats: %v. The same command goes on.", outcome.Done, grid.Repeats*len(grid.Settings), outcome.Stop)
 			}

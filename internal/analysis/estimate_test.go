@@ -34,11 +34,11 @@ func TestErrorMatchesTheScatterOfCorrelatedSeries(t *testing.T) {
 }
 
 func TestStuckSamplersShowInTheError(t *testing.T) {
-	s := samplerSums{byBlock: newSums(100, 2), byGroup: sums{{100, 100}, {0, 100}, {100, 100}, {0, 100}}}
+	s := totals{byBlock: newSums(100, 2), byGroup: sums{{100, 100}, {0, 100}, {100, 100}, {0, 100}}}
 	for i := range s.byBlock {
 		s.byBlock[i] = []float64{2, 4}
 	}
-	assert.InDelta(t, 0.5/math.Sqrt(3), s.ratio(0, 1).Error, 1e-12)
+	assert.InDelta(t, 0.5/math.Sqrt(3), s.measure(ratioOf(0, 1)).Error, 1e-12)
 }
 
 func TestEstimatesAsText(t *testing.T) {

@@ -2,27 +2,70 @@ package analysis
 
 import "github.com/spex/spex/internal/record"
 
-// frameSample is an even sample of some walkers' frames, which they give in turn.
+// frameSample is an even sample of some walkers' frames, of a bounded size. Each walker gives one
+// in every Stride records, and they take turns. When the sample is full, Stride doubles.
 type frameSample struct {
+	Stride  int
+	Columns [][]float64
+	// Of each frame. A Source is a place in walkers.
+	Cycles, Sources []int
+	Weights         []float64
+
 	walkers []int
-	columns [][]float64
-
-	perCycle, owed float64
-	next           int
+	most    int
+	// every is the cycles from one record to the next.
+	every int
 }
 
-// plan spreads at most so many frames over the cycles.
-func (s *frameSample) plan(inputs, cycles, most int) {
-	s.columns, s.perCycle = make([][]float64, inputs), min(float64(most)/float64(cycles), float64(len(s.walkers)))
+func newFrameSample(walkers []int, inputs, most int) *frameSample {
+	return &frameSample{Stride: 1, Columns: make([][]float64, inputs), walkers: walkers, most: most, every: 1}
 }
 
-// take tells which of its walkers each new frame is from.
-func (s *frameSample) take(r *record.Record, took func(int)) {
-	for s.owed += s.perCycle; s.owed >= 1; s.owed-- {
-		for i := range s.columns {
-			s.columns[i] = append(s.columns[i], r.Frames[i][s.walkers[s.next]])
+// take has a weight for each walker of the record.
+func (s *frameSample) take(r *record.Record, weights []float64) {
+	cycle := int(*r.Cycle)
+	for source := cycle / s.every % s.Stride; source < len(s.walkers); source += s.Stride {
+		walker := s.walkers[source]
+		for i := range s.Columns {
+			s.Columns[i] = append(s.Columns[i], r.Frames[i][walker])
 		}
-		took(s.next)
-		s.next = (s.next + 1) % len(s.walkers)
+		s.Cycles = append(s.Cycles, cycle)
+		s.Sources = append(s.Sources, source)
+		s.Weights = append(s.Weights, weights[walker])
 	}
+	for len(s.Cycles) > s.most {
+		s.Stride *= 2
+		*s = *s.where(func(n int) bool { return s.Cycles[n]/s.every%s.Stride == s.Sources[n]%s.Stride })
+	}
+}
+
+// where is a copy with only some of the frames.
+func (s *frameSample) where(wanted func(frame int) bool) *frameSample {
+	var frames []int
+	for n := range s.Cycles {
+		if wanted(n) {
+			frames = append(frames, n)
+		}
+	}
+	part := *s
+	part.Cycles = pick(s.Cycles, frames)
+	part.Sources = pick(s.Sources, frames)
+	part.Weights = pick(s.Weights, frames)
+	part.Columns = nil
+	for _, column := range s.Columns {
+		part.Columns = append(part.Columns, pick(column, frames))
+	}
+	return &part
+}
+
+func (s *frameSample) within(k kept) *frameSample {
+	return s.where(func(n int) bool { return s.Cycles[n] >= k.firstCycle() })
+}
+
+func pick[T any](all []T, places []int) []T {
+	some := make([]T, len(places))
+	for i, place := range places {
+		some[i] = all[place]
+	}
+	return some
 }

@@ -2,106 +2,164 @@ package analysis
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spex/spex/internal/description"
-	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/formula"
-	"github.com/spex/spex/physics/sampling"
 )
+
+// allFrames is the column of the total weight. Those of the states follow.
+const allFrames = 0
+
+func stateColumn(state int) int { return 1 + state }
 
 // freeEnergyTally sums the weights of frames: in each state, and in bins along some variables.
 type freeEnergyTally struct {
-	states    []string
+	// Squares has the sums of the weights' squares, in the columns of Populations.
+	Populations, Squares *ledger
+	Profiles             []*profile
+
+	names     []string
 	evaluator formula.Evaluator
 	program   *formula.Program
-	// The program's results for each frame: its state, then each profile's variable.
+	// results are the program's for each frame: its state, then each profile's variable.
 	results [][]float64
-
-	// populations has the total weight, that outside all states, then a column for each state.
-	populations sums
-	profiles    []*profile
 }
 
-func newFreeEnergyTally(sim *description.Run, blocks, frames int, pureGo bool) *freeEnergyTally {
+func newFreeEnergyTally(sim *description.Run, groups int, pureGo bool) *freeEnergyTally {
 	states := sim.Protocol.States
-	t := &freeEnergyTally{states: states.Names, populations: newSums(blocks, 2+len(states.Names))}
+	columns := stateColumn(len(states.Names))
+	t := &freeEnergyTally{Populations: newLedger(groups, columns), Squares: newLedger(1, columns), names: states.Names}
 	formulas := []*formula.Formula{formula.FirstTrue(states.Conditions)}
 	for _, v := range sim.Output.Profiles {
 		formulas = append(formulas, v.Formula)
-		t.profiles = append(t.profiles, newProfile(v, blocks, frames))
+		t.Profiles = append(t.Profiles, &profile{variable: v})
 	}
-	t.program, t.results, t.evaluator.PureGo = formula.NewProgram(formulas...), make([][]float64, len(formulas)), pureGo
+	t.program = formula.NewProgram(formulas...)
+	t.results = make([][]float64, len(formulas))
+	t.evaluator.PureGo = pureGo
 	return t
 }
 
-// add takes a frame for each weight, from the frame first on.
-func (t *freeEnergyTally) add(columns [][]float64, first int, weights []float64, block int) {
-	t.evaluate(columns, first, len(weights))
-	row := t.populations[block]
-	for i, weight := range weights {
-		row[0] += weight
-		row[2+int(t.results[0][i])] += weight
-	}
-	for i, profile := range t.profiles {
-		profile.add(t.results[1+i], weights, block)
-	}
-}
-
-func (t *freeEnergyTally) evaluate(columns [][]float64, first, count int) {
+// evaluate fills results, and returns the state of each frame.
+func (t *freeEnergyTally) evaluate(columns [][]float64) (states []float64) {
+	count := len(columns[0])
 	for i := range t.results {
 		t.results[i] = slices.Grow(t.results[i][:0], count)[:count]
 	}
-	t.evaluator.Over(t.program, nil, columns, first, t.results...)
+	t.evaluator.Over(t.program, nil, columns, 0, t.results...)
+	return t.results[0]
 }
 
-func (t *freeEnergyTally) summarize() (f FreeEnergies, warnings []string) {
-	f.States, f.FreeEnergy = map[string]Estimate{}, map[string][]ProfilePoint{}
-	var reference []float64
-	for i, name := range t.states {
-		population := t.populations.column(2 + i)
-		switch {
-		case orderedSum(population) == 0:
-			f.States[name] = Estimate{math.NaN(), math.NaN()}
-			warnings = append(warnings, fmt.Sprintf("no walker was in state %s, so free energies and rates leave it out; run more cycles, or raise the bias", name))
-		case reference == nil:
-			reference, f.States[name] = population, Estimate{}
-		default:
-			f.States[name] = ratio(population, reference).minusLog()
+// add takes some of the frames evaluated last, all of one cycle. They go to the groups in turn.
+func (t *freeEnergyTally) add(frames []int, weights []float64, cycle, span int) {
+	rows := t.Populations.rows(cycle / span)
+	squares := t.Squares.rows(cycle / span)
+	states := t.results[0]
+	start := 0
+	for _, n := range frames {
+		weight := weights[n]
+		rows[start+allFrames] += weight
+		if states[n] >= 0 {
+			column := stateColumn(int(states[n]))
+			rows[start+column] += weight
+			squares[column] += weight * weight
+		}
+		start += t.Populations.Columns
+		if start == len(rows) {
+			start = 0
 		}
 	}
-	for _, profile := range t.profiles {
-		f.FreeEnergy[profile.variable.Name] = profile.points(t.populations.column(0))
+	for i, profile := range t.Profiles {
+		profile.addAll(frames, t.results[1+i], weights, states, cycle, span)
 	}
-	return f, warnings
 }
 
-// reweighter gives the equilibrium weight 1/w of each walker's frame. It is 0 for the walkers
-// that do not cover all states.
-type reweighter struct {
-	tableOf []int
-	counted []bool
-	weights []float64
+// freeEnergies are a tally's sums over the kept cycles.
+type freeEnergies struct {
+	names       []string
+	populations totals
+	// effective is the number of equally weighted frames that those of each state are worth.
+	effective  []float64
+	histograms []*histogram
+	// reference is the first state that has any weight, or −1.
+	reference int
 }
 
-// newReweighter is nil if no walker counts.
-func newReweighter(p *sampling.Protocol) *reweighter {
-	if counted := reweighted(p); slices.Contains(counted, true) {
-		return &reweighter{tableOf: p.WalkerTables(), counted: counted}
-	}
-	return nil
-}
-
-// of is valid until the next call.
-func (w *reweighter) of(r *record.Record) []float64 {
-	w.weights = w.weights[:0]
-	for walker, table := range w.tableOf {
-		weight := 0.0
-		if w.counted[table] {
-			weight = math.Exp(-r.LogWeights[walker] - r.Offsets[table])
+func (t *freeEnergyTally) over(k kept) *freeEnergies {
+	f := &freeEnergies{names: t.names, populations: t.Populations.totals(k), reference: -1}
+	squares := t.Squares.totals(k)
+	for state := range t.names {
+		column := stateColumn(state)
+		f.effective = append(f.effective, effectiveCount(f.populations.total(column), squares.total(column)))
+		if f.reference < 0 && f.visited(state) {
+			f.reference = state
 		}
-		w.weights = append(w.weights, weight)
 	}
-	return w.weights
+	for _, profile := range t.Profiles {
+		f.histograms = append(f.histograms, profile.histogram(k))
+	}
+	return f
+}
+
+func (f *freeEnergies) visited(state int) bool { return f.populations.total(stateColumn(state)) != 0 }
+
+func (f *freeEnergies) allWeights() []float64 { return f.populations.byBlock.column(allFrames) }
+
+// ofState is F = −ln(its weight / that of the reference), in kT.
+func (f *freeEnergies) ofState(state int) measurement {
+	switch {
+	case !f.visited(state):
+		return measurement{Estimate: unknown()}
+	case state == f.reference:
+		return measurement{}
+	}
+	return f.populations.measure(ratioOf(stateColumn(state), stateColumn(f.reference))).in(Estimate.minusLog)
+}
+
+func (f *freeEnergies) results() FreeEnergies {
+	results := FreeEnergies{map[string]Estimate{}, map[string][]ProfilePoint{}}
+	for state, name := range f.names {
+		results.States[name] = f.ofState(state).Estimate
+	}
+	for _, h := range f.histograms {
+		results.FreeEnergy[h.variable.Name] = h.points(f.allWeights())
+	}
+	return results
+}
+
+// thinState is a sentence if a state's weight cannot be known from the frames in it.
+func (f *freeEnergies) thinState(state int) string {
+	switch name := f.names[state]; {
+	case !f.visited(state):
+		return fmt.Sprintf("no walker was in state %s, so free energies and rates leave it out; run more cycles, or raise the bias", name)
+	case f.effective[state] < fewEvents:
+		return fmt.Sprintf("the weighted frames in state %s are worth only %.0f plain ones; run more cycles, widen the state, "+
+			"or, if the bias is far higher than the barrier, lower height and bias_factor", name, f.effective[state])
+	}
+	return ""
+}
+
+// doubt goes through the figures' own data. Their paths have the given prefix.
+func (f *freeEnergies) doubt(s *Summary, prefix string) {
+	for state, name := range f.names {
+		path := prefix + "state_free_energy." + name
+		if state == f.reference {
+			continue
+		}
+		s.doubt(f.thinState(state), path)
+		if f.reference >= 0 {
+			s.doubt(f.thinState(f.reference), path)
+		}
+		s.doubt(f.ofState(state).flaw("the free energy of "+name, "walkers"), path)
+	}
+	for _, h := range f.histograms {
+		path := prefix + "free_energy." + h.variable.Name
+		for state, name := range f.names {
+			if f.visited(state) {
+				s.doubt(s.Doubts[prefix+"state_free_energy."+name], path)
+			}
+		}
+		s.doubt(h.flaw(f.allWeights()), path)
+	}
 }

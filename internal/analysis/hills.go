@@ -2,57 +2,70 @@ package analysis
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
 )
 
-// hillTally follows how the hills shrink, over stretches of all cycles.
+// hillTally follows how the hills shrink.
 type hillTally struct {
+	// Sums has two columns for each table: the heights over the first, and their number.
+	Sums     *ledger
 	protocol *sampling.Protocol
-	cycles   int
-	// For each table and stretch.
-	heights, counts sums
 }
 
-func newHillTally(p *sampling.Protocol, cycles int) *hillTally {
-	const mostStretches = 64
-	stretches := min(cycles, mostStretches)
-	return &hillTally{p, cycles, newSums(len(p.Walkers), stretches), newSums(len(p.Walkers), stretches)}
+func newHillTally(p *sampling.Protocol) *hillTally {
+	return &hillTally{newLedger(1, 2*max(len(p.Walkers), 1)), p}
 }
 
-func (t *hillTally) add(r *record.Record, cycle int) {
+func (t *hillTally) add(r *record.Record, stretch int) {
+	row := t.Sums.rows(stretch)
 	for table, hills := range r.Hills {
 		if hills == nil {
 			continue
 		}
-		n, stretch, total := len(t.protocol.Walkers[table].Metadynamics.Axes), cycle*len(t.heights[table])/t.cycles, 0.0
-		for i := n; i < len(hills); i += n + 1 {
+		walkers := &t.protocol.Walkers[table]
+		axes := len(walkers.Metadynamics.Axes)
+		total := 0.0
+		for i := axes; i < len(hills); i += axes + 1 {
 			total += hills[i]
 		}
-		t.heights[table][stretch] += total / t.protocol.Walkers[table].Metadynamics.Height
-		t.counts[table][stretch] += float64(t.protocol.HillsIn(table, cycle) * t.protocol.Walkers[table].Count)
+		row[2*table] += total / walkers.Metadynamics.Height
+		row[2*table+1] += float64(t.protocol.HillsIn(table, int(*r.Cycle)) * walkers.Count)
 	}
 }
 
-// course is the mean height over the first, against the cycle.
-func (t *hillTally) course(table int) (course Curve) {
-	for stretch, count := range t.counts[table] {
-		if count > 0 {
-			course = append(course, ProfilePoint{At: (float64(stretch) + 0.5) * float64(t.cycles) / float64(len(t.counts[table])), Value: t.heights[table][stretch] / count})
+// meanHeight is over the first, and NaN without hills.
+func meanHeight(stretches sums, table int) float64 {
+	return stretches.total(2*table) / stretches.total(2*table+1)
+}
+
+// course is the mean height against the cycle.
+func (t *hillTally) course(table int, time timeline) (course Curve) {
+	const mostPoints = 64
+	start := 0
+	for some := range slices.Chunk(t.Sums.Stretches, ceilDivide(len(t.Sums.Stretches), mostPoints)) {
+		end := min(start+len(some)*time.Span, time.Cycles)
+		if height := meanHeight(some, table); finite(height) != nil {
+			course = append(course, ProfilePoint{At: float64(start+end) / 2, Value: height})
 		}
+		start = end
 	}
 	return course
 }
 
-func (t *hillTally) warnings() (warnings []string) {
+// lateHeight is the mean in the last quarter of the run.
+func (t *hillTally) lateHeight(table int) float64 {
+	return meanHeight(t.Sums.Stretches[len(t.Sums.Stretches)*3/4:], table)
+}
+
+func (t *hillTally) warn(s *Summary) {
 	const settled = 0.2
-	for table, counts := range t.counts {
-		late := len(counts) * 3 / 4
-		if share := orderedSum(t.heights[table][late:]) / orderedSum(counts[late:]); share > settled {
-			warnings = append(warnings, fmt.Sprintf("walkers.%d: the bias is still growing, with hills at %.0f%% of their first height, "+
-				"so free energies and rates may drift; run more cycles or more walkers, or lower bias_factor", table, 100*share))
+	for table := range t.protocol.Walkers {
+		if height := t.lateHeight(table); height > settled {
+			s.warn(fmt.Sprintf("walkers.%d: the bias is still growing, with hills at %.0f%% of their first height, "+
+				"so free energies and rates may drift; run more cycles or more walkers, or lower bias_factor", table, 100*height))
 		}
 	}
-	return warnings
 }

@@ -1,102 +1,133 @@
 package analysis
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-// mbar is the estimator of Shirts and Chodera. With N_k frames from bias k, the free energies f
-// minimise the convex function Σ_n ln Σ_k N_k·exp(f_k)·w_k(x_n) − Σ_k N_k·f_k.
+// mbar is the estimator of Shirts and Chodera, J. Chem. Phys. 129, 124105 (2008). With N_k frames from
+// bias k, the free energies f minimise the convex function Σ_n ln Σ_k N_k·exp(f_k)·w_k(x_n) − Σ_k N_k·f_k.
 type mbar struct {
 	logWeights sums // ln w, by bias and frame
+	origin     []int
 	counts     []float64
 	levels     []float64 // ln N + f
 	hessian    mat.Cholesky
 }
 
-func solveMBAR(logWeights sums, origin []int32) *mbar {
+// solveMBAR takes Newton's steps. Origin has the bias of each frame.
+func solveMBAR(ctx context.Context, logWeights sums, origin []int, tell func(string)) (*mbar, error) {
 	const mostIterations, tolerance, longestStep = 200, 1e-7, 10
-	n := len(logWeights)
-	m := &mbar{logWeights: logWeights, counts: make([]float64, n), levels: make([]float64, n)}
-	for frame, k := range origin {
-		m.counts[k]++
-		m.levels[k] -= logWeights[k][frame]
-	}
-	for k, count := range m.counts {
-		m.levels[k] = math.Log(count) + m.levels[k]/max(count, 1)
-	}
-	objective, gradient := m.expand()
-	for range mostIterations {
-		step, before := m.solve(gradient), slices.Clone(m.levels)
+	m := &mbar{logWeights: logWeights, origin: origin}
+	m.guess()
+	objective, gradient, err := m.expand(ctx)
+	for iteration := 1; err == nil && iteration <= mostIterations; iteration++ {
+		step := m.solve(gradient)
 		size := max(slices.Max(step), -slices.Min(step))
 		if !(size > tolerance) {
 			break
 		}
+		tell(fmt.Sprintf("joining %d windows: round %d moves them by up to %.2g kT", len(step), iteration, size))
+		before := slices.Clone(m.levels)
 		last := objective
-		for scale := min(1, longestStep/size); ; scale /= 2 {
+		for scale := min(1, longestStep/size); err == nil; scale /= 2 {
 			for k := range m.levels {
 				m.levels[k] = before[k] - scale*step[k]
 			}
+			objective, gradient, err = m.expand(ctx)
 			// Near the minimum, rounding hides the gain.
-			if objective, gradient = m.expand(); objective <= last || scale*size < 1e-3 {
+			if objective <= last || scale*size < 1e-3 {
 				break
 			}
 		}
 	}
-	return m
+	return m, err
 }
 
-// shares returns the chance that a frame came from each bias, and the logarithm of its weight in the mixture.
-func (m *mbar) shares(frame int, room []float64) (shares []float64, logMixture float64) {
-	const negligible = -40
-	shares, largest, total := room[:0], math.Inf(-1), 0.0
-	for k, level := range m.levels {
-		shares = append(shares, level+m.logWeights[k][frame])
-		largest = max(largest, shares[k])
+// guess takes f as the mean of V/kT in each bias's own frames.
+func (m *mbar) guess() {
+	m.counts = make([]float64, len(m.logWeights))
+	m.levels = make([]float64, len(m.logWeights))
+	for frame, k := range m.origin {
+		m.counts[k]++
+		m.levels[k] -= m.logWeights[k][frame]
 	}
-	for k, share := range shares {
-		if shares[k] = 0; share-largest > negligible {
-			shares[k] = math.Exp(share - largest)
-			total += shares[k]
+	for k, count := range m.counts {
+		m.levels[k] = math.Log(count) + m.levels[k]/max(count, 1)
+	}
+}
+
+// share is the chance that a frame came from a bias.
+type share struct {
+	bias   int
+	chance float64
+}
+
+// shares lists those of a frame that are not negligible, and gives the logarithm of its weight in the mixture.
+func (m *mbar) shares(frame int, room []share) (shares []share, logMixture float64) {
+	const negligible = -30
+	largest := math.Inf(-1)
+	for k, level := range m.levels {
+		largest = max(largest, level+m.logWeights[k][frame])
+	}
+	shares = room[:0]
+	total := 0.0
+	for k, level := range m.levels {
+		if exponent := level + m.logWeights[k][frame] - largest; exponent > negligible {
+			shares = append(shares, share{k, math.Exp(exponent)})
+			total += shares[len(shares)-1].chance
 		}
 	}
-	for k := range shares {
-		shares[k] /= total
+	for i := range shares {
+		shares[i].chance /= total
 	}
 	return shares, largest + math.Log(total)
 }
 
-// expand works out the function, its gradient, and its Hessian.
-func (m *mbar) expand() (objective float64, gradient []float64) {
-	n := len(m.counts)
-	gradient, curvature := make([]float64, n), make([]float64, n*n)
-	var shares []float64
-	for frame := range m.logWeights[0] {
+// eachFrame visits them with their shares, until the context ends.
+func (m *mbar) eachFrame(ctx context.Context, visit func(frame int, shares []share, logMixture float64)) error {
+	var shares []share
+	for frame := range m.origin {
+		if frame%256 == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
 		var logMixture float64
 		shares, logMixture = m.shares(frame, shares)
+		visit(frame, shares, logMixture)
+	}
+	return nil
+}
+
+// expand works out the function, its gradient, and its Hessian.
+func (m *mbar) expand(ctx context.Context) (objective float64, gradient []float64, err error) {
+	n := len(m.counts)
+	gradient = make([]float64, n)
+	curvature := make([]float64, n*n)
+	err = m.eachFrame(ctx, func(_ int, shares []share, logMixture float64) {
 		objective += logMixture
-		for k, share := range shares {
-			if share == 0 {
-				continue
-			}
-			gradient[k] += share
-			for l, other := range shares[k:] {
-				curvature[k*n+k+l] -= share * other
+		for i, s := range shares {
+			gradient[s.bias] += s.chance
+			row := curvature[s.bias*n:][:n]
+			for _, other := range shares[i:] {
+				row[other.bias] -= s.chance * other.chance
 			}
 		}
-	}
+	})
 	for k, count := range m.counts {
 		// The ridge pins the zero of f, and keeps windows without overlap finite.
 		const ridge = 1e-4
-		if curvature[k*n+k] += gradient[k] + ridge; count > 0 {
+		curvature[k*n+k] += gradient[k] + ridge
+		gradient[k] -= count
+		if count > 0 {
 			objective -= count * m.levels[k]
 		}
-		gradient[k] -= count
 	}
 	m.hessian.Factorize(mat.NewSymDense(n, curvature))
-	return objective, gradient
+	return objective, gradient, err
 }
 
 func (m *mbar) solve(b []float64) []float64 {
@@ -108,40 +139,44 @@ func (m *mbar) solve(b []float64) []float64 {
 }
 
 // weights are those of the frames in equilibrium, up to a factor.
-func (m *mbar) weights() []float64 {
-	weights := make([]float64, len(m.logWeights[0]))
-	var shares []float64
-	for frame := range weights {
-		shares, weights[frame] = m.shares(frame, shares)
-	}
-	least := slices.Min(weights)
+func (m *mbar) weights(ctx context.Context) ([]float64, error) {
+	weights := make([]float64, len(m.origin))
+	least := math.Inf(1)
+	err := m.eachFrame(ctx, func(frame int, _ []share, logMixture float64) {
+		weights[frame] = logMixture
+		least = min(least, logMixture)
+	})
 	for frame, logMixture := range weights {
 		weights[frame] = math.Exp(least - logMixture)
 	}
-	return weights
+	return weights, err
 }
 
-// shifts returns what each block adds to the error of each f. The biases count as joined if
-// the overlap between any two groups of them is worth a frame or more.
-func (m *mbar) shifts(origin, block []int32, blocks int) (shifts sums, joined bool) {
-	shifts = newSums(blocks, len(m.counts))
-	var shares []float64
-	for frame, b := range block {
-		shares, _ = m.shares(frame, shares)
-		for k, share := range shares {
-			shifts[b][k] -= share
+// shifts is what each block adds to the error of each f.
+func (m *mbar) shifts(ctx context.Context, blockOf []int, blocks int) (sums, error) {
+	shifts := newSums(blocks, len(m.counts))
+	err := m.eachFrame(ctx, func(frame int, shares []share, _ float64) {
+		row := shifts[blockOf[frame]]
+		row[m.origin[frame]]++
+		for _, s := range shares {
+			row[s.bias] -= s.chance
 		}
-		shifts[b][origin[frame]]++
-	}
-	for b := range shifts {
+	})
+	for b := 0; b < blocks && ctx.Err() == nil; b++ {
 		shifts[b] = m.solve(shifts[b])
 	}
-	for k := 1; k < len(m.counts); k++ {
+	return shifts, err
+}
+
+// joined reports whether the overlap between any two groups of biases is worth a frame or more.
+func (m *mbar) joined(ctx context.Context) bool {
+	for k := 1; k < len(m.counts) && ctx.Err() == nil; k++ {
 		difference := make([]float64, len(m.counts))
-		difference[0], difference[k] = -1, 1
+		difference[0] = -1
+		difference[k] = 1
 		if x := m.solve(difference); !(x[k]-x[0] < 1) {
-			return shifts, false
+			return false
 		}
 	}
-	return shifts, true
+	return true
 }

@@ -3,103 +3,159 @@ package analysis
 import (
 	"fmt"
 	"math"
+
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/physics/sampling"
 )
 
-// ratio takes the larger of two errors. That over time sees how exchanges couple the samplers;
-// that over samplers sees a sampler that is stuck for the whole run.
-func (s *samplerSums) ratio(above, below int) Estimate {
-	e := ratio(s.byBlock.column(above), s.byBlock.column(below))
-	// The spread of two or three is mostly noise, unless it is far too large.
-	const farTooLarge = 2.5
-	if len(s.byGroup) > 1 {
-		if spread := spreadError(s.byGroup.column(above), s.byGroup.column(below)); len(s.byGroup) >= fewestGroups || spread > farTooLarge*e.Error {
-			e.Error = max(e.Error, spread)
-		}
-	}
-	return e
+// pathTable is one table's sums over the kept cycles.
+type pathTable struct {
+	*pathTally
+	totals
+	sim    *description.Run
+	number int
+	kept   kept
+	events totals
+	// crossings is nil unless it is TIS.
+	crossings *crossings
 }
 
-// lengthVariance is that of the frames in one transition path.
-func (s *samplerSums) lengthVariance() float64 {
-	mean := s.settled[frames] / s.settled[paths]
-	return s.settled[squaredFrames]/s.settled[paths] - mean*mean
+func (t *pathTally) over(sim *description.Run, k kept) (tables []*pathTable) {
+	for n, table := range t.Tables {
+		tables = append(tables, &pathTable{
+			pathTally: t, totals: table.Sums.totals(k), sim: sim, number: n, kept: k,
+			events: table.Events.totals(k), crossings: table.crossings,
+		})
+	}
+	return tables
+}
+
+func (t *pathTable) settings() *sampling.SamplerTable { return &t.protocol.Samplers[t.number] }
+
+func (t *pathTable) outcomes() (o Outcomes) {
+	for kind := range o {
+		for outcome := range o[kind] {
+			o[kind][outcome] = int(t.events.total(kind*outcomeKinds + outcome))
+		}
+	}
+	return o
+}
+
+// average is a mean over transition paths.
+type average struct {
+	measurement
+	// name is in words, and path is that in the summary.
+	name, path string
+	// column is that of its sum.
+	column int
+	// variance is that of one path's value.
+	variance float64
+	// decorrelated is the number of independent paths that would give the error.
+	decorrelated float64
+}
+
+// newAverage widens the error by what the samplers may remember of their first paths.
+func (t *pathTable) newAverage(column int, variance float64) average {
+	a := average{measurement: t.measure(ratioOf(column, paths)), column: column, variance: variance}
+	a.decorrelated = variance / (a.Error * a.Error)
+	if variance > 0 {
+		a.Estimate = a.widened(math.Sqrt(variance) * startMemory(t.relaxations(a), t.kept))
+	}
+	return a
+}
+
+// relaxations is the kept time over that in which one sampler forgets its value, which is half of
+// the time for one independent value.
+func (t *pathTable) relaxations(a average) float64 {
+	return 2 * a.decorrelated / float64(t.settings().Count)
+}
+
+func (t *pathTable) pathTime() average {
+	mean := t.total(frames) / t.total(paths)
+	a := t.newAverage(frames, t.total(squaredFrames)/t.total(paths)-mean*mean)
+	if t.events.total(newTransitions) == 0 {
+		a.Error = math.NaN()
+	}
+	frameTime := t.sim.FrameTime()
+	a.measurement = a.scaled(frameTime)
+	a.variance *= frameTime * frameTime
+	a.name = "the path time"
+	a.path = samplerPath(t.number, "path_time")
+	return a
 }
 
 // share is of one among several alternatives.
-func (s *samplerSums) share(column, alternatives int) Estimate {
-	e := s.ratio(column, paths)
-	if e.Value == 1 && alternatives > 1 {
-		e.Error = math.NaN()
+func (t *pathTable) share(field, name string, column, alternatives int) average {
+	p := t.total(column) / t.total(paths)
+	a := t.newAverage(column, p*(1-p))
+	if a.Value == 1 && alternatives > 1 {
+		a.Error = math.NaN()
 	}
-	return e
+	a.name = "the share of " + name
+	a.path = samplerPath(t.number, field, name)
+	return a
 }
 
-func (t *pathTally) summarize(s *Summary) {
-	t.settle()
-	s.Samplers = []SamplerSummary{}
-	for n := range t.tables {
-		table := &t.tables[n]
-		summary := SamplerSummary{
-			PathTime:           table.ratio(frames, paths).scaled(t.sim.FrameTime()),
-			ShootingAcceptance: table.ratio(acceptedShots, shots),
-			ExchangeAcceptance: table.ratio(acceptedExchanges, exchanges),
-			Channels:           map[string]Estimate{},
-			Transitions:        map[string]Estimate{},
-			PairAcceptance:     []Estimate{},
-			ChannelSwitches:    table.switches / float64(t.sim.Protocol.Samplers[n].Count),
+// summarizeShares returns those that could have come out otherwise.
+func (t *pathTable) summarizeShares(s *SamplerSummary) (shares []average) {
+	for c, name := range t.channels {
+		share := t.share("channels", name, firstChannel+c, len(t.channels))
+		s.Channels[name] = share.Estimate
+		if len(t.channels) > 1 || share.Value != 1 {
+			shares = append(shares, share)
 		}
-		for c, name := range t.channels {
-			summary.Channels[name] = table.share(firstChannel+c, len(t.channels))
-		}
-		for to, last := range t.states {
-			for from, first := range t.states[:to] {
-				if c := table.crossings; c == nil || c.State == from || c.State == to {
-					summary.Transitions[first+"-"+last] = table.share(t.transitionColumn(from, to), len(t.states)-1)
-				}
+	}
+	for to, last := range t.states {
+		for from, first := range t.states[:to] {
+			if c := t.crossings; c != nil && c.State != from && c.State != to {
+				continue
+			}
+			share := t.share("transitions", first+"-"+last, t.transitionColumn(from, to), len(t.states)-1)
+			s.Transitions[first+"-"+last] = share.Estimate
+			if len(t.states) > 2 {
+				shares = append(shares, share)
 			}
 		}
-		if table.byBlock.total(acceptedShots)+table.byBlock.total(acceptedExchanges) == 0 {
-			summary.PathTime.Error = math.NaN()
-		}
-		for walkers := range t.sim.Protocol.Walkers {
-			summary.PairAcceptance = append(summary.PairAcceptance, table.ratio(t.pairColumn(walkers)+1, t.pairColumn(walkers)))
-		}
-		warnings := t.warnings(table)
-		if table.crossings != nil {
-			warnings = append(warnings, t.summarizeCrossings(table, &summary)...)
-		}
-		if t.sim.Protocol.Samplers[n].Swaps {
-			summary.SwapAcceptance = table.ratio(acceptedSwaps, swaps)
-		}
-		s.Samplers = append(s.Samplers, summary)
-		for _, warning := range warnings {
-			s.Warnings = append(s.Warnings, fmt.Sprintf("samplers.%d: %s", n, warning))
-		}
 	}
+	return shares
 }
 
-func (t *pathTally) warnings(table *samplerSums) (warnings []string) {
-	total := table.byBlock.total
-	warn := func(condition bool, format string, args ...any) {
-		if condition {
-			warnings = append(warnings, fmt.Sprintf(format, args...))
-		}
+func (t *pathTable) summarize(s *Summary, shots *shots) {
+	pathTime := t.pathTime()
+	summary := SamplerSummary{
+		PathTime:           pathTime.Estimate,
+		ShootingAcceptance: t.measure(ratioOf(acceptedShootings, shootings)).Estimate,
+		ExchangeAcceptance: t.measure(ratioOf(acceptedExchanges, exchanges)).Estimate,
+		Channels:           map[string]Estimate{},
+		Transitions:        map[string]Estimate{},
+		PairAcceptance:     []Estimate{},
+		ChannelSwitches:    t.Tables[t.number].Switches / float64(t.settings().Count),
 	}
-	accepted := total(acceptedShots) + total(acceptedExchanges)
-	decorrelated := table.lengthVariance() / math.Pow(table.ratio(frames, paths).Error, 2)
-	warn(accepted < 10*fewEvents, "only %.0f new paths were accepted, so the errors are rough; run more cycles", accepted)
-	warn(accepted >= 10*fewEvents && decorrelated < 3*fewEvents,
-		"only about %.0f paths are decorrelated, so the errors are rough; run more cycles, or more samplers", decorrelated)
-	warn(len(t.channels) > 1 && table.keptSwitches == 0,
-		"no path ever left its channel, so the channel shares are not converged; run more cycles, with exchange on and a bias that reaches all channels")
-	warn(len(t.channels) > 1 && table.keptSwitches > 0 && table.keptSwitches < fewEvents,
-		"paths changed channel only %.0f times, so the channel shares are not converged; run more cycles, with exchange on", table.keptSwitches)
-	warn(len(t.channels) > 0 && total(unchanneled) > 0, "%.2g%% of paths meet no channel's condition", 100*total(unchanneled)/total(paths))
-	warn(total(tooLong) > 0, "%.0f shots passed the length limit; raise dynamics.max_path_time, or add the state that traps them", total(tooLong))
-	for walkers := range t.sim.Protocol.Walkers {
-		pair := t.pairColumn(walkers)
-		warn(total(pair) > 0 && total(pair+1) == 0, "no exchange was accepted with walkers.%d; run more cycles, "+
-			"bias a variable that leads the walkers onto the barrier, or leave them out of partners", walkers)
+	for walkers := range t.protocol.Walkers {
+		pairing := t.pairingColumn(walkers)
+		summary.PairAcceptance = append(summary.PairAcceptance, t.events.measure(ratioOf(pairing+1, pairing)).Estimate)
 	}
-	return warnings
+	if t.settings().Swaps {
+		summary.SwapAcceptance = t.measure(ratioOf(acceptedSwaps, swaps)).Estimate
+	}
+	shares := t.summarizeShares(&summary)
+	t.doubt(s, pathTime, shares)
+	t.compareWithShots(s, shots, pathTime, shares)
+	if t.crossings != nil {
+		t.summarizeCrossings(s, &summary)
+	}
+	s.Samplers = append(s.Samplers, summary)
+}
+
+// about starts a sentence with the table's name.
+func (t *pathTable) about(format string, args ...any) string {
+	return samplerPath(t.number) + ": " + fmt.Sprintf(format, args...)
+}
+
+// flawOf is that of a measurement, as a sentence about the table.
+func (t *pathTable) flawOf(m measurement, name string) string {
+	if flaw := m.flaw(name, "samplers"); flaw != "" {
+		return t.about("%s", flaw)
+	}
+	return ""
 }

@@ -1,172 +1,185 @@
 package analysis
 
 import (
-	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
 )
 
-// The columns of a table's sums. Those of the channels, the transitions, the pairings with each
-// table of walkers, and the crossings of TIS follow.
+// The first columns of a table's sums. Those of the channels, the transitions and the crossings of
+// TIS follow.
 const (
 	// Of transition paths.
 	paths = iota
 	frames
 	squaredFrames
 	// Each kind of trial has a column for all, and the next for those accepted.
-	shots
-	acceptedShots
+	shootings
+	acceptedShootings
 	exchanges
 	acceptedExchanges
 	swaps
 	acceptedSwaps
 	others
 	_
-	tooLong
 	unchanneled
 	firstChannel
 )
 
 var kindColumn = [...]int{
-	sampling.ShootingMove: shots, sampling.ExchangeMove: exchanges, sampling.SwapMove: swaps,
+	sampling.ShootingMove: shootings, sampling.ExchangeMove: exchanges, sampling.SwapMove: swaps,
 	sampling.ReversalMove: others, sampling.OtherMove: others,
 }
 
+// The first columns of a table's events. The arrivals in each channel and each kind of transition
+// follow, and then the exchanges with each table of walkers.
 const (
-	maxGroups = 32
-	// fewestGroups is the least whose spread says anything.
-	fewestGroups = 4
-	// fewEvents is the count below which an error bar is itself too uncertain to trust.
-	fewEvents = 30
+	outcomeKinds = len(Outcomes{}[0])
+	// Each kind of trial has a column for each outcome, from 0 on.
+	newTransitions = len(Outcomes{}) * outcomeKinds
+	firstArrival   = newTransitions + 1
 )
+
+// maxGroups is into how many parts chains are put, to see how they scatter.
+const maxGroups = 32
 
 // pathTally averages over the samplers' paths. The path held after each move counts, so a
 // rejected move counts the old path again.
 type pathTally struct {
-	sim              *description.Run
+	Tables []*samplerTally
+	// Held is the latest transition of each sampler.
+	Held []heldPath
+
+	protocol         *sampling.Protocol
 	states, channels []string
-	tables           []samplerSums
-	samplers         []samplerSeat
+	seats            []samplerSeat
 	walkerTables     []int
-	block            int
 }
+
+// heldPath has −1 where there is nothing to tell.
+type heldPath struct{ Channel, Pair int }
 
 // samplerSeat is what the tally knows of one sampler.
 type samplerSeat struct {
-	table    *samplerSums
-	group    []float64
-	ensemble int
+	table *samplerTally
+	// row is where that of its group starts.
+	row, ensemble int
 	// Changes of channel are followed in the last ensemble of a set.
-	followed    bool
-	lastChannel int16
+	followed bool
 }
 
-// samplerSums has the same totals twice: by blocks of cycles, and by groups of independent sets.
-// Trials count in their group, and a block gets what all groups have gained during it.
-type samplerSums struct {
-	byBlock, byGroup sums
-	settled          []float64
-	outcomes         Outcomes
-	// Changes of channel: in all cycles, and in those kept.
-	switches, keptSwitches float64
-	crossings              *crossings // nil unless it is TIS
+// samplerTally is that of one table.
+type samplerTally struct {
+	Sums, Events *ledger
+	// Switches are the changes of channel in all cycles.
+	Switches float64
+
+	crossings *crossings // nil unless it is TIS
+	// The rows of the cycle under way.
+	sums, events []float64
 }
 
-func newPathTally(sim *description.Run, blocks int) *pathTally {
-	p := sim.Protocol
-	t := &pathTally{sim: sim, states: p.States.Names, channels: p.ChannelNames(), walkerTables: p.WalkerTables()}
+func newPathTally(p *sampling.Protocol) *pathTally {
+	t := &pathTally{protocol: p, states: p.States.Names, channels: p.ChannelNames(), walkerTables: p.WalkerTables()}
 	for _, table := range p.Samplers {
-		s, columns := samplerSums{}, t.pairColumn(len(p.Walkers))
+		s := &samplerTally{Events: newLedger(1, t.pairingColumn(len(p.Walkers)))}
+		columns := t.transitionColumn(0, len(t.states))
 		if table.Interfaces != nil {
 			s.crossings = &crossings{InterfaceSet: table.Interfaces, first: columns}
 			columns = s.crossings.end()
 		}
-		s.byBlock, s.byGroup = newSums(blocks, columns), newSums(min(table.Count, maxGroups), columns)
-		s.settled = make([]float64, columns)
-		t.tables = append(t.tables, s)
+		s.Sums = newLedger(min(table.Count, maxGroups), columns)
+		t.Tables = append(t.Tables, s)
 	}
 	for _, seat := range p.Seats() {
-		table := &t.tables[seat.Table]
-		t.samplers = append(t.samplers, samplerSeat{
-			table: table, group: table.byGroup[seat.Set%len(table.byGroup)], ensemble: seat.Ensemble,
-			followed: seat.Ensemble == len(p.Samplers[seat.Table].Ensembles)-1, lastChannel: sampling.NoChannel,
+		table := t.Tables[seat.Table]
+		t.seats = append(t.seats, samplerSeat{
+			table: table, row: seat.Set % table.Sums.Groups * table.Sums.Columns, ensemble: seat.Ensemble,
+			followed: seat.Ensemble == len(p.Samplers[seat.Table].Ensembles)-1,
 		})
+		t.Held = append(t.Held, heldPath{sampling.NoChannel, -1})
 	}
 	return t
 }
 
 func (t *pathTally) transitionColumn(a, b int) int {
-	from, to := min(a, b), max(a, b)
-	return firstChannel + len(t.channels) + to*(to-1)/2 + from
+	return firstChannel + len(t.channels) + pairIndex(a, b)
 }
 
-// pairColumn counts the exchanges with a table of walkers, and the next column those accepted.
-func (t *pathTally) pairColumn(walkers int) int {
-	return t.transitionColumn(0, len(t.states)) + 2*walkers
+// arrivalColumn is the event of a sampler's coming to the channel or transition with the given sum.
+func arrivalColumn(column int) int { return firstArrival + column - firstChannel }
+
+// pairingColumn is the event of an exchange with a table of walkers, and the next that of its acceptance.
+func (t *pathTally) pairingColumn(walkers int) int {
+	return arrivalColumn(t.transitionColumn(0, len(t.states))) + 2*walkers
 }
 
 // add returns the steps that the cycle's moves took.
-func (t *pathTally) add(r *record.Record, block int) (steps int64) {
-	if block > t.block {
-		t.settle()
-		t.block = block
+func (t *pathTally) add(r *record.Record, stretch int) (steps int64) {
+	for _, table := range t.Tables {
+		table.sums = table.Sums.rows(stretch)
+		table.events = table.Events.rows(stretch)
 	}
-	r.EachTrial(t.sim.Protocol.Trials, func(sampler int, trial *sampling.Trial, exchange *record.Exchange) {
+	r.EachTrial(t.protocol.Trials, func(sampler int, trial *sampling.Trial, exchange *record.Exchange) {
 		steps += int64(trial.Steps)
-		seat := &t.samplers[sampler]
-		if last := seat.lastChannel; trial.Channel != last && trial.Channel != sampling.NoChannel && seat.followed {
-			if seat.lastChannel = trial.Channel; last != sampling.NoChannel {
-				if seat.table.switches++; block != discarded {
-					seat.table.keptSwitches++
-				}
-			}
+		seat := &t.seats[sampler]
+		row := seat.table.sums[seat.row:]
+		t.countTrial(row, seat.table.events, trial, exchange)
+		if trial.From != trial.To {
+			t.countTransition(row, trial)
 		}
-		if block != discarded {
-			t.count(seat, trial, exchange)
+		if seat.followed {
+			t.follow(seat.table, &t.Held[sampler], trial)
+		}
+		if c := seat.table.crossings; c != nil {
+			c.count(row, seat.ensemble, trial)
 		}
 	})
 	return steps
 }
 
-func (t *pathTally) settle() {
-	for n := range t.tables {
-		s := &t.tables[n]
-		for column, before := range s.settled {
-			total := 0.0
-			for _, group := range s.byGroup {
-				total += group[column]
-			}
-			s.byBlock[t.block][column] += total - before
-			s.settled[column] = total
-		}
-	}
-}
-
-func (t *pathTally) count(seat *samplerSeat, trial *sampling.Trial, exchange *record.Exchange) {
-	row, accepted := seat.group, 0.0
-	seat.table.outcomes[trial.Kind][trial.Outcome]++
-	switch trial.Outcome {
-	case sampling.Accepted:
+func (t *pathTally) countTrial(row, events []float64, trial *sampling.Trial, exchange *record.Exchange) {
+	accepted := 0.0
+	if trial.Outcome == sampling.Accepted {
 		accepted = 1
-	case sampling.TooLong:
-		row[tooLong]++
+	}
+	events[int(trial.Kind)*outcomeKinds+int(trial.Outcome)]++
+	if trial.From != trial.To && trial.Kind != sampling.SwapMove {
+		events[newTransitions] += accepted
 	}
 	row[kindColumn[trial.Kind]]++
 	row[kindColumn[trial.Kind]+1] += accepted
 	if exchange != nil {
-		pair := t.pairColumn(t.walkerTables[exchange.Walker])
-		row[pair]++
-		row[pair+1] += accepted
+		pairing := t.pairingColumn(t.walkerTables[exchange.Walker])
+		events[pairing]++
+		events[pairing+1] += accepted
 	}
-	if trial.From != trial.To {
-		row[paths]++
-		length := float64(trial.Interior + 1)
-		row[frames] += length
-		row[squaredFrames] += length * length
-		row[firstChannel+int(trial.Channel)]++
-		row[t.transitionColumn(int(trial.From), int(trial.To))]++
+}
+
+func (t *pathTally) countTransition(row []float64, trial *sampling.Trial) {
+	length := float64(trial.Interior + 1)
+	row[paths]++
+	row[frames] += length
+	row[squaredFrames] += length * length
+	row[firstChannel+int(trial.Channel)]++
+	row[t.transitionColumn(int(trial.From), int(trial.To))]++
+}
+
+// follow notes when a sampler comes to another channel, or another pair of states.
+func (t *pathTally) follow(table *samplerTally, held *heldPath, trial *sampling.Trial) {
+	if channel := int(trial.Channel); channel != held.Channel && channel != sampling.NoChannel {
+		if held.Channel != sampling.NoChannel {
+			table.Switches++
+			table.events[arrivalColumn(firstChannel+channel)]++
+		}
+		held.Channel = channel
 	}
-	if c := seat.table.crossings; c != nil {
-		c.count(row, seat.ensemble, trial)
+	if trial.From == trial.To {
+		return
+	}
+	if pair := t.transitionColumn(int(trial.From), int(trial.To)); pair != held.Pair {
+		if held.Pair >= 0 {
+			table.events[arrivalColumn(pair)]++
+		}
+		held.Pair = pair
 	}
 }

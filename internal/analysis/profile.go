@@ -11,49 +11,127 @@ const (
 	// A bin this narrow, against a hill or against the range, shifts no free energy noticeably.
 	binsPerSigma = 5
 	binsPerRange = 60
-	pilotSamples = 4096
+	pilotFrames  = 1 << 15
 	maxBins      = 4000
 	largestValue = 1e100
-	// fewestSamples is the least for a bin to be reported.
-	fewestSamples = 10
 )
 
-// profile is a weighted histogram for each block. Bins are centred on multiples of their width.
+// profile is a weighted histogram for each stretch. Bins are centred on multiples of their width.
 type profile struct {
-	variable        *description.Variable
-	blocks          int
-	width, widening float64
-	// pilot holds the first samples of a variable whose scale is not known beforehand.
-	pilot []sample
-	first int // the number of the first bin
-	bins  []bin
-	block int // that the bins' pending weights belong to
+	// Pilot holds the first frames, until the variable's scale and with it the Width are known.
+	Pilot []weighted
+	Width float64
+	First int // the number of the first bin
+	Bins  []bin
+
+	variable *description.Variable
 }
 
-type sample struct {
-	value, weight float64
-	block         int
+// weighted is a frame's value of one variable.
+type weighted struct {
+	Value, Weight float64
+	Cycle, State  int
 }
 
 type bin struct {
-	samples int
-	pending float64
-	weights []float64 // by block
+	// By stretch. Both end with the last that has a frame.
+	Frames, Weights []float64
+	// States has a bit for each that was seen here.
+	States uint64
 }
 
-// newProfile makes wider bins for a run of few frames, or most would be too empty to report.
-func newProfile(v *description.Variable, blocks, frames int) *profile {
+// addAll takes some frames of one cycle.
+func (p *profile) addAll(frames []int, values, weights, states []float64, cycle, span int) {
+	stretch := cycle / span
+	for _, n := range frames {
+		f := weighted{values[n], weights[n], cycle, int(states[n])}
+		// Most frames fall into a bin that is there already.
+		position := f.Value/p.Width + (0.5 - float64(p.First))
+		if position >= 0 && position < float64(len(p.Bins)) && f.Weight > 0 {
+			p.Bins[int(position)].add(f, stretch)
+		} else {
+			p.add(f, span)
+		}
+	}
+}
+
+func (p *profile) add(f weighted, span int) {
+	switch {
+	case f.Weight == 0 || !(math.Abs(f.Value) < largestValue):
+	case p.Width > 0:
+		p.binAt(f.Value).add(f, f.Cycle/span)
+	default:
+		p.Pilot = append(p.Pilot, f)
+		if len(p.Pilot) == pilotFrames {
+			p.endPilot(span)
+		}
+	}
+}
+
+// add ignores a frame that has no bin.
+func (b *bin) add(f weighted, stretch int) {
+	if b == nil {
+		return
+	}
+	for len(b.Frames) <= stretch {
+		b.Frames = append(b.Frames, 0)
+		b.Weights = append(b.Weights, 0)
+	}
+	b.Frames[stretch]++
+	b.Weights[stretch] += f.Weight
+	if f.State >= 0 {
+		b.States |= 1 << f.State
+	}
+}
+
+// merge makes one stretch of each so many.
+func (p *profile) merge(factor int) {
+	merged := func(series []float64) (shorter []float64) {
+		for some := range slices.Chunk(series, factor) {
+			shorter = append(shorter, orderedSum(some))
+		}
+		return shorter
+	}
+	for i := range p.Bins {
+		p.Bins[i].Frames = merged(p.Bins[i].Frames)
+		p.Bins[i].Weights = merged(p.Bins[i].Weights)
+	}
+}
+
+func (p *profile) endPilot(span int) {
+	if len(p.Pilot) == 0 {
+		return
+	}
+	var values []float64
+	for _, f := range p.Pilot {
+		values = append(values, f.Value)
+	}
+	slices.Sort(values)
+	p.Width = binWidth(p.variable, values)
+	p.binAt(values[len(values)/2]) // anchors the range of bins
+	for _, f := range p.Pilot {
+		p.binAt(f.Value).add(f, f.Cycle/span)
+	}
+	p.Pilot = nil
+}
+
+// binWidth is larger for few values, or most bins would be too empty to report. They are sorted.
+func binWidth(v *description.Variable, values []float64) float64 {
 	const enoughFrames = 3000
-	p := &profile{variable: v, blocks: blocks, widening: min(max(enoughFrames/float64(frames), 1), binsPerSigma)}
+	widening := min(max(enoughFrames/float64(len(values)), 1), binsPerSigma)
+	outliers := len(values) / 200
+	extent := values[len(values)-1-outliers] - values[outliers]
 	switch {
 	case v.Period > 0 && v.Sigma > 0:
-		p.width = v.Period / min(2*math.Ceil(v.Period/v.Sigma*binsPerSigma/p.widening/2), maxBins/2)
+		return v.Period / min(2*math.Ceil(v.Period/v.Sigma*binsPerSigma/widening/2), maxBins/2)
 	case v.Period > 0:
-		p.width = v.Period / (2 * math.Ceil(binsPerRange/min(p.widening, 2)/2))
+		return v.Period / (2 * math.Ceil(binsPerRange/min(widening, 2)/2))
 	case v.Sigma > 0:
-		p.width = roundWidth(v.Sigma / binsPerSigma * p.widening)
+		return roundWidth(v.Sigma / binsPerSigma * widening)
+	case extent > 0:
+		return roundWidth(extent / binsPerRange * widening)
 	}
-	return p
+	return 1
 }
 
 // roundWidth rounds down to 1, 2 or 5 times a power of ten.
@@ -68,112 +146,34 @@ func roundWidth(x float64) float64 {
 	return power
 }
 
-func (p *profile) add(values, weights []float64, block int) {
-	if block != p.block {
-		p.settle()
-		p.block = block
+// numberOf is that of a value's bin.
+func (p *profile) numberOf(value float64) int {
+	position := math.Floor(value/p.Width + 0.5)
+	if p.variable.Period > 0 {
+		n := math.Round(p.variable.Period / p.Width)
+		position -= n * math.Ceil(position/n-0.5)
 	}
-	for i, value := range values {
-		position := value/p.width + (0.5 - float64(p.first))
-		switch s := (sample{value, weights[i], block}); {
-		case s.weight == 0:
-		case position >= 0 && position < float64(len(p.bins)):
-			b := &p.bins[int(position)]
-			b.samples, b.pending = b.samples+1, b.pending+s.weight
-		case !(math.Abs(value) < largestValue):
-		case p.width > 0:
-			p.count(s)
-		default:
-			if p.pilot = append(p.pilot, s); len(p.pilot) == pilotSamples {
-				p.endPilot()
-			}
-		}
+	const farthest = 1e15
+	if math.Abs(position) > farthest {
+		return farthest
 	}
-}
-
-// settle completes the bins' weights.
-func (p *profile) settle() {
-	for i := range p.bins {
-		if b := &p.bins[i]; b.pending != 0 {
-			p.ready(b).weights[p.block] += b.pending
-			b.pending = 0
-		}
-	}
-}
-
-func (p *profile) endPilot() {
-	if len(p.pilot) == 0 {
-		return
-	}
-	values := make([]float64, len(p.pilot))
-	for i, s := range p.pilot {
-		values[i] = s.value
-	}
-	slices.Sort(values)
-	outliers := len(values) / 200
-	if p.width = 1; values[len(values)-1-outliers] > values[outliers] {
-		p.width = roundWidth((values[len(values)-1-outliers] - values[outliers]) / binsPerRange * p.widening)
-	}
-	p.count(sample{value: values[len(values)/2]}) // anchors the range of bins
-	for _, s := range p.pilot {
-		p.count(s)
-	}
-	p.pilot = nil
-}
-
-func (p *profile) count(s sample) {
-	if b := p.binAt(s.value); b != nil {
-		b.samples++
-		b.weights[s.block] += s.weight
-	}
+	return int(position)
 }
 
 // binAt is nil beyond the most bins that a profile may have.
 func (p *profile) binAt(value float64) *bin {
-	position := math.Floor(value/p.width + 0.5)
-	if p.variable.Period > 0 {
-		n := math.Round(p.variable.Period / p.width)
-		position -= n * math.Ceil(position/n-0.5)
-	}
-	index := int(max(min(position, 1e15), -1e15))
-	if index < p.first || index >= p.first+len(p.bins) {
-		if len(p.bins) == 0 {
-			p.first = index
+	number := p.numberOf(value)
+	if number < p.First || number >= p.First+len(p.Bins) {
+		if len(p.Bins) == 0 {
+			p.First = number
 		}
-		first, end := min(index, p.first), max(index+1, p.first+len(p.bins))
+		first := min(number, p.First)
+		end := max(number+1, p.First+len(p.Bins))
 		if end-first > maxBins {
 			return nil
 		}
-		p.bins = slices.Concat(make([]bin, p.first-first), p.bins, make([]bin, end-p.first-len(p.bins)))
-		p.first = first
+		p.Bins = slices.Concat(make([]bin, p.First-first), p.Bins, make([]bin, end-p.First-len(p.Bins)))
+		p.First = first
 	}
-	return p.ready(&p.bins[index-p.first])
-}
-
-func (p *profile) ready(b *bin) *bin {
-	if b.weights == nil {
-		b.weights = make([]float64, p.blocks)
-	}
-	return b
-}
-
-// points takes the total weight of each block, or of the first few.
-func (p *profile) points(totals []float64) []ProfilePoint {
-	p.endPilot()
-	p.settle()
-	points, lowest := []ProfilePoint{}, math.Inf(1)
-	for i, b := range p.bins {
-		if b.samples < fewestSamples || b.weights == nil {
-			continue
-		}
-		if e := ratio(b.weights[:len(totals)], totals).minusLog(); finite(e.Value) != nil && finite(e.Error) != nil {
-			// Dividing gives 0.15 where multiplying gives 0.15000000000000002.
-			points = append(points, ProfilePoint{At: float64(p.first+i) / (1 / p.width), Value: e.Value, Error: e.Error})
-			lowest = min(lowest, e.Value)
-		}
-	}
-	for i := range points {
-		points[i].Value -= lowest
-	}
-	return points
+	return &p.Bins[number-p.First]
 }

@@ -1,11 +1,8 @@
 package analysis
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
-	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
@@ -16,88 +13,101 @@ import (
 //	k(i→j) = Σ [accepted, joining i and j] / min(W(X), W(X′))  ÷  2Δt·Σ [backward half ended in i] / w(y)
 //
 // With the ensembles of TIS that leave i, all shots from i to j count, with 1/W(X′) and without the 2.
+//
+// The accepted shots of TPS, with those weights, are also a fair sample of transition paths that
+// owes nothing to the samplers' first paths.
 type rateTally struct {
-	sim     *description.Run
-	states  []string
-	tableOf []int
-	counted []bool // for each table of walkers
-	origin  []int  // for each sampler: the state whose rates it tells, or one of the below
-	// A column for each state, and for each ordered pair of states.
-	origins, transitions sums
-	events               []int
+	// Squares has the sums of the terms' squares, in the columns of Sums.
+	Sums, Squares *ledger
+
+	protocol   *sampling.Protocol
+	reweighter *reweighter
+	states     int
+	origin     []int // for each sampler: the state whose rates it tells, or one of the below
+	rowOf      []int // for each walker, where its group's row starts
+	// The first columns for the denominators, the numerators of each ordered pair, and the weight
+	// of each basin; then for the sample of paths: its weight, frames, and weight in each channel.
+	origins, transitions, basins, paths, frames, channels int
 }
 
 const noOrigin, anyOrigin = -1, -2
 
-// reweighted picks the tables of walkers that can be trusted to cover all states, so that 1/w
-// alone makes their frames an equilibrium sample: those with hills; or else one with a fixed
-// bias, if no other has a bias; or else, if none has, all.
-func reweighted(p *sampling.Protocol) []bool {
-	withHills, biased := make([]bool, len(p.Walkers)), 0
-	for t, table := range p.Walkers {
-		if withHills[t] = table.Bias != nil && !isFixed(table); table.Bias != nil || len(table.Windows) > 0 {
-			biased++
-		}
-	}
-	if slices.Contains(withHills, true) || biased > 1 {
-		return withHills
-	}
-	counted := make([]bool, len(p.Walkers))
-	for t, table := range p.Walkers {
-		counted[t] = table.Bias != nil || biased == 0
-	}
-	return counted
-}
-
-func isFixed(table sampling.WalkerTable) bool {
-	return table.Bias != nil && len(table.Bias.Form.Axes) == 0
-}
-
-func newRateTally(sim *description.Run, blocks int) *rateTally {
-	p, n := sim.Protocol, len(sim.Protocol.States.Names)
-	t := &rateTally{
-		sim: sim, states: p.States.Names, tableOf: p.WalkerTables(), counted: reweighted(p),
-		origins: newSums(blocks, n), transitions: newSums(blocks, n*n), events: make([]int, n*n),
+func newRateTally(p *sampling.Protocol, w *reweighter) *rateTally {
+	t := &rateTally{protocol: p, reweighter: w, states: len(p.States.Names), rowOf: make([]int, len(w.tableOf))}
+	var columns columnCounter
+	t.origins = columns.take(t.states)
+	t.transitions = columns.take(t.states * t.states)
+	t.basins = columns.take(t.states)
+	t.paths = columns.take(1)
+	t.frames = columns.take(1)
+	t.channels = columns.take(len(p.ChannelNames()))
+	t.Sums = newLedger(walkerGroups(w), int(columns))
+	t.Squares = newLedger(1, int(columns))
+	for i, walker := range w.walkers {
+		t.rowOf[walker] = i % t.Sums.Groups * t.Sums.Columns
 	}
 	for _, seat := range p.Seats() {
-		table, origin := &p.Samplers[seat.Table], noOrigin
-		if _, tps := table.Ensembles[seat.Ensemble].(sampling.Transitions); tps {
-			origin = anyOrigin
-		} else if table.Interfaces != nil && seat.Ensemble > 0 {
-			origin = table.Interfaces.State
-		}
-		t.origin = append(t.origin, origin)
+		t.origin = append(t.origin, originOf(&p.Samplers[seat.Table], seat.Ensemble))
 	}
 	return t
 }
 
-func (t *rateTally) add(r *record.Record, weights []float64, block int) {
+func walkerGroups(w *reweighter) int { return min(len(w.walkers), maxGroups) }
+
+func originOf(table *sampling.SamplerTable, ensemble int) int {
+	if _, tps := table.Ensembles[ensemble].(sampling.Transitions); tps {
+		return anyOrigin
+	}
+	if table.Interfaces != nil && ensemble > 0 {
+		return table.Interfaces.State
+	}
+	return noOrigin
+}
+
+func (t *rateTally) transition(from, to int) int { return t.transitions + from*t.states + to }
+
+func (t *rateTally) add(r *record.Record, weights []float64, stretch int) {
+	rows := t.Sums.rows(stretch)
+	squares := t.Squares.rows(stretch)
 	for i := range r.Exchanges {
 		e := &r.Exchanges[i]
-		table, origin, from, to := t.tableOf[e.Walker], t.origin[e.Sampler], int(e.Backward), int(e.Forward)
-		if e.Kind == sampling.NoMove || !t.counted[table] || from == dynamics.Nowhere || origin != anyOrigin && origin != from {
+		table := t.reweighter.tableOf[e.Walker]
+		origin := t.origin[e.Sampler]
+		from, to := int(e.Backward), int(e.Forward)
+		if e.Kind == sampling.NoMove || !t.reweighter.counted[table] || from == dynamics.Nowhere || origin == noOrigin {
 			continue
 		}
-		t.origins[block][from] += weights[e.Walker]
-		count := func(from, to int, share float64) {
-			t.transitions[block][from*len(t.states)+to] += share * math.Exp(-e.LogWeight-r.Offsets[table])
-			t.events[from*len(t.states)+to]++
+		row := rows[t.rowOf[e.Walker]:]
+		count := func(column int, term float64) {
+			row[column] += term
+			squares[column] += term * term
 		}
-		if origin == anyOrigin && e.Outcome == sampling.Accepted {
-			count(from, to, 0.5)
-			count(to, from, 0.5)
-		} else if origin == from && to != dynamics.Nowhere && to != from {
-			count(from, to, 1)
+		count(t.basins+from, weights[e.Walker])
+		if origin == anyOrigin || origin == from {
+			count(t.origins+from, weights[e.Walker])
+		}
+		switch {
+		case origin == anyOrigin && e.Outcome == sampling.Accepted:
+			weight := math.Exp(-e.LogWeight - r.Offsets[table])
+			count(t.transition(from, to), weight/2)
+			count(t.transition(to, from), weight/2)
+			count(t.paths, weight)
+			count(t.frames, weight*float64(e.Interior+1))
+			if e.Channel != sampling.NoChannel {
+				count(t.channels+int(e.Channel), weight)
+			}
+		case origin == from && to != dynamics.Nowhere && to != from:
+			count(t.transition(from, to), math.Exp(-e.LogWeight-r.Offsets[table]))
 		}
 	}
 }
 
 // tells reports whether any pairing bears on the rates out of a state.
 func (t *rateTally) tells(state int) bool {
-	p := t.sim.Protocol
-	for sampler, table := range p.SamplerTables() {
-		for walkers, counted := range t.counted {
-			if origin := t.origin[sampler]; counted && p.MayPair(walkers, table) && (origin == anyOrigin || origin == state) {
+	for sampler, table := range t.protocol.SamplerTables() {
+		origin := t.origin[sampler]
+		for walkers, counted := range t.reweighter.counted {
+			if counted && t.protocol.MayPair(walkers, table) && (origin == anyOrigin || origin == state) {
 				return true
 			}
 		}
@@ -105,19 +115,19 @@ func (t *rateTally) tells(state int) bool {
 	return false
 }
 
-func (t *rateTally) summarize(s *Summary) {
-	s.Rates = map[string]Estimate{}
-	for i, from := range t.states {
-		if !t.tells(i) {
-			continue
-		}
-		for j, to := range t.states {
-			if pair := i*len(t.states) + j; i != j {
-				s.Rates[from+"->"+to] = ratio(t.transitions.column(pair), t.origins.column(i)).scaled(1 / t.sim.FrameTime())
-				if n := t.events[pair]; n > 0 && n < fewEvents {
-					s.Warnings = append(s.Warnings, fmt.Sprintf("the rate from %s to %s rests on %d exchange shots; run more cycles", from, to, n))
-				}
-			}
-		}
-	}
+// shots are the tally's sums over the kept cycles.
+type shots struct {
+	*rateTally
+	totals
+	squares totals
 }
+
+func (t *rateTally) over(k kept) *shots { return &shots{t, t.Sums.totals(k), t.Squares.totals(k)} }
+
+// effective is the number of equally weighted shots that those in a column are worth.
+func (s *shots) effective(column int) float64 {
+	return effectiveCount(s.total(column), s.squares.total(column))
+}
+
+// rate is for each frame.
+func (s *shots) rate(from, to int) statistic { return ratioOf(s.transition(from, to), s.origins+from) }

@@ -16,11 +16,29 @@ type Summary struct {
 	Samplers []SamplerSummary    `json:"samplers"`
 	// States has the free energy of each state, over that of the first one visited, in kT.
 	States map[string]Estimate `json:"state_free_energy"`
+	// Basins has the same for all frames that belong to each state, if the run can tell which do.
+	Basins map[string]Estimate `json:"basin_free_energy"`
 	// FreeEnergy has a profile along each of some variables.
 	FreeEnergy map[string][]ProfilePoint `json:"free_energy"`
 	// MBAR has the free energies from umbrella windows and fixed biases, if there are any.
 	MBAR     *FreeEnergies `json:"mbar,omitempty"`
-	Warnings []string      `json:"warnings"`
+	Evidence Evidence      `json:"evidence"`
+	// Doubts has the cause, and what to do, for each figure that is not to be trusted. Its keys are
+	// paths in summary.json, such as "rates.A->B". Each sentence is in Warnings too.
+	Doubts   map[string]string `json:"doubts"`
+	Warnings []string          `json:"warnings"`
+}
+
+// Evidence is what free energies and rates rest on, in the kept cycles.
+type Evidence struct {
+	// StateChanges is how often a walker was seen in another state than its last, and
+	// StateChangesByExchange how often it had traded its frame in between.
+	StateChanges           int `json:"state_changes"`
+	StateChangesByExchange int `json:"state_changes_by_exchange"`
+	// EffectiveFrames is how many frames of equal weight those in each state are worth.
+	EffectiveFrames map[string]float64 `json:"effective_frames"`
+	// Course has each rate and each state's free energy from the cycles up to At, by its path.
+	Course map[string][]ProfilePoint `json:"course"`
 }
 
 // FreeEnergies are as in a Summary.

@@ -3,7 +3,6 @@ package analysis
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/spex/spex/physics/sampling"
 )
@@ -21,10 +20,10 @@ type Survey struct {
 	Weights []float64
 	// Early has the profiles from the first quarter of the kept cycles, and from the first half.
 	Early [2]map[string]Curve
-	// States has the free energy of each but the first, and Hills each table's height over the first, against cycles.
-	States map[string]Curve
-	Hills  []Curve
-	Traces []Trace
+	// Hills has each table's height over the first, against cycles.
+	Hills []Curve
+	// Traces has the last records of one walker of each of the first tables.
+	Traces [][]TracePoint
 	Tables []TableSurvey
 	// BlockErrors has, for some results, the relative error against the cycles in a block.
 	BlockErrors map[string]Curve
@@ -39,90 +38,75 @@ type TableSurvey struct {
 	Shares []Curve
 }
 
-// Survey follows on KeepSurvey and Summary.
-func (t *Tally) Survey() *Survey {
-	p := t.sim.Protocol
-	s := &Survey{
-		Frames: t.surveyor.columns, Weights: t.surveyor.weights, Traces: t.surveyor.traces,
-		States: map[string]Curve{}, BlockErrors: map[string]Curve{},
+// Survey is of a tally that was told to KeepSurvey, and must come before its next cycle.
+func (r *Results) Survey() *Survey {
+	t := r.tally
+	sample := t.surveyor.frames.within(r.kept)
+	if r.equilibrium.walkers == 0 && r.windows != nil {
+		sample = r.windows.sample
 	}
-	if t.reweighter == nil && t.windows != nil {
-		s.Frames, s.Weights = t.windows.columns, t.windows.weights
-		t.surveyFreeEnergies(s, t.windows.sums)
-	} else if t.reweighter != nil {
-		t.surveyFreeEnergies(s, t.freeEnergies)
+	s := &Survey{Frames: sample.Columns, Weights: sample.Weights, Traces: t.surveyor.traces, BlockErrors: map[string]Curve{}}
+	if f := r.free(); f != nil {
+		s.Early[0] = earlyProfiles(f, r.kept.blocks/4)
+		s.Early[1] = earlyProfiles(f, r.kept.blocks/2)
 	}
-	for table := range p.Walkers {
-		s.Hills = append(s.Hills, t.hills.course(table))
+	for table := range t.sim.Protocol.Walkers {
+		s.Hills = append(s.Hills, t.hills.course(table, t.time))
 	}
-	for n := range t.paths.tables {
-		s.Tables = append(s.Tables, t.surveyTable(s, n))
+	for _, table := range r.paths {
+		s.Tables = append(s.Tables, r.surveyTable(s, table))
 	}
-	if names := p.States.Names; len(names) > 1 {
-		s.BlockErrors["rate "+names[0]+"->"+names[1]] = t.blockErrors(t.rates.transitions.column(1), t.rates.origins.column(0))
+	seats := t.sim.Protocol.Seats()
+	for _, h := range t.surveyor.held {
+		if seat := seats[h.sampler]; h.cycle >= r.kept.firstCycle() {
+			held := s.Tables[seat.Table].Held
+			held[seat.Ensemble] = append(held[seat.Ensemble], h.Trial)
+		}
+	}
+	if names := t.sim.Protocol.States.Names; len(names) > 1 {
+		shots := r.equilibrium.shots
+		s.BlockErrors["rate "+names[0]+"->"+names[1]] = r.blockErrors(shots.byBlock, shots.transition(0, 1), shots.origins)
 	}
 	return s
 }
 
-func (t *Tally) surveyFreeEnergies(s *Survey, f *freeEnergyTally) {
-	for i, part := range []int{4, 2} {
-		s.Early[i] = map[string]Curve{}
-		for _, profile := range f.profiles {
-			s.Early[i][profile.variable.Name] = profile.points(f.populations.column(0)[:t.blocks/part])
-		}
+func earlyProfiles(f *freeEnergies, blocks int) map[string]Curve {
+	profiles := map[string]Curve{}
+	for _, h := range f.histograms {
+		profiles[h.variable.Name] = h.points(f.allWeights()[:blocks])
 	}
-	for i := 1; i < len(f.states); i++ {
-		course := t.running(f.populations.column(2+i), f.populations.column(2))
-		for n, point := range course {
-			e := Estimate{point.Value, point.Error}.minusLog()
-			course[n] = ProfilePoint{point.At + float64(t.first), e.Value, e.Error}
-		}
-		s.States[f.states[i]] = course
-	}
+	return profiles
 }
 
-func (t *Tally) surveyTable(s *Survey, n int) TableSurvey {
-	sums := &t.paths.tables[n]
-	table, all := TableSurvey{Outcomes: sums.outcomes, Held: t.surveyor.held[n]}, sums.byBlock.column(paths)
-	trials := (sums.settled[shots] + sums.settled[exchanges] + sums.settled[others]) / float64(t.sim.Protocol.Samplers[n].Chains())
-	s.BlockErrors[fmt.Sprintf("path time, samplers.%d", n)] = t.blockErrors(sums.byBlock.column(frames), all)
-	for c, name := range t.paths.channels {
-		column := sums.byBlock.column(firstChannel + c)
-		course := t.running(column, all)
+func (r *Results) surveyTable(s *Survey, t *pathTable) TableSurvey {
+	const points = 64
+	table := TableSurvey{Outcomes: t.outcomes(), Held: make([][]sampling.Trial, len(t.settings().Ensembles))}
+	trials := (t.total(shootings) + t.total(exchanges) + t.total(others)) / float64(t.settings().Chains())
+	s.BlockErrors[fmt.Sprintf("path time, samplers.%d", t.number)] = r.blockErrors(t.byBlock, frames, paths)
+	for c := range t.channels {
+		course := r.course(t.byBlock, ratioOf(firstChannel+c, paths), points, func(e Estimate) Estimate { return e })
 		for i := range course {
-			course[i].At *= trials / float64(t.planned-t.first)
+			course[i].At = (course[i].At - float64(r.kept.firstCycle())) * trials / float64(r.kept.cycles())
 		}
-		if table.Shares = append(table.Shares, course); c == 0 {
-			s.BlockErrors[fmt.Sprintf("%s, samplers.%d", name, n)] = t.blockErrors(column, all)
-		}
+		table.Shares = append(table.Shares, course)
+	}
+	if len(t.channels) > 0 {
+		s.BlockErrors[fmt.Sprintf("%s, samplers.%d", t.channels[0], t.number)] = r.blockErrors(t.byBlock, firstChannel, paths)
 	}
 	return table
 }
 
-func (t *Tally) cyclesInBlock() float64 { return float64(t.planned-t.first) / float64(t.blocks) }
-
-// running is a ratio against the kept cycles that it rests on.
-func (t *Tally) running(above, below []float64) (course Curve) {
-	const points = 64
-	for step, n := (len(above)+points-1)/points, 0; n < len(above); {
-		n = min(n+step, len(above))
-		e := ratio(above[:n], below[:n])
-		course = append(course, ProfilePoint{float64(n) * t.cyclesInBlock(), e.Value, e.Error})
-	}
-	return course
-}
-
-// blockErrors treats ever longer blocks as independent.
-func (t *Tally) blockErrors(above, below []float64) (curve Curve) {
-	value, _ := linearize(above, below)
-	above, below = slices.Clone(above), slices.Clone(below)
-	for length := t.cyclesInBlock(); len(above) >= fewestGroups; length *= 2 {
-		n, relative := len(above), spreadError(above, below)/value
-		curve = append(curve, ProfilePoint{length, relative, relative / math.Sqrt(2*float64(n-1))})
-		for i := range n / 2 {
-			above[i], below[i] = above[2*i]+above[2*i+1], below[2*i]+below[2*i+1]
+// blockErrors treats ever longer blocks as independent, after Flyvbjerg and Petersen, J. Chem. Phys. 91, 461 (1989).
+func (r *Results) blockErrors(all sums, above, below int) (curve Curve) {
+	blocks := sumsOf(all.column(above), all.column(below))
+	for length := r.kept.stretchesInBlock * r.kept.Span; len(blocks) >= fewestGroups; length *= 2 {
+		relative := ratioOf(0, 1)(blocks).overGroups().relativeError()
+		curve = append(curve, ProfilePoint{float64(length), relative, relative / math.Sqrt(2*float64(len(blocks)-1))})
+		for i := range len(blocks) / 2 {
+			addTo(blocks[2*i], blocks[2*i+1])
+			blocks[i] = blocks[2*i]
 		}
-		above, below = above[:n/2], below[:n/2]
+		blocks = blocks[:len(blocks)/2]
 	}
 	return curve
 }

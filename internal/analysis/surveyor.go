@@ -8,71 +8,87 @@ import (
 )
 
 const (
-	surveyFrames, surveyNumbers = 150_000, 3_000_000
-	surveyTrials                = 100_000
-	traceCycles, mostTraces     = 500, 3
+	surveyFrames, surveyNumbers = 200_000, 4_000_000
+	surveyTrials                = 200_000
+	traceRecords, mostTraces    = 500, 3
 )
 
-// Trace is one walker over the last cycles.
-type Trace struct {
-	Table, FirstCycle int
-	Frames            [][]float64
-	// Exchanged lists the frames that the walker traded.
-	Exchanged []int
-
-	walker int
+// TracePoint is a walker in one cycle.
+type TracePoint struct {
+	Cycle int
+	Frame []float64
+	// Traded says that it gave this frame to a sampler.
+	Traded bool
 }
 
-// surveyor keeps samples of a bounded size from the kept cycles.
+// surveyor keeps samples of a bounded size, from the cycles that the folder has records of.
 type surveyor struct {
-	frameSample
-	weights []float64
-	traces  []Trace
-	// Every so many cycles, the trials of all samplers are kept, by table and ensemble.
-	every, trials int
-	seats         []sampling.Seat
-	held          [][][]sampling.Trial
+	frames *frameSample
+	// traces follow the first walker of the first tables, which are in traced.
+	traces [][]TracePoint
+	traced []int
+
+	protocol *sampling.Protocol
+	held     []heldTrial
+	// Of so many records, one gives its trials. It is odd, since swaps alternate.
+	stride, records int
 }
 
-// KeepSurvey must come before the first cycle if Survey is wanted.
+type heldTrial struct {
+	sampling.Trial
+	sampler, cycle, record int
+}
+
+// KeepSurvey must come before the first cycle if a Survey is wanted.
 func (t *Tally) KeepSurvey() {
-	p, kept := t.sim.Protocol, t.planned-t.first
-	s := &surveyor{seats: p.Seats(), trials: p.Trials}
-	// An odd number, since swaps alternate.
-	s.every = (kept * len(s.seats) * (p.Trials + 1) / surveyTrials) | 1
-	for _, table := range p.Samplers {
-		s.held = append(s.held, make([][]sampling.Trial, len(table.Ensembles)))
-	}
-	for walker, table := range p.WalkerTables() {
-		if t.reweighter != nil && t.reweighter.counted[table] {
-			s.walkers = append(s.walkers, walker)
-		}
-		if table == len(s.traces) && table < mostTraces {
-			s.traces = append(s.traces, Trace{Table: table, FirstCycle: max(t.first, t.planned-traceCycles), Frames: make([][]float64, len(t.sim.Inputs)), walker: walker})
+	inputs := len(t.sim.Inputs)
+	s := &surveyor{protocol: t.sim.Protocol, stride: 1}
+	s.frames = newFrameSample(t.reweighter.walkers, inputs, min(surveyFrames, surveyNumbers/inputs))
+	s.frames.every = t.sim.Output.Every
+	for walker, table := range t.reweighter.tableOf {
+		if table == len(s.traced) && table < mostTraces {
+			s.traced = append(s.traced, walker)
 		}
 	}
-	s.plan(len(t.sim.Inputs), kept, min(surveyFrames, surveyNumbers/len(t.sim.Inputs)))
+	s.traces = make([][]TracePoint, len(s.traced))
 	t.surveyor = s
 }
 
 func (s *surveyor) add(r *record.Record, weights []float64) {
-	s.take(r, func(i int) { s.weights = append(s.weights, weights[s.walkers[i]]) })
-	cycle := int(*r.Cycle)
-	if cycle%s.every == 0 {
-		r.EachTrial(s.trials, func(sampler int, trial *sampling.Trial, _ *record.Exchange) {
-			held := &s.held[s.seats[sampler].Table][s.seats[sampler].Ensemble]
-			*held = append(*held, *trial)
+	s.frames.take(r, weights)
+	s.hold(r)
+	for i, walker := range s.traced {
+		s.traces[i] = extendTrace(s.traces[i], r, walker)
+	}
+}
+
+func (s *surveyor) hold(r *record.Record) {
+	if s.records%s.stride == 0 {
+		if len(s.held) > surveyTrials {
+			s.stride *= 3
+			s.held = slices.DeleteFunc(s.held, func(h heldTrial) bool { return h.record%s.stride != 0 })
+		}
+		r.EachTrial(s.protocol.Trials, func(sampler int, trial *sampling.Trial, _ *record.Exchange) {
+			s.held = append(s.held, heldTrial{*trial, sampler, int(*r.Cycle), s.records})
 		})
 	}
-	for n := 0; n < len(s.traces) && cycle >= s.traces[n].FirstCycle; n++ {
-		trace := &s.traces[n]
-		for i := range trace.Frames {
-			trace.Frames[i] = append(trace.Frames[i], r.Frames[i][trace.walker])
-		}
-		if slices.ContainsFunc(r.Exchanges, func(e record.Exchange) bool {
-			return int(e.Walker) == trace.walker && e.Kind != sampling.NoMove && e.Outcome == sampling.Accepted
-		}) {
-			trace.Exchanged = append(trace.Exchanged, cycle-trace.FirstCycle)
+	s.records++
+}
+
+// extendTrace reuses the oldest point of a full trace.
+func extendTrace(trace []TracePoint, r *record.Record, walker int) []TracePoint {
+	point := TracePoint{Cycle: int(*r.Cycle)}
+	if len(trace) == traceRecords {
+		point.Frame = trace[0].Frame[:0]
+		trace = trace[1:]
+	}
+	for _, column := range r.Frames {
+		point.Frame = append(point.Frame, column[walker])
+	}
+	for i := range r.Exchanges {
+		if e := &r.Exchanges[i]; int(e.Walker) == walker {
+			point.Traded = point.Traded || e.Kind != sampling.NoMove && e.Outcome == sampling.Accepted
 		}
 	}
+	return append(trace, point)
 }

@@ -5,92 +5,103 @@ import (
 	"github.com/spex/spex/internal/record"
 )
 
-// maxBlocks is into how many stretches the kept cycles are cut for the errors.
-const maxBlocks = 256
+// The size of the sample of frames that the checks look at.
+const probeFrames, probeNumbers, probeWalkers = 4096, 1 << 18, 64
 
-// discarded is the block of a cycle that is left out of averages.
-const discarded = -1
-
-// Tally takes a run's records in order. Its memory does not grow with their number.
+// Tally takes a run's records in order. Its memory does not grow with their number, and it can give
+// the results after any of them.
 type Tally struct {
-	sim            *description.Run
-	first, planned int // kept cycles
-	blocks         int
-	walkers        int
-	cycles         int
-	steps          int64
-	paths          *pathTally
-	rates          *rateTally
-	reweighter     *reweighter
-	freeEnergies   *freeEnergyTally
-	windows        *windowTally
-	hills          *hillTally
-	surveyor       *surveyor // nil unless asked for
+	sim        *description.Run
+	reweighter *reweighter
+	surveyor   *surveyor // nil unless asked for
+
+	time         timeline
+	steps        int64
+	paths        *pathTally
+	rates        *rateTally
+	freeEnergies *freeEnergyTally
+	changes      *changeTally
+	hills        *hillTally
+	probe        *frameSample
+	windows      *windowTally // nil without windows and fixed biases
 }
 
-// NewTally prepares for a run of the given length, which decides what is discarded.
-func NewTally(sim *description.Run, cycles int, pureGo bool) *Tally {
-	t := &Tally{sim: sim, first: int(sim.Discard * float64(cycles)), planned: cycles, walkers: len(sim.Protocol.WalkerTables())}
-	t.blocks = min(cycles-t.first, maxBlocks)
-	t.paths, t.rates = newPathTally(sim, t.blocks), newRateTally(sim, t.blocks)
-	t.reweighter, t.freeEnergies = newReweighter(sim.Protocol), newFreeEnergyTally(sim, t.blocks, t.walkers*(cycles-t.first), pureGo)
-	t.windows, t.hills = newWindowTally(sim, cycles-t.first, t.blocks, pureGo), newHillTally(sim.Protocol, cycles)
+// NewTally has seen no cycle.
+func NewTally(sim *description.Run, pureGo bool) *Tally {
+	p := sim.Protocol
+	w := newReweighter(p)
+	t := &Tally{sim: sim, reweighter: w}
+	t.time.Span = 1
+	t.paths = newPathTally(p)
+	t.rates = newRateTally(p, w)
+	t.freeEnergies = newFreeEnergyTally(sim, walkerGroups(w), pureGo)
+	t.hills = newHillTally(p)
+	t.windows = newWindowTally(sim, pureGo)
+	followed := w.walkers
+	if len(followed) == 0 && t.windows != nil {
+		followed = t.windows.Sample.walkers
+	}
+	t.changes = newChangeTally(p, followed)
+	t.probe = newFrameSample(probed(w), len(sim.Inputs), min(probeFrames, probeNumbers/len(sim.Inputs)))
 	return t
+}
+
+// probed are some walkers with one bias, which should therefore all be alike.
+func probed(w *reweighter) (walkers []int) {
+	for _, walker := range w.walkers {
+		if w.tableOf[walker] == w.tableOf[w.walkers[0]] && len(walkers) < probeWalkers {
+			walkers = append(walkers, walker)
+		}
+	}
+	return walkers
 }
 
 // Add takes the next cycle.
 func (t *Tally) Add(r *record.Record) {
-	block := discarded
-	if t.cycles >= t.first {
-		block = (t.cycles - t.first) * t.blocks / (t.planned - t.first)
-		var weights []float64
-		if t.reweighter != nil {
-			weights = t.reweighter.of(r)
-			t.freeEnergies.add(r.Frames, 0, weights, block)
-			t.rates.add(r, weights, block)
-		}
-		if t.surveyor != nil {
-			t.surveyor.add(r, weights)
-		}
-		if t.windows != nil {
-			t.windows.add(r, block)
-		}
+	cycle := int(*r.Cycle)
+	t.makeRoom(cycle)
+	stretch := cycle / t.time.Span
+	weights := t.reweighter.of(r)
+	if len(weights) > 0 {
+		states := t.freeEnergies.evaluate(r.Frames)
+		t.freeEnergies.add(t.reweighter.walkers, weights, cycle, t.time.Span)
+		t.changes.add(r, states, stretch)
+		t.rates.add(r, weights, stretch)
+		t.probe.take(r, weights)
+		t.hills.add(r, stretch)
 	}
-	t.hills.add(r, t.cycles)
-	t.steps += int64(t.walkers*t.sim.Protocol.Steps) + t.paths.add(r, block)
-	t.cycles++
-}
-
-// Summary is the results, once all cycles are in.
-func (t *Tally) Summary(digest string) *Summary {
-	s := &Summary{Cycles: t.cycles, Steps: t.steps, Digest: digest, Warnings: []string{}}
-	t.paths.summarize(s)
-	t.rates.summarize(s)
-	f := FreeEnergies{map[string]Estimate{}, map[string][]ProfilePoint{}}
-	var warnings []string
 	if t.windows != nil {
-		f, warnings = t.windows.summarize()
-		s.MBAR = &FreeEnergies{f.States, f.FreeEnergy}
-		for _, warning := range warnings {
-			s.Warnings = append(s.Warnings, "umbrella windows and fixed biases: "+warning)
-		}
+		t.windows.Sample.take(r, weights)
 	}
-	if t.reweighter != nil {
-		f, warnings = t.freeEnergies.summarize()
-		s.Warnings = append(s.Warnings, warnings...)
+	t.steps += int64(len(weights) * t.sim.Protocol.Steps)
+	t.steps += t.paths.add(r, stretch)
+	t.time.Cycles = cycle + 1
+	if t.surveyor != nil && t.sim.Output.Keeps(cycle) {
+		t.surveyor.add(r, weights)
 	}
-	s.States, s.FreeEnergy, s.Warnings = f.States, f.FreeEnergy, append(s.Warnings, t.hills.warnings()...)
-	return s
 }
 
-// PathSpread is how many transition paths the first table's averages rest on, and the variance
-// of their durations. It follows on Summary.
-func (t *Tally) PathSpread() (count, variance float64) {
-	table := &t.paths.tables[0]
-	return table.settled[paths], table.lengthVariance() * t.sim.FrameTime() * t.sim.FrameTime()
+func (t *Tally) makeRoom(cycle int) {
+	for factor := t.time.growth(cycle); factor > 1; factor = t.time.growth(cycle) {
+		t.time.Span *= factor
+		for _, l := range t.ledgers() {
+			l.merge(factor)
+		}
+		for _, p := range t.freeEnergies.Profiles {
+			p.merge(factor)
+		}
+	}
+}
+
+func (t *Tally) ledgers() []*ledger {
+	all := []*ledger{t.rates.Sums, t.rates.Squares, t.freeEnergies.Populations, t.freeEnergies.Squares, t.changes.Counts, t.hills.Sums}
+	for _, table := range t.paths.Tables {
+		all = append(all, table.Sums, table.Events)
+	}
+	return all
 }
 
 // Switches is how often one sampler of the first table has changed channel so far.
 func (t *Tally) Switches() float64 {
-	return t.paths.tables[0].switches / float64(t.sim.Protocol.Samplers[0].Count)
+	return t.paths.Tables[0].Switches / float64(t.sim.Protocol.Samplers[0].Count)
 }

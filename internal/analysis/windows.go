@@ -1,129 +1,153 @@
 package analysis
 
 import (
+	"context"
 	"math"
-	"slices"
 
 	"github.com/spex/spex/internal/description"
-	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/formula"
 )
 
-// MBAR weighs each frame under each bias, so it takes an even sample of this size.
-const maxWindowFrames, maxWindowNumbers = 400_000, 8_000_000
+// MBAR weighs each frame under each bias, so it takes an even sample of at most this size.
+const maxWindowFrames, maxWindowNumbers = 600_000, 12_000_000
 
-// windowTally joins umbrella windows and fixed biases by MBAR.
+// windowTally keeps the frames of umbrella windows and fixed biases, for MBAR to join.
 type windowTally struct {
+	Sample *frameSample
+
 	sim    *description.Run
-	blocks int
 	pureGo bool
 	biases []*bias.Bias
 	// biasOf has that of each walker in the sample.
 	biasOf []int
-	frameSample
-	// Of each frame.
-	origin, block []int32
-
-	// Once summarized.
-	sums    *freeEnergyTally
-	weights []float64
 }
 
 // newWindowTally is nil if there are no such biases.
-func newWindowTally(sim *description.Run, cycles, blocks int, pureGo bool) *windowTally {
-	t, first := &windowTally{sim: sim, blocks: blocks, pureGo: pureGo}, 0
+func newWindowTally(sim *description.Run, pureGo bool) *windowTally {
+	t := &windowTally{sim: sim, pureGo: pureGo}
+	var walkers []int
+	first := 0
 	for _, table := range sim.Protocol.Walkers {
 		biases := table.Windows
 		if isFixed(table) {
 			biases = []*bias.Bias{table.Bias}
 		}
 		for i := 0; i < table.Count && len(biases) > 0; i++ {
-			t.walkers, t.biasOf = append(t.walkers, first+i), append(t.biasOf, len(t.biases)+i%len(biases))
+			walkers = append(walkers, first+i)
+			t.biasOf = append(t.biasOf, len(t.biases)+i%len(biases))
 		}
-		t.biases, first = append(t.biases, biases...), first+table.Count
+		t.biases = append(t.biases, biases...)
+		first += table.Count
 	}
 	if len(t.biases) == 0 {
 		return nil
 	}
-	t.plan(len(sim.Inputs), cycles, min(maxWindowFrames, maxWindowNumbers/(len(t.biases)+len(sim.Inputs))))
+	most := min(maxWindowFrames, maxWindowNumbers/(len(t.biases)+len(sim.Inputs)))
+	t.Sample = newFrameSample(walkers, len(sim.Inputs), most)
 	return t
 }
 
-func (t *windowTally) add(r *record.Record, block int) {
-	t.take(r, func(i int) { t.origin, t.block = append(t.origin, int32(t.biasOf[i])), append(t.block, int32(block)) })
+// joinedWindows is MBAR's result for the kept cycles.
+type joinedWindows struct {
+	*freeEnergies
+	// sample has the weights of equilibrium.
+	sample *frameSample
+	// flaw is a sentence on what speaks against the join, or empty.
+	flaw string
 }
 
-func (t *windowTally) summarize() (FreeEnergies, []string) {
-	sums := newFreeEnergyTally(t.sim, t.blocks, len(t.origin), t.pureGo)
-	m := t.solve()
-	weights := m.weights()
-	for first := 0; first < len(weights); {
-		end, _ := slices.BinarySearch(t.block, t.block[first]+1)
-		sums.add(t.columns, first, weights[first:end], int(t.block[first]))
-		first = end
-	}
-	shifts, joined := m.shifts(t.origin, t.block, t.blocks)
-	t.propagate(sums, m, weights, shifts)
-	t.sums, t.weights = sums, weights
-	f, warnings := sums.summarize()
-	if !joined {
-		warnings = append(warnings, "they do not all overlap, so their free energies cannot be joined; add windows in the gaps, or soften the springs")
-	}
-	return f, warnings
-}
-
-func (t *windowTally) solve() *mbar {
-	logWeights := newSums(len(t.biases), len(t.origin))
+func (t *windowTally) join(ctx context.Context, k kept, tell func(string)) (*joinedWindows, error) {
+	sample := t.Sample.within(k)
+	logWeights := newSums(len(t.biases), len(sample.Cycles))
 	evaluator := formula.Evaluator{PureGo: t.pureGo}
-	for k, b := range t.biases {
-		b.LogWeights(&evaluator, t.columns, 0, logWeights[k])
+	for i, b := range t.biases {
+		b.LogWeights(&evaluator, sample.Columns, 0, logWeights[i])
 	}
-	return solveMBAR(logWeights, t.origin)
+	m, err := solveMBAR(ctx, logWeights, pick(t.biasOf, sample.Sources), tell)
+	if err != nil {
+		return nil, err
+	}
+	tell("working out the errors of the windows")
+	if sample.Weights, err = m.weights(ctx); err != nil {
+		return nil, err
+	}
+	tally := newFreeEnergyTally(t.sim, 1, t.pureGo)
+	tally.evaluate(sample.Columns)
+	var blockOf []int
+	for n, cycle := range sample.Cycles {
+		tally.add([]int{n}, sample.Weights, cycle, k.Span)
+		blockOf = append(blockOf, k.blockOf(cycle))
+	}
+	j := &joinedWindows{freeEnergies: tally.over(k), sample: sample}
+	if err := j.propagate(ctx, m, tally.results, blockOf); err != nil {
+		return nil, err
+	}
+	j.flaw = joinFlaw(ctx, t.sim, m, sample, blockOf)
+	return j, context.Cause(ctx)
 }
 
 // propagate adds to each block's sums what that block does to them through the windows' free
 // energies. The totals stay as they are, and the errors then include that of the join.
-func (t *windowTally) propagate(tally *freeEnergyTally, m *mbar, weights []float64, shifts sums) {
-	// The derivatives of each total, which is known by the place of its first block.
-	type total struct {
-		blocks      func(int) *float64
-		derivatives []float64
+// Results are the state of each frame, and its value in each histogram.
+func (j *joinedWindows) propagate(ctx context.Context, m *mbar, results [][]float64, blockOf []int) error {
+	// The derivatives of each total by each f: ∂(Σ weight)/∂f_k = −Σ weight·share_k.
+	populations := j.populations.byBlock
+	ofPopulations := newSums(len(populations[0]), len(m.counts))
+	var ofBins []sums
+	for _, h := range j.histograms {
+		ofBins = append(ofBins, newSums(len(h.weights), len(m.counts)))
 	}
-	var totals []*total
-	known := map[*float64]*total{}
-	var shares []float64
-	note := func(blocks func(int) *float64, weight float64) {
-		sum := known[blocks(0)]
-		if sum == nil {
-			sum = &total{blocks, make([]float64, len(t.biases))}
-			known[blocks(0)], totals = sum, append(totals, sum)
+	err := m.eachFrame(ctx, func(n int, shares []share, _ float64) {
+		note := func(derivatives []float64) {
+			for _, s := range shares {
+				derivatives[s.bias] -= j.sample.Weights[n] * s.chance
+			}
 		}
-		for k, share := range shares {
-			sum.derivatives[k] -= weight * share
+		note(ofPopulations[allFrames])
+		if state := int(results[0][n]); state >= 0 {
+			note(ofPopulations[stateColumn(state)])
 		}
+		for i, h := range j.histograms {
+			value := results[1+i][n]
+			if place := h.placeOf(value); math.Abs(value) < largestValue && place >= 0 && place < len(h.weights) {
+				note(ofBins[i][place])
+			}
+		}
+	})
+	if err != nil {
+		return err
 	}
-	tally.evaluate(t.columns, 0, len(weights))
-	for n, weight := range weights {
-		shares, _ = m.shares(n, shares)
-		for _, column := range []int{0, 2 + int(tally.results[0][n])} {
-			note(func(b int) *float64 { return &tally.populations[b][column] }, weight)
+	shifts, err := m.shifts(ctx, blockOf, len(populations))
+	for block, shift := range shifts {
+		for column, derivatives := range ofPopulations {
+			populations[block][column] += dot(derivatives, shift)
 		}
-		for i, profile := range tally.profiles {
-			profile.endPilot()
-			if value := tally.results[1+i][n]; weight > 0 && math.Abs(value) < largestValue {
-				if bin := profile.binAt(value); bin != nil {
-					blocks := bin.weights
-					note(func(b int) *float64 { return &blocks[b] }, weight)
-				}
+		for i, h := range j.histograms {
+			for place, derivatives := range ofBins[i] {
+				h.weights[place][block] += dot(derivatives, shift)
 			}
 		}
 	}
-	for _, sum := range totals {
-		for b, shift := range shifts {
-			for k, derivative := range sum.derivatives {
-				*sum.blocks(b) += derivative * shift[k]
-			}
+	return err
+}
+
+func dot(a, b []float64) (sum float64) {
+	for i, x := range a {
+		sum += x * b[i]
+	}
+	return sum
+}
+
+// doubt is for the figures under a prefix.
+func (j *joinedWindows) doubt(s *Summary, prefix string) {
+	for state, name := range j.names {
+		if state != j.reference {
+			s.doubt(j.flaw, prefix+"state_free_energy."+name)
 		}
 	}
+	for _, h := range j.histograms {
+		s.doubt(j.flaw, prefix+"free_energy."+h.variable.Name)
+	}
+	j.freeEnergies.doubt(s, prefix)
 }

@@ -1,9 +1,11 @@
 package committor
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/record"
@@ -43,8 +45,8 @@ func FromRun(folder *store.Folder, choice Choice) (*Data, error) {
 		return nil, err
 	}
 	frames, seats := make([][]float64, len(sim.Inputs)), p.Seats()
-	share, shots := float64(choice.MostPoints)/float64(upTo.Cycles()*p.Exchanges()), 0
-	d.run, err = report.Read(folder, sim, func(r *record.Record) {
+	share, shots := float64(choice.MostPoints)/float64(sim.Output.RecordsOf(upTo.Cycles())*p.Exchanges()), 0
+	d.run, err = report.Read(context.Background(), folder, sim, report.Reading{Visit: func(r *record.Record) {
 		for _, e := range r.Exchanges {
 			seat := seats[e.Sampler]
 			if shots++; e.Kind == sampling.NoMove || p.Samplers[seat.Table].Ensembles[seat.Ensemble].Stop() != p.States || dynamics.Key(0).Child(shots).Uniform() > share {
@@ -59,12 +61,12 @@ func FromRun(folder *store.Folder, choice Choice) (*Data, error) {
 				frames[i] = append(frames[i], r.Frames[i][e.Walker])
 			}
 		}
-	})
+	}})
 	if err != nil {
 		return nil, err
 	}
 	for _, v := range d.variables {
-		values := report.Values(v.Formula, frames)
+		values := analysis.Values(v.Formula, frames)
 		if slices.ContainsFunc(values, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }) {
 			return nil, d.mistake(v.Name, "this variable is not finite at every shot; leave it out with --features")
 		}

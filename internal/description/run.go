@@ -31,6 +31,8 @@ type Run struct {
 	Timestep      float64
 	// Molecular says that frames have atoms, and that times are in ps.
 	Molecular bool
+	// Dynamics are a model's, and nil for a molecule.
+	Dynamics *Dynamics
 	// Inputs names the numbers of a frame.
 	Inputs []string
 	// Variables are all that have a name: coordinates, [variables], and biased formulas.
@@ -41,6 +43,19 @@ type Run struct {
 
 // FrameTime is the time between frames.
 func (r *Run) FrameTime() float64 { return r.Timestep * float64(r.Protocol.Stride) }
+
+// RecordBytes is the size of the records that a folder keeps of so many cycles.
+func (r *Run) RecordBytes(cycles int) int64 {
+	return int64(r.Output.RecordsOf(cycles)) * int64(r.Layout.Size)
+}
+
+// Dynamics is what it takes to judge a model's time step.
+type Dynamics struct {
+	Potential     *formula.Formula
+	Start, Masses []float64
+	Friction      float64
+	Overdamped    bool
+}
 
 // Variable is a named function of a frame.
 type Variable struct {
@@ -55,8 +70,19 @@ type Variable struct {
 type Output struct {
 	// Profiles are the variables along which the free energy is estimated.
 	Profiles []*Variable
+	// Every is the cycles from one kept record to the next.
+	Every int
 	// PathsEvery is the cycles between two kept sets of paths; 0 keeps none.
 	PathsEvery int
 	// Checkpoint is the time between checkpoints.
 	Checkpoint time.Duration
 }
+
+// Keeps reports whether the folder gets the record of a cycle.
+func (o *Output) Keeps(cycle int) bool { return cycle%o.Every == 0 }
+
+// RecordsOf is how many the folder has after so many cycles.
+func (o *Output) RecordsOf(cycles int) int { return (cycles + o.Every - 1) / o.Every }
+
+// Thinned reports whether some records are not kept.
+func (o *Output) Thinned() bool { return o.Every > 1 }

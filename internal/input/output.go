@@ -13,20 +13,35 @@ const (
 )
 
 func (r *reader) readOutput(top table) {
-	t, out := top.table("output"), &r.sim.Output
-	t.allow("free_energy", "paths_every", "checkpoint_seconds")
-	out.PathsEvery = t.count("paths_every", r.defaults().pathsEvery, 0, description.MaxCycles)
-	out.Checkpoint = time.Duration(t.within("checkpoint_seconds", 30, 0, 1e6) * float64(time.Second))
+	t := top.table("output")
+	t.allow("free_energy", "every", "paths_every", "checkpoint_seconds")
+	r.sim.Output = description.Output{
+		Every:      t.count("every", 1, 1, description.MaxCycles),
+		PathsEvery: t.count("paths_every", r.defaults().pathsEvery, 0, description.MaxCycles),
+		Checkpoint: time.Duration(t.within("checkpoint_seconds", 30, 0, 1e6) * float64(time.Second)),
+		Profiles:   r.readProfiles(t),
+	}
+	if m := r.sim.Model; m != nil {
+		r.sim.Dynamics = &description.Dynamics{
+			Potential: m.Potential, Start: r.sim.Start.Inputs, Masses: m.Masses, Friction: m.Friction, Overdamped: m.Overdamped,
+		}
+	}
+}
+
+// readProfiles takes the biased variables by default, and then a few others.
+func (r *reader) readProfiles(t table) []*description.Variable {
 	if t.has("free_energy") {
-		if out.Profiles = each(t, "free_energy", table.variable); len(out.Profiles) > maxProfiles {
+		profiles := each(t, "free_energy", table.variable)
+		if len(profiles) > maxProfiles {
 			t.failf("free_energy", "there are more variables than the limit of %d", maxProfiles)
 		}
-		return
+		return profiles
 	}
-	out.Profiles = slices.DeleteFunc(slices.Clone(r.sim.Variables), func(v *description.Variable) bool { return v.Sigma == 0 })
+	profiles := slices.DeleteFunc(slices.Clone(r.sim.Variables), func(v *description.Variable) bool { return v.Sigma == 0 })
 	for _, v := range r.sim.Variables {
-		if v.Sigma == 0 && len(out.Profiles) < defaultProfiles {
-			out.Profiles = append(out.Profiles, v)
+		if v.Sigma == 0 && len(profiles) < defaultProfiles {
+			profiles = append(profiles, v)
 		}
 	}
+	return profiles
 }

@@ -67,9 +67,11 @@ type Layout struct {
 
 // NewLayout lays out the records of a protocol whose frames have the given number of inputs.
 func NewLayout(p *sampling.Protocol, inputs int) *Layout {
-	l, measure := &Layout{protocol: p, inputs: inputs, samplers: len(p.SamplerTables())}, &cursor{}
+	l := &Layout{protocol: p, inputs: inputs, samplers: len(p.SamplerTables())}
+	measure := &cursor{}
 	l.place(measure)
-	l.Fields, l.Size = measure.fields, measure.offset
+	l.Fields = measure.fields
+	l.Size = measure.offset
 	return l
 }
 

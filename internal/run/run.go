@@ -17,6 +17,8 @@ import (
 type StoppedError struct {
 	Cycles, Planned int
 	Cause           error
+	// SoFar has the results of those cycles. It is nil if there are none, or if they would take long to work out.
+	SoFar *analysis.Summary
 }
 
 func (e *StoppedError) Error() string {
@@ -34,17 +36,39 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 	}
 	// Mistakes that only building shows should leave no folder behind.
 	simulator, err := NewSimulator(ctx, sim, nil, options)
+	if stoppedBy(ctx, err) {
+		return nil, leaveUnbegun(sim, dir, context.Cause(ctx))
+	}
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Options: options, sim: simulator.Sim, simulator: simulator, cycles: sim.Cycles}
+	j := &job{Options: options, sim: simulator.Sim, simulator: simulator, cycles: sim.Cycles, latest: &store.Checkpoint{}}
 	if dir != "" {
 		if j.writer, err = store.Create(dir, &j.sim.Run, Version); err != nil {
 			return nil, err
 		}
 		defer func() { err = errors.Join(err, j.writer.Close()) }()
 	}
-	return j.run(ctx, &store.Checkpoint{})
+	return j.run(ctx)
+}
+
+// stoppedBy reports whether an error is no more than the context's end.
+func stoppedBy(ctx context.Context, err error) bool {
+	return ctx.Err() != nil && errors.Is(err, context.Cause(ctx))
+}
+
+// leaveUnbegun makes the folder of a run that was stopped while it was prepared, so that it can be resumed.
+func leaveUnbegun(sim *input.Simulation, dir string, cause error) error {
+	if dir != "" {
+		writer, err := store.Create(dir, &sim.Run, Version)
+		if err != nil {
+			return err
+		}
+		if err := writer.Close(); err != nil {
+			return err
+		}
+	}
+	return &StoppedError{Planned: sim.Cycles, Cause: cause}
 }
 
 // Resume goes on with a run until it has the given cycles; with 0, those last asked for.
@@ -65,6 +89,6 @@ func Resume(ctx context.Context, folder *Folder, cycles int, options Options) (_
 		return nil, &text.Error{File: writer.Dir, Key: "--cycles", Cause: fmt.Sprintf(
 			"this is the length of the whole run, which has %d cycles already; it must be from that to %d", from.Cycles(), description.MaxCycles)}
 	}
-	j := &job{Options: options, sim: folder.Sim, cycles: cycles, writer: writer}
-	return j.run(ctx, from)
+	j := &job{Options: options, sim: folder.Sim, cycles: cycles, writer: writer, latest: from}
+	return j.run(ctx)
 }

@@ -17,9 +17,14 @@ import (
 // Checkpoint is a state to go on from, and how much of the other files goes with it.
 // Its zero value is a run that has not begun.
 type Checkpoint struct {
-	State     *sampling.State
-	Chain     Chain
+	State *sampling.State
+	Chain Chain
+	// Tally has the sums over all cycles, in a run that does not keep every record.
+	Tally []byte
+
 	pathBytes int64
+	// kept is the hash of the records that the folder has.
+	kept Chain
 }
 
 // Cycles is how many are complete.
@@ -99,7 +104,34 @@ func (f *Folder) Checkpoint() (*Checkpoint, error) {
 		}
 		c.State.Paths = append(c.State.Paths, p.Path)
 	}
+	c.kept = c.Chain
+	if !f.Run.Output.Thinned() {
+		return c, nil
+	}
+	if err := c.readTally(r); err != nil {
+		return nil, f.damaged(checkpointFile, "the block of the sums: %v", err)
+	}
 	return c, nil
+}
+
+func (c *Checkpoint) writeTally(w io.Writer) error {
+	b := &block{}
+	b.putInts(int(c.kept))
+	b.content = append(b.content, c.Tally...)
+	return b.flush(w)
+}
+
+func (c *Checkpoint) readTally(r *blockReader) error {
+	b, err := r.next()
+	if err != nil {
+		return err
+	}
+	c.kept = Chain(b.takeInt())
+	c.Tally = b.content
+	if b.short || len(c.Tally) == 0 {
+		return errShape
+	}
+	return nil
 }
 
 func (f *Folder) readWalkersAndBiases(r *blockReader) (*Checkpoint, error) {
@@ -108,11 +140,16 @@ func (f *Folder) readWalkersAndBiases(r *blockReader) (*Checkpoint, error) {
 		return nil, err
 	}
 	p := f.Run.Protocol
-	state := &sampling.State{Cycles: b.takeInt(), Walkers: make([]sampling.Walker, len(p.WalkerTables()))}
-	c := &Checkpoint{State: state, Chain: Chain(b.takeInt()), pathBytes: int64(b.takeInt())}
+	state := &sampling.State{Walkers: make([]sampling.Walker, len(p.WalkerTables()))}
+	c := &Checkpoint{State: state}
+	state.Cycles = b.takeInt()
+	c.Chain = Chain(b.takeInt())
+	c.pathBytes = int64(b.takeInt())
 	for i := range state.Walkers {
 		w := &state.Walkers[i]
-		w.Inputs, w.Velocities, w.Atoms = takeCounted[float64](b), takeCounted[float64](b), takeCounted[float32](b)
+		w.Inputs = takeCounted[float64](b)
+		w.Velocities = takeCounted[float64](b)
+		w.Atoms = takeCounted[float32](b)
 		if n := len(w.Velocities); len(w.Inputs) != len(f.Run.Inputs) || n > 0 && n != len(w.Inputs) && n != len(w.Atoms) {
 			return nil, errShape
 		}
@@ -133,7 +170,8 @@ func (f *Folder) readWalkersAndBiases(r *blockReader) (*Checkpoint, error) {
 func readSnapshots(b *block, table sampling.WalkerTable) (snapshots []*bias.Bias, err error) {
 	for range table.Lag {
 		bindings := formula.Bindings{Parameters: takeCounted[float64](b), Table: takeCounted[float64](b)}
-		offset, snapshot := take[float64](b, 1), table.Bias
+		offset := take[float64](b, 1)
+		snapshot := table.Bias
 		if b.short {
 			return nil, errShape
 		}

@@ -51,7 +51,8 @@ func (w *Writer) fillAside() error {
 	}
 	w.Dir = aside
 	err := w.fill()
-	if w.Dir = dir; err == nil {
+	w.Dir = dir
+	if err == nil {
 		err = os.Rename(aside, dir)
 	}
 	if err != nil {
@@ -67,6 +68,11 @@ func (w *Writer) fill() error {
 	if _, err := os.Stat(w.path(manifestFile)); err == nil {
 		return &text.Error{File: w.Dir, Cause: "another run has just been made here"}
 	}
+	return w.writeInput()
+}
+
+// writeInput ends with the manifest, which vouches for the rest.
+func (w *Writer) writeInput() error {
 	files := map[string][]byte{inputFile: w.Run.Source.Text}
 	for name, stored := range w.manifest.Files {
 		files[stored] = w.Run.Files[name]
@@ -80,4 +86,17 @@ func (w *Writer) fill() error {
 		}
 	}
 	return w.writeManifest()
+}
+
+// CheckWritable makes a folder if there is none, and tries to put a file into it.
+func CheckWritable(dir string) error {
+	err := os.MkdirAll(dir, 0o777)
+	var trial *os.File
+	if err == nil {
+		trial, err = os.CreateTemp(dir, ".trial")
+	}
+	if err != nil {
+		return &text.Error{File: dir, Cause: fmt.Sprintf("cannot write into this folder: %v", errors.Unwrap(err))}
+	}
+	return errors.Join(trial.Close(), os.Remove(trial.Name()))
 }

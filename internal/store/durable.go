@@ -23,7 +23,8 @@ func replace(path string, write func(io.Writer) error) error {
 	if err = write(buffer); err == nil {
 		err = buffer.Flush()
 	}
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+	err = errors.Join(err, file.Sync(), file.Close())
+	if err == nil {
 		err = os.Rename(aside, path)
 	}
 	if err != nil {
@@ -91,7 +92,8 @@ type eagerFile struct {
 }
 
 func (f *eagerFile) Write(p []byte) (int, error) {
-	if f.pending += len(p); f.pending > 8<<20 {
+	f.pending += len(p)
+	if f.pending > 8<<20 {
 		f.pending = 0
 		startWriteback(f.File)
 	}

@@ -52,6 +52,7 @@ type manifest struct {
 	Channels  []string       `json:"channels"`
 	Moves     []string       `json:"moves"`
 	Outcomes  []string       `json:"outcomes"`
+	Every     int            `json:"record_every,omitempty"`
 	FrameTime float64        `json:"frame_time"`
 	Record    []record.Field `json:"record"`
 }
@@ -68,12 +69,18 @@ func (f *Folder) Cycles() int { return f.manifest.Cycles }
 
 func (f *Folder) path(name string) string { return filepath.Join(f.Dir, name) }
 
+func (f *Folder) has(name string) bool {
+	_, err := os.Stat(f.path(name))
+	return err == nil
+}
+
 func newManifest(sim *description.Run, version string) manifest {
 	m := manifest{
 		Format: description.Format, Version: version, Cycles: sim.Cycles, Overrides: append([]string{}, sim.Source.Overrides...),
 		Files: map[string]string{}, Fingerprint: sim.Source.Fingerprint(sim.Files),
 		Inputs: sim.Inputs, States: append([]string{}, sim.Protocol.States.Names...), Channels: sim.Protocol.ChannelNames(),
-		Moves: sampling.KindNames, Outcomes: sampling.OutcomeNames, FrameTime: sim.FrameTime(), Record: sim.Layout.Fields,
+		Moves: sampling.KindNames, Outcomes: sampling.OutcomeNames,
+		Every: sim.Output.Every, FrameTime: sim.FrameTime(), Record: sim.Layout.Fields,
 	}
 	for i, name := range slices.Sorted(maps.Keys(sim.Files)) {
 		m.Files[name] = fmt.Sprintf("%s/%d-%s", filesFolder, i, filepath.Base(name))
@@ -113,7 +120,7 @@ func Open(dir string, describe func(description.Source) (*description.Run, error
 
 func (f *Folder) readManifest() error {
 	content, err := text.ReadFile(f.path(manifestFile), 16<<20)
-	if _, noSweep := os.Stat(f.path(SweepFile)); err != nil && noSweep == nil {
+	if err != nil && f.has(SweepFile) {
 		return &text.Error{File: f.Dir, Cause: "this is a sweep; the same `spex sweep` command goes on with it, and writes its report"}
 	}
 	if errors.Is(err, fs.ErrNotExist) {

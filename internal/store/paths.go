@@ -42,16 +42,21 @@ func (f *Folder) readPath(r *blockReader) (KeptPath, error) {
 	if err != nil {
 		return KeptPath{}, err
 	}
-	p := KeptPath{Cycle: b.takeInt(), Sampler: b.takeInt(), Path: &sampling.Path{From: b.takeInt(), To: b.takeInt(), Channel: b.takeInt()}}
-	frames, inputs, velocities, atoms, atomVelocities := b.takeInt(), b.takeInt(), b.takeInt(), b.takeInt(), b.takeInt()
+	p := KeptPath{Path: &sampling.Path{}}
+	var frames, inputs, velocities, atoms, atomVelocities int
+	for _, field := range []*int{&p.Cycle, &p.Sampler, &p.From, &p.To, &p.Channel, &frames, &inputs, &velocities, &atoms, &atomVelocities} {
+		*field = b.takeInt()
+	}
 	peak := take[float64](b, 1)
 	if b.short || frames < 3 || inputs != len(f.Run.Inputs) || velocities != 0 && velocities != inputs ||
 		atoms < 0 || atomVelocities != 0 && atomVelocities != atoms || !f.Run.Protocol.Describes(p.From, p.To, p.Channel) {
 		return p, errShape
 	}
 	p.Peak = float32(peak[0])
-	p.Columns, p.Velocities = takeRows[float64](b, inputs, frames), takeRows[float64](b, velocities, frames)
-	p.Atoms, p.AtomVelocities = takeRows[float32](b, frames, atoms), takeRows[float32](b, frames, atomVelocities)
+	p.Columns = takeRows[float64](b, inputs, frames)
+	p.Velocities = takeRows[float64](b, velocities, frames)
+	p.Atoms = takeRows[float32](b, frames, atoms)
+	p.AtomVelocities = takeRows[float32](b, frames, atomVelocities)
 	if !b.exhausted() {
 		return p, errShape
 	}

@@ -22,7 +22,7 @@ func (w *Writer) SaveSystem(system *molecule.System) error {
 // System is nil if the run has not got as far as building one.
 func (f *Folder) System() (*molecule.System, error) {
 	file, err := os.Open(f.path(systemFile))
-	if _, unbegun := os.Stat(f.path(checkpointFile)); errors.Is(err, fs.ErrNotExist) && unbegun != nil {
+	if errors.Is(err, fs.ErrNotExist) && !f.has(checkpointFile) {
 		return nil, nil
 	}
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"syscall"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/sampling"
@@ -22,6 +23,8 @@ type Writer struct {
 	locked        *os.File
 	cycles, paths *journal
 	block         block
+	// kept is the hash of the records in cycles.
+	kept Chain
 }
 
 // Reopen locks the run for writing.
@@ -60,11 +63,15 @@ func Lock(dir string) (file *os.File, unguarded bool, err error) {
 // Continue makes the run one of the given length, and readies it for the cycle after a checkpoint.
 func (w *Writer) Continue(from *Checkpoint, cycles int) (err error) {
 	defer func() { err = explain(err) }()
-	if w.cycles, err = openJournal(w.path(cyclesFile), int64(from.Cycles())*int64(w.Run.Layout.Size)); err != nil {
+	w.kept = from.kept
+	if w.cycles, err = openJournal(w.path(cyclesFile), w.Run.RecordBytes(from.Cycles())); err != nil {
 		return err
 	}
-	if w.paths, err = openJournal(w.path(pathsFile), from.pathBytes); err != nil || cycles == w.Cycles() {
+	if w.paths, err = openJournal(w.path(pathsFile), from.pathBytes); err != nil {
 		return err
+	}
+	if cycles == w.Cycles() {
+		return nil
 	}
 	if err := os.Remove(w.path(summaryFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -73,10 +80,24 @@ func (w *Writer) Continue(from *Checkpoint, cycles int) (err error) {
 	return w.writeManifest()
 }
 
-// Append adds a cycle, and from time to time the paths held after it.
+// Complete takes in the overrides that preparing a run has added, such as its placed interfaces.
+// It is for a run that has no checkpoint yet.
+func (w *Writer) Complete(sim *description.Run) error {
+	completed := newManifest(sim, w.manifest.Version)
+	completed.Format = w.manifest.Format
+	completed.Cycles = w.manifest.Cycles
+	w.manifest = completed
+	w.Run = sim
+	return w.writeInput()
+}
+
+// Append adds a cycle's record and the paths held after it, each as often as the input asks.
 func (w *Writer) Append(r *record.Record, after *sampling.State) error {
-	if _, err := w.cycles.Write(r.Bytes); err != nil {
-		return explain(err)
+	if w.Run.Output.Keeps(int(*r.Cycle)) {
+		w.kept.Add(r)
+		if _, err := w.cycles.Write(r.Bytes); err != nil {
+			return explain(err)
+		}
 	}
 	if every := w.Run.Output.PathsEvery; every == 0 || after.Cycles%every != 0 {
 		return nil
@@ -84,21 +105,21 @@ func (w *Writer) Append(r *record.Record, after *sampling.State) error {
 	return explain(writePaths(w.paths, &w.block, after))
 }
 
-// Save makes all cycles so far last. The state is that after the last one appended.
-func (w *Writer) Save(state *sampling.State, chain Chain) error {
+// Save makes all cycles so far last. The checkpoint is that after the last one appended.
+func (w *Writer) Save(c *Checkpoint) error {
 	for _, j := range []*journal{w.cycles, w.paths} {
 		if err := j.sync(); err != nil {
 			return explain(err)
 		}
 	}
+	c.pathBytes = w.paths.size
+	c.kept = w.kept
 	return explain(replace(w.path(checkpointFile), func(out io.Writer) error {
-		return writeCheckpoint(out, w.Saved(state, chain))
+		if err := writeCheckpoint(out, c); err != nil || c.Tally == nil {
+			return err
+		}
+		return c.writeTally(out)
 	}))
-}
-
-// Saved is the checkpoint that Save has just written.
-func (w *Writer) Saved(state *sampling.State, chain Chain) *Checkpoint {
-	return &Checkpoint{State: state, Chain: chain, pathBytes: w.paths.size}
 }
 
 // SaveSummary writes summary.json.

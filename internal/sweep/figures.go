@@ -14,10 +14,13 @@ import (
 type Results struct {
 	Names  []string
 	Values map[string]analysis.Estimate
+	// Doubts has a sentence for each figure that is not to be trusted.
+	Doubts map[string]string
 }
 
 func (r *Results) add(name string, e analysis.Estimate) {
-	r.Names, r.Values[name] = append(r.Names, name), e
+	r.Names = append(r.Names, name)
+	r.Values[name] = e
 }
 
 // Get is NaN for a figure that the setting does not have.
@@ -57,7 +60,8 @@ func average(values []float64) analysis.Estimate {
 // jackknife leaves out one group of repeats after the other.
 func jackknife(repeats []*repeat, of func([]*repeat) float64) analysis.Estimate {
 	const mostGroups = 20
-	n, e := min(len(repeats), mostGroups), analysis.Estimate{Value: of(repeats), Error: math.NaN()}
+	n := min(len(repeats), mostGroups)
+	e := analysis.Estimate{Value: of(repeats), Error: math.NaN()}
 	var values []float64
 	for group := 0; group < n && n > 1; group++ {
 		values = append(values, of(slices.Concat(repeats[:group*len(repeats)/n], repeats[(group+1)*len(repeats)/n:])))
@@ -109,12 +113,14 @@ func (o observable) samples(repeats []*repeat) float64 {
 }
 
 func summarize(sim *input.Simulation, repeats []*repeat) *Results {
-	results := &Results{Values: map[string]analysis.Estimate{}}
+	results := &Results{Values: map[string]analysis.Estimate{}, Doubts: map[string]string{}}
 	if len(repeats) == 0 {
 		return results
 	}
 	for _, f := range repeats[0].Figures {
-		if results.add(f.Name, average(valuesOf(repeats, f.Name))); len(repeats) == 1 {
+		results.add(f.Name, average(valuesOf(repeats, f.Name)))
+		results.Doubts[f.Name] = doubtOf(repeats, f.Name)
+		if len(repeats) == 1 {
 			results.Values[f.Name] = repeats[0].figure(f.Name)
 		}
 	}
@@ -122,6 +128,7 @@ func summarize(sim *input.Simulation, repeats []*repeat) *Results {
 		if !slices.Contains(results.Names, o.figure) {
 			continue
 		}
+		derived := len(results.Names)
 		if o.alongPaths {
 			results.add("autocorrelation_time."+o.name, jackknife(repeats, func(some []*repeat) float64 {
 				return mean(known(some, func(r *repeat) float64 { return float64(r.Paths) })) / o.samples(some)
@@ -131,6 +138,9 @@ func summarize(sim *input.Simulation, repeats []*repeat) *Results {
 			results.add("samples_per_"+cost[0]+"."+o.name, jackknife(repeats, func(some []*repeat) float64 {
 				return o.samples(some) / mean(valuesOf(some, cost[1]))
 			}))
+		}
+		for _, name := range results.Names[derived:] {
+			results.Doubts[name] = results.Doubts[o.figure]
 		}
 	}
 	if len(sim.Protocol.Walkers) > 0 {

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/store"
 )
@@ -33,9 +35,21 @@ type journal struct {
 	done [][]*repeat
 }
 
+// FormatOf is that of the sweep in a folder, or 0 if there is none. It goes into the input's source,
+// so that the sweep goes on as it began.
+func FormatOf(dir string) (int, error) {
+	var m manifest
+	content, _ := os.ReadFile(filepath.Join(dir, store.SweepFile))
+	_ = json.Unmarshal(content, &m) // claim refuses one that cannot be read
+	if m.Format > description.Format {
+		return 0, &text.Error{File: dir, Cause: fmt.Sprintf("this sweep has format %d, and needs a newer spex than this one", m.Format)}
+	}
+	return m.Format, nil
+}
+
 // openJournal makes a sweep's folder, or goes on with one of the same grid.
 func openJournal(dir string, g *Grid) (_ *journal, err error) {
-	m := manifest{Format: 1, Keys: g.Keys}
+	m := manifest{Format: cmp.Or(g.Settings[0].Sim.Source.Format, description.Format), Keys: g.Keys}
 	for _, s := range g.Settings {
 		m.Fingerprints = append(m.Fingerprints, s.Sim.Source.Fingerprint(s.Sim.Files))
 	}
@@ -94,7 +108,8 @@ func (j *journal) read() error {
 		if !bytes.Equal(seal(body), line) || json.Unmarshal(body, r) != nil || uint(r.Setting) >= uint(len(j.done)) || r.Repeat != len(j.done[r.Setting]) {
 			break
 		}
-		j.done[r.Setting], sound = append(j.done[r.Setting], r), sound+len(line)
+		j.done[r.Setting] = append(j.done[r.Setting], r)
+		sound += len(line)
 	}
 	return j.file.Truncate(int64(sound))
 }
@@ -106,7 +121,8 @@ func (j *journal) append(repeats []*repeat) error {
 		if err != nil {
 			return err
 		}
-		lines, j.done[r.Setting] = append(lines, seal(body)...), append(j.done[r.Setting], r)
+		lines = append(lines, seal(body)...)
+		j.done[r.Setting] = append(j.done[r.Setting], r)
 	}
 	_, err := j.file.Write(lines)
 	return errors.Join(err, j.file.Sync())

@@ -21,14 +21,29 @@ func (o *Outcome) Table(title string, figures ...string) page.Table {
 	for _, name := range figures {
 		t.Head = append(t.Head, inWords(name))
 	}
+	_, numbers := o.doubts()
 	for n, setting := range o.Settings {
 		row := append(slices.Clone(setting.Values), strconv.Itoa(len(o.repeats[n])))
 		for _, name := range figures {
-			row = append(row, o.Results[n].Get(name).String())
+			cell := o.Results[n].Get(name).String()
+			if sentence := o.Results[n].Doubts[name]; sentence != "" {
+				cell = page.InDoubt(cell, numbers[o.about(n, sentence)])
+			}
+			row = append(row, cell)
 		}
 		t.Rows = append(t.Rows, row)
 	}
 	return t
+}
+
+// OfWalkers names the first few rates and free energies.
+func (o *Outcome) OfWalkers() []string {
+	const most = 4
+	names := slices.DeleteFunc(o.columns(), func(name string) bool {
+		kind, _, _ := strings.Cut(name, ".")
+		return kind != "rates" && kind != "state_free_energy" || o.Results[0].Get(name).Error == 0
+	})
+	return names[:min(len(names), most)]
 }
 
 func inWords(figure string) string {
@@ -42,12 +57,14 @@ func (o *Outcome) page() page.Page {
 	for _, name := range o.columns() {
 		switch kind, _, _ := strings.Cut(name, "."); {
 		case strings.HasPrefix(kind, "samples_per") || kind == "autocorrelation_time" || kind == "walker_switch_time" || kind == "channel_switches":
-			efficiency, efficiencyCharts = append(efficiency, name), append(efficiencyCharts, o.Chart(name))
+			efficiency = append(efficiency, name)
+			efficiencyCharts = append(efficiencyCharts, o.Chart(name))
 		case len(results) < mostCharts && slices.ContainsFunc(o.Results, func(r *Results) bool { return r.Get(name).Error != 0 }):
-			results, resultCharts = append(results, name), append(resultCharts, o.Chart(name))
+			results = append(results, name)
+			resultCharts = append(resultCharts, o.Chart(name))
 		}
 	}
-	var warnings []string
+	warnings := o.Warnings()
 	if all := len(o.Settings) * o.Repeats; o.Done < all {
 		warnings = append(warnings, fmt.Sprintf("only %d of %d repeats are done; the same command goes on with the rest", o.Done, all))
 	}
@@ -70,10 +87,11 @@ func (o *Outcome) axisKey() int {
 		values := map[float64]bool{}
 		for _, setting := range o.Settings {
 			x, err := strconv.ParseFloat(setting.Values[key], 64)
-			if values[x] = true; err != nil {
+			if err != nil {
 				clear(values)
 				break
 			}
+			values[x] = true
 		}
 		if len(values) > most {
 			best, most = key, len(values)
@@ -88,21 +106,28 @@ func (o *Outcome) Chart(name string) chart.Chart {
 	c := chart.Chart{Title: inWords(name), X: chart.Axis{Label: "row of the table"}, Y: chart.Axis{Label: o.axisLabel(name)}}
 	var xs, ys []float64
 	for n, setting := range o.Settings {
-		x, series := float64(n+1), chart.Series{Name: o.name(n), Style: chart.JoinedMarkers}
+		x := float64(n + 1)
+		series := chart.Series{Name: o.name(n), Style: chart.JoinedMarkers}
 		if key >= 0 {
 			x, _ = strconv.ParseFloat(setting.Values[key], 64)
-			c.X.Label, series.Name = o.Keys[key], strings.Join(slices.Delete(o.assignments(n), key, key+1), ", ")
+			c.X.Label = o.Keys[key]
+			series.Name = strings.Join(slices.Delete(o.assignments(n), key, key+1), ", ")
 		}
 		i := slices.IndexFunc(c.Series, func(s chart.Series) bool { return s.Name == series.Name })
 		if i < 0 {
-			i, c.Series = len(c.Series), append(c.Series, series)
+			i = len(c.Series)
+			c.Series = append(c.Series, series)
 		}
 		if e := o.Results[n].Get(name); finite(e.Value) {
 			c.Series[i].AddEstimate(x, e.Value, e.Error)
 			xs, ys = append(xs, x), append(ys, e.Value)
 		}
 	}
-	c.X.Log, c.Y.Log = key >= 0 && spansDecades(xs), spansDecades(ys)
+	c.X.Log = key >= 0 && spansDecades(xs)
+	c.Y.Log = spansDecades(ys)
+	if slices.ContainsFunc(o.Results, func(r *Results) bool { return r.Doubts[name] != "" }) {
+		c.Note = "Some of these points are in doubt; the tables say which."
+	}
 	return c
 }
 
@@ -140,12 +165,14 @@ func (o *Outcome) courseCharts() []chart.Chart {
 		Note: "Runs that are all stuck in one channel do not scatter, so look at the switches too.",
 	}
 	for n := 0; n < len(o.Settings); n += int(math.Ceil(float64(len(o.Settings)) / mostLines)) {
-		counts, spread := chart.Series{Name: o.name(n)}, chart.Series{Name: o.name(n)}
+		counts := chart.Series{Name: o.name(n)}
+		spread := chart.Series{Name: o.name(n)}
 		for _, s := range course(o.Settings[n].Sim, o.repeats[n]) {
 			counts.AddEstimate(float64(s.cycles), s.switches.Value, s.switches.Error)
 			spread.Add(float64(s.cycles), s.scatter)
 		}
-		switches.Series, scatter.Series = append(switches.Series, counts), append(scatter.Series, spread)
+		switches.Series = append(switches.Series, counts)
+		scatter.Series = append(scatter.Series, spread)
 	}
 	return []chart.Chart{switches, scatter}
 }

@@ -49,7 +49,8 @@ func Run(ctx context.Context, g *Grid, dir string, options run.Options) (_ *Outc
 	}
 	defer func() { err = errors.Join(err, s.journal.close()) }()
 	for n, setting := range g.Settings {
-		s.done, s.total = s.done+min(len(s.journal.done[n]), g.Repeats)*setting.Sim.Cycles, s.total+g.Repeats*setting.Sim.Cycles
+		s.done += min(len(s.journal.done[n]), g.Repeats) * setting.Sim.Cycles
+		s.total += g.Repeats * setting.Sim.Cycles
 	}
 	if s.listener, err = options.OpenListener(dir); err != nil {
 		return nil, err
@@ -64,11 +65,14 @@ func Run(ctx context.Context, g *Grid, dir string, options run.Options) (_ *Outc
 	}
 	o := &Outcome{Grid: g}
 	if cause := context.Cause(ctx); cause != nil && errors.Is(err, cause) {
-		o.Stop, err = cause, nil
+		o.Stop = cause
+		err = nil
 	}
 	for n, repeats := range s.journal.done {
 		repeats = repeats[:min(len(repeats), g.Repeats)]
-		o.Done, o.repeats, o.Results = o.Done+len(repeats), append(o.repeats, repeats), append(o.Results, summarize(g.Settings[n].Sim, repeats))
+		o.Done += len(repeats)
+		o.repeats = append(o.repeats, repeats)
+		o.Results = append(o.Results, summarize(g.Settings[n].Sim, repeats))
 	}
 	return o, errors.Join(err, o.write(dir))
 }
@@ -99,7 +103,8 @@ func (s *sweeper) runSetting(ctx context.Context, setting int) (err error) {
 // batchSize is enough repeats to keep the engines full. An interruption loses one batch, so long
 // runs get smaller ones.
 func batchSize(simulator *run.Simulator) int {
-	p, chainsPerEngine := simulator.Sim.Protocol, 8
+	p := simulator.Sim.Protocol
+	chainsPerEngine := 8
 	if simulator.Sim.Model != nil {
 		chainsPerEngine = min(max(1_000_000/simulator.Sim.Cycles, 128), 384)
 	}
@@ -111,17 +116,21 @@ func batchSize(simulator *run.Simulator) int {
 }
 
 func (s *sweeper) runBatch(ctx context.Context, simulator *run.Simulator, setting, count int) error {
-	start, watch := cpuSeconds(simulator), sampling.NewStateWatch(&simulator.Sim.Protocol.System)
-	runs, watchers := make([]actors.Run, count), make([]*watcher, count)
+	start := cpuSeconds(simulator)
+	watch := sampling.NewStateWatch(&simulator.Sim.Protocol.System)
+	runs := make([]actors.Run, count)
+	watchers := make([]*watcher, count)
 	var beginnings errgroup.Group
 	for i := range runs {
 		number := len(s.journal.done[setting]) + i
 		sim := simulator.Sim.WithSeed(simulator.Sim.Seed + int64(number))
 		sim.Output.Profiles = nil
 		w := newWatcher(sim, watch)
-		w.repeat.Setting, w.repeat.Repeat, watchers[i] = setting, number, w
+		w.repeat = repeat{Setting: setting, Repeat: number}
+		watchers[i] = w
 		runs[i] = actors.Run{Protocol: sim.Protocol, Layout: sim.Layout, Cycles: sim.Cycles, Watches: w.watches, Sink: func(r *record.Record, after *sampling.State) error {
-			if w.take(r, after); i == 0 {
+			w.take(r, after)
+			if i == 0 {
 				s.progress(count)
 			}
 			return nil
@@ -137,10 +146,15 @@ func (s *sweeper) runBatch(ctx context.Context, simulator *run.Simulator, settin
 	if _, err := simulator.Pool.Run(ctx, runs...); err != nil {
 		return err
 	}
-	repeats, each := make([]*repeat, count), (cpuSeconds(simulator)-start)/float64(count)
-	for i, w := range watchers {
-		finished := *w.finish(each) // a copy, so that the tally can be freed
-		repeats[i] = &finished
+	each := (cpuSeconds(simulator) - start) / float64(count)
+	tell := s.options.News()
+	var repeats []*repeat
+	for _, w := range watchers {
+		finished, err := w.finish(ctx, each, tell)
+		if err != nil {
+			return errors.Join(err, s.journal.append(repeats))
+		}
+		repeats = append(repeats, finished)
 	}
 	return s.journal.append(repeats)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spex/spex/internal/formats/csvfile"
 	"github.com/spex/spex/internal/store"
@@ -54,20 +55,24 @@ func writeResults(w *csvfile.Writer, columns []string, results *Results) *csvfil
 	return w
 }
 
+func doubtCell(results *Results) string { return strings.Join(results.doubted(), " ") }
+
 func (o *Outcome) writeSettings(w *csvfile.Writer) {
 	columns := o.columns()
-	writeHeader(w.Text(o.Keys...), columns).Text("repeats").End()
+	writeHeader(w.Text(o.Keys...), columns).Text("repeats", "doubts").End()
 	for n, setting := range o.Settings {
-		writeResults(w.Text(setting.Values...), columns, o.Results[n]).Whole(len(o.repeats[n])).End()
+		writeResults(w.Text(setting.Values...), columns, o.Results[n]).Whole(len(o.repeats[n])).Text(doubtCell(o.Results[n])).End()
 	}
 }
 
 func (o *Outcome) writeRepeats(w *csvfile.Writer) {
 	columns := o.columns()
-	writeHeader(w.Text(o.Keys...).Text("repeat", "repeat_seed"), columns).End()
+	writeHeader(w.Text(o.Keys...).Text("repeat", "repeat_seed"), columns).Text("doubts").End()
 	for n, setting := range o.Settings {
 		for _, r := range o.repeats[n] {
-			writeResults(w.Text(setting.Values...).Whole(r.Repeat, int(setting.Sim.Seed)+r.Repeat), columns, summarize(setting.Sim, []*repeat{r})).End()
+			results := summarize(setting.Sim, []*repeat{r})
+			w.Text(setting.Values...).Whole(r.Repeat, int(setting.Sim.Seed)+r.Repeat)
+			writeResults(w, columns, results).Text(doubtCell(results)).End()
 		}
 	}
 }

@@ -44,6 +44,26 @@ func (t *Table) Add(cells ...any) {
 	t.Rows = append(t.Rows, row)
 }
 
+const doubtMark = " IN DOUBT "
+
+// InDoubt marks a figure, or a chart's title, with the number of its warning.
+func InDoubt(figure string, warning int) string {
+	return fmt.Sprintf("%s %s[%d]", figure, doubtMark, warning)
+}
+
+// Numbered is a warning that figures in doubt refer to.
+func Numbered(sentence string, warning int) string { return fmt.Sprintf("[%d] %s", warning, sentence) }
+
+// markedText is a text, and its mark of doubt if it has one.
+type markedText struct{ Text, Mark string }
+
+func splitMark(text string) markedText {
+	if i := strings.LastIndex(text, " "+doubtMark); i >= 0 {
+		return markedText{text[:i], strings.TrimSpace(text[i:])}
+	}
+	return markedText{Text: text}
+}
+
 //go:embed page.html
 var layout string
 
@@ -60,11 +80,12 @@ func (p Page) HTML() ([]byte, error) {
 	p.Sections = slices.DeleteFunc(p.Sections, func(s Section) bool { return len(s.Warnings)+len(s.Tables)+len(s.Charts) == 0 })
 	unsafeInName := regexp.MustCompile(`[^\pL\d]+`)
 	t, err := template.New("").Funcs(template.FuncMap{
-		"svg":   func(c chart.Chart) template.URL { return dataURL("image/svg+xml", chart.SVG(1, c)) },
-		"csv":   func(c chart.Chart) template.URL { return dataURL("text/csv", c.CSV()) },
-		"parts": func(key string) []string { return strings.SplitAfter(key, ".") },
+		"svg":    func(c chart.Chart) template.URL { return dataURL("image/svg+xml", chart.SVG(1, c)) },
+		"csv":    func(c chart.Chart) template.URL { return dataURL("text/csv", c.CSV()) },
+		"marked": splitMark,
+		"parts":  func(key string) []string { return strings.SplitAfter(key, ".") },
 		"slug": func(s string) string {
-			return strings.Trim(unsafeInName.ReplaceAllString(strings.ToLower(s), "-"), "-")
+			return strings.Trim(unsafeInName.ReplaceAllString(strings.ToLower(splitMark(s).Text), "-"), "-")
 		},
 	}).Parse(layout)
 	if err != nil {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -11,87 +12,151 @@ import (
 	"github.com/spex/spex/internal/view/page"
 )
 
+// answers is a table of a summary's figures, with those in doubt marked.
+type answers struct {
+	page.Table
+	summary *analysis.Summary
+}
+
+func newAnswers(s *analysis.Summary, title string) *answers {
+	return &answers{page.Table{Title: title}, s}
+}
+
+// marked is a figure as text, with the number of the warning that doubts it.
+func marked(s *analysis.Summary, path string, figure any) string {
+	if sentence := s.Doubts[path]; sentence != "" {
+		return page.InDoubt(fmt.Sprint(figure), slices.Index(s.Warnings, sentence)+1)
+	}
+	return fmt.Sprint(figure)
+}
+
+// Warnings are a summary's, with the numbers that figures in doubt refer to.
+func Warnings(s *analysis.Summary) (warnings []string) {
+	doubts := slices.Collect(maps.Values(s.Doubts))
+	for i, sentence := range s.Warnings {
+		if slices.Contains(doubts, sentence) {
+			sentence = page.Numbered(sentence, i+1)
+		}
+		warnings = append(warnings, sentence)
+	}
+	return warnings
+}
+
+func (a *answers) add(name, path string, figure any) { a.Add(name, marked(a.summary, path, figure)) }
+
+// addAll takes the entries of a field of the summary.
+func (a *answers) addAll(prefix, field string, estimates map[string]analysis.Estimate) {
+	for _, name := range slices.Sorted(maps.Keys(estimates)) {
+		a.add(prefix+name, field+"."+name, estimates[name])
+	}
+}
+
+func (a *answers) addKnown(name string, e analysis.Estimate) {
+	if !math.IsNaN(e.Value) {
+		a.Add(name, e)
+	}
+}
+
 // Answers are the results of a run, for the page and for the terminal.
 func Answers(sim *description.Run, s *analysis.Summary) (tables []page.Table) {
-	for i := range s.Samplers {
-		tables = append(tables, samplerAnswers(sim, &s.Samplers[i], fmt.Sprint("Paths of samplers.", i)))
+	for n := range s.Samplers {
+		tables = append(tables, samplerAnswers(sim, s, n))
 	}
-	rates, energies := page.Table{Title: withUnit("Rates from exchange shots", rateUnit(sim))}, page.Table{Title: "Free energy (kT)"}
-	addEstimates(&rates, "", s.Rates)
-	addEstimates(&energies, "state ", s.States)
-	if s.MBAR != nil && !maps.Equal(s.MBAR.States, s.States) {
-		addEstimates(&energies, "by MBAR, state ", s.MBAR.States)
-	}
-	for _, v := range sim.Output.Profiles {
-		if height, found := barrier(s.FreeEnergy[v.Name], v.Period); found {
-			energies.Add("barrier along "+v.Name, height)
-		}
-	}
-	return slices.DeleteFunc(append(tables, rates, energies), func(t page.Table) bool { return t.Rows == nil })
+	rates := newAnswers(s, withUnit("Rates from exchange shots", rateUnit(sim)))
+	rates.addAll("", "rates", s.Rates)
+	tables = append(tables, rates.Table, freeEnergyAnswers(sim, s))
+	return slices.DeleteFunc(tables, func(t page.Table) bool { return t.Rows == nil })
 }
 
-func samplerAnswers(sim *description.Run, s *analysis.SamplerSummary, title string) page.Table {
-	t := page.Table{Title: title}
-	addKnown := func(name string, e analysis.Estimate) {
-		if !math.IsNaN(e.Value) {
-			t.Add(name, e)
+func freeEnergyAnswers(sim *description.Run, s *analysis.Summary) page.Table {
+	a := newAnswers(s, "Free energy (kT)")
+	a.addAll("state ", "state_free_energy", s.States)
+	if s.MBAR != nil && fmt.Sprint(s.MBAR.States) != fmt.Sprint(s.States) {
+		a.addAll("by MBAR, state ", "mbar.state_free_energy", s.MBAR.States)
+	}
+	a.addAll("whole basin of ", "basin_free_energy", s.Basins)
+	for _, v := range sim.Output.Profiles {
+		path := "free_energy." + v.Name
+		barrier, found := analysis.FindBarrier(s.FreeEnergy[v.Name], v.Period)
+		if found {
+			a.add("barrier along "+v.Name, path, describeBarrier(barrier))
+		} else if s.Doubts[path] != "" {
+			a.add("along "+v.Name, path, "no barrier seen")
 		}
 	}
-	t.Add(withUnit("path time", timeUnit(sim)), s.PathTime)
+	return a.Table
+}
+
+func describeBarrier(b analysis.Barrier) string {
+	height := fmt.Sprintf("%v at %.3g", analysis.Estimate{Value: b.Value, Error: b.Error}, b.At)
+	if b.Unreached {
+		return "over " + height
+	}
+	return height
+}
+
+func samplerAnswers(sim *description.Run, summary *analysis.Summary, n int) page.Table {
+	s := &summary.Samplers[n]
+	table := fmt.Sprint("samplers.", n)
+	a := newAnswers(summary, "Paths of "+table)
+	a.add(withUnit("path time", timeUnit(sim)), table+".path_time", s.PathTime)
 	if len(s.Transitions) > 1 {
-		addEstimates(&t, "transition ", s.Transitions)
+		a.addAll("transition ", table+".transitions", s.Transitions)
 	}
 	for _, name := range sim.Protocol.ChannelNames() {
-		t.Add("channel "+name, s.Channels[name])
+		a.add("channel "+name, table+".channels."+name, s.Channels[name])
 	}
 	if len(s.Channels) > 1 {
-		t.Add("channel switches", fmt.Sprintf("%.1f for each sampler", s.ChannelSwitches))
+		a.Add("channel switches", fmt.Sprintf("%.1f for each sampler", s.ChannelSwitches))
 	}
-	addKnown("shooting acceptance", s.ShootingAcceptance)
-	addKnown("exchange acceptance", s.ExchangeAcceptance)
+	a.addKnown("shooting acceptance", s.ShootingAcceptance)
+	a.addKnown("exchange acceptance", s.ExchangeAcceptance)
 	for walkers := 0; len(s.PairAcceptance) > 1 && walkers < len(s.PairAcceptance); walkers++ {
-		addKnown(fmt.Sprint("… with walkers.", walkers), s.PairAcceptance[walkers])
+		a.addKnown(fmt.Sprint("… with walkers.", walkers), s.PairAcceptance[walkers])
 	}
 	if s.SwapAcceptance != (analysis.Estimate{}) {
-		t.Add("swap acceptance", s.SwapAcceptance)
+		a.Add("swap acceptance", s.SwapAcceptance)
 	}
 	if s.Rates != nil {
-		t.Add(withUnit("flux", rateUnit(sim)), s.Flux)
-		t.Add("crossing probability", s.CrossingProbability)
-		addEstimates(&t, withUnit("rate", rateUnit(sim))+" ", s.Rates)
+		a.add(withUnit("flux", rateUnit(sim)), table+".flux", s.Flux)
+		a.add("crossing probability", table+".crossing_probability", s.CrossingProbability)
+		a.addAll(withUnit("rate", rateUnit(sim))+" ", table+".rates", s.Rates)
 	}
-	return t
-}
-
-func addEstimates(t *page.Table, prefix string, estimates map[string]analysis.Estimate) {
-	for _, name := range slices.Sorted(maps.Keys(estimates)) {
-		t.Add(prefix+name, estimates[name])
-	}
+	return a.Table
 }
 
 // rateMatrices has one for the exchange shots, and one for all tables of TIS.
 func rateMatrices(sim *description.Run, s *analysis.Summary) (tables []page.Table) {
-	states, ofTIS := sim.Protocol.States.Names, map[string]analysis.Estimate{}
-	for _, samplers := range slices.Backward(s.Samplers) {
-		maps.Copy(ofTIS, samplers.Rates)
+	note := func(cells map[string]string, field string, rates map[string]analysis.Estimate) {
+		for pair, rate := range rates {
+			cells[pair] = marked(s, field+"."+pair, rate)
+		}
 	}
-	for i, rates := range []map[string]analysis.Estimate{s.Rates, ofTIS} {
-		t := page.Table{Title: withUnit([]string{"From exchange shots", "From TIS"}[i], rateUnit(sim)), Head: []string{""}}
-		for _, from := range states {
-			row := []any{"from " + from}
-			for _, to := range states {
-				if rate, known := rates[from+"->"+to]; known {
-					row = append(row, rate)
-				} else {
-					row = append(row, "–")
-				}
-			}
-			t.Head = append(t.Head, "to "+from)
-			t.Add(row...)
-		}
-		if len(rates) > 0 {
-			tables = append(tables, t)
-		}
+	ofShots := map[string]string{}
+	note(ofShots, "rates", s.Rates)
+	if len(ofShots) > 0 {
+		tables = append(tables, rateMatrix(sim, "From exchange shots", ofShots))
+	}
+	ofTIS := map[string]string{}
+	for n, samplers := range slices.Backward(s.Samplers) {
+		note(ofTIS, fmt.Sprintf("samplers.%d.rates", n), samplers.Rates)
+	}
+	if len(ofTIS) > 0 {
+		tables = append(tables, rateMatrix(sim, "From TIS", ofTIS))
 	}
 	return tables
+}
+
+func rateMatrix(sim *description.Run, title string, cells map[string]string) page.Table {
+	t := page.Table{Title: withUnit(title, rateUnit(sim)), Head: []string{""}}
+	states := sim.Protocol.States.Names
+	for _, from := range states {
+		t.Head = append(t.Head, "to "+from)
+		row := []string{"from " + from}
+		for _, to := range states {
+			row = append(row, cmp.Or(cells[from+"->"+to], "–"))
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
 }

@@ -29,7 +29,8 @@ func (r *Run) crossingCharts() (charts []chart.Chart) {
 			Title: fmt.Sprintf("Crossing probability of samplers.%d", n), X: order, Y: chart.Axis{Label: "probability", Log: true},
 			Note: "Of getting from the first interface to each value. The dashed line is that of reaching another state.",
 		}
-		summary, sign := &r.Summary.Samplers[n], math.Copysign(1, set.Interfaces[1]-set.Interfaces[0])
+		summary := &r.Summary.Samplers[n]
+		sign := math.Copysign(1, set.Interfaces[1]-set.Interfaces[0])
 		for i, at := range set.Interfaces {
 			curve := survival(r.Survey.Tables[n].Held[1+set.FirstInterface()+i], at, sign)
 			each.Series = append(each.Series, curve)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/view/chart"
 	"github.com/spex/spex/physics/formula"
@@ -19,7 +20,7 @@ func (r *Run) freeEnergyCharts() (charts []chart.Chart) {
 	variables := r.Sim.Output.Profiles
 	for _, v := range variables[:min(len(variables), 2*mostCharts)] {
 		c := chart.Chart{
-			Title: "Free energy along " + v.Name, X: chart.Axis{Label: Label(v)}, Y: chart.Axis{Label: freeEnergyLabel},
+			Title: marked(r.Summary, "free_energy."+v.Name, "Free energy along "+v.Name), X: chart.Axis{Label: Label(v)}, Y: chart.Axis{Label: freeEnergyLabel},
 			Note: "It has converged if the curves from early parts of the run lie on the whole run's.",
 			Series: []chart.Series{
 				{Name: "whole run"}, // takes the first colour, and is drawn last
@@ -37,7 +38,7 @@ func (r *Run) freeEnergyCharts() (charts []chart.Chart) {
 			charts = append(charts, r.Surface(variables[pair[0]], variables[pair[1]], false))
 		}
 	}
-	return append(charts, r.stateCourse(), r.hillCourse())
+	return append(charts, r.hillCourse())
 }
 
 // Surface is the free energy in two variables, with the states.
@@ -50,7 +51,8 @@ func (r *Run) Surface(x, y *description.Variable, pale bool) chart.Chart {
 	if len(weights) == 0 {
 		return c
 	}
-	xs, ys, states := Values(x.Formula, frames), Values(y.Formula, frames), Values(formula.FirstTrue(r.Sim.Protocol.States.Conditions), frames)
+	xs, ys := analysis.Values(x.Formula, frames), analysis.Values(y.Formula, frames)
+	states := analysis.Values(formula.FirstTrue(r.Sim.Protocol.States.Conditions), frames)
 	c.Field = chart.NewField(freeEnergyLabel, xs, ys, min(max(int(math.Sqrt(float64(len(xs)))/2), 16), 72))
 	c.Field.Pale = pale
 	for i, weight := range weights {
@@ -73,19 +75,6 @@ func (r *Run) Surface(x, y *description.Variable, pale bool) chart.Chart {
 		c.Series = append(c.Series, inside.Isoline("", slices.Max(inside.Values)/2, chart.Outline))
 	}
 	c.Field.MinusLog()
-	return c
-}
-
-func (r *Run) stateCourse() chart.Chart {
-	c := chart.Chart{
-		Title: "Free energy of the states", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: freeEnergyLabel},
-		Note: "Over that of the first state, from all kept cycles so far. It should level off.",
-	}
-	for _, name := range r.Sim.Protocol.States.Names {
-		if course, known := r.Survey.States[name]; known {
-			c.Series = append(c.Series, line(name, chart.Line, course))
-		}
-	}
 	return c
 }
 

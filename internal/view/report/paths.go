@@ -6,65 +6,9 @@ import (
 	"slices"
 
 	"github.com/spex/spex/internal/description"
-	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/internal/view/chart"
-	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/sampling"
 )
-
-// drawnPath is a path in one or two variables, with time in place of a missing second.
-type drawnPath struct {
-	name string
-	x, y []float64
-	// stride is the frames between two points.
-	stride int
-}
-
-// readPaths takes an even sample of the transitions kept in the folder, and of the paths of the
-// last ensemble in TIS.
-func (r *Run) readPaths() (paths []drawnPath, err error) {
-	const mostPaths, mostPoints = 1000, 250
-	p, variables := r.Sim.Protocol, r.Sim.Output.Profiles
-	if len(variables) == 0 {
-		return nil, nil
-	}
-	program, evaluator := formula.NewProgram(variables[0].Formula, variables[min(1, len(variables)-1)].Formula), formula.Evaluator{}
-	seen, every := 0, 1
-	if kept := r.Sim.Output.PathsEvery; kept > 0 {
-		every += r.UpTo.Cycles() / kept * len(r.UpTo.State.Paths) / mostPaths
-	}
-	seats := p.Seats()
-	visit := func(sampler int, path *sampling.Path) {
-		if sampler < 0 || sampler >= len(seats) || path.From == path.To && seats[sampler].Ensemble+1 < len(p.Samplers[seats[sampler].Table].Ensembles) {
-			return
-		}
-		if seen++; (seen-1)%every != 0 {
-			return
-		}
-		d, thinned := drawnPath{name: p.States.Names[path.From] + "–" + p.States.Names[path.To], stride: 1 + path.Len()/mostPoints}, make([][]float64, len(path.Columns))
-		if path.Channel != sampling.NoChannel {
-			d.name = p.ChannelNames()[path.Channel]
-		}
-		for i, column := range path.Columns {
-			for frame := 0; frame < len(column)+d.stride-1; frame += d.stride {
-				thinned[i] = append(thinned[i], column[min(frame, len(column)-1)])
-			}
-		}
-		d.x, d.y = make([]float64, len(thinned[0])), make([]float64, len(thinned[0]))
-		evaluator.Over(program, nil, thinned, 0, d.x, d.y)
-		paths = append(paths, d)
-	}
-	err = r.Folder.Paths(r.UpTo, func(kept store.KeptPath) error {
-		if float64(kept.Cycle) >= r.Sim.Discard*float64(r.UpTo.Cycles()) && kept.Cycle+1 < r.UpTo.Cycles() {
-			visit(kept.Sampler, kept.Path)
-		}
-		return nil
-	})
-	for sampler, path := range r.UpTo.State.Paths[:min(len(r.UpTo.State.Paths), every*mostPaths)] {
-		visit(sampler, path)
-	}
-	return paths, err
-}
 
 func (r *Run) pathCharts(paths []drawnPath) (charts []chart.Chart) {
 	if variables := r.Sim.Output.Profiles; len(paths) > 0 && len(variables) > 1 {
@@ -95,7 +39,8 @@ func examples(paths []drawnPath) (picked []drawnPath) {
 	const most, ofOneKind = 12, 2
 	counts := map[string]int{}
 	for _, path := range slices.Backward(paths) {
-		if counts[path.name]++; counts[path.name] <= ofOneKind && len(picked) < most {
+		counts[path.name]++
+		if counts[path.name] <= ofOneKind && len(picked) < most {
 			picked = append(picked, path)
 		}
 	}
@@ -157,7 +102,8 @@ func pathDensity(paths []drawnPath, x, y *description.Variable) chart.Chart {
 // durations is a histogram whose bins hold whole numbers of frames.
 func (r *Run) durations(name string, trials []sampling.Trial) chart.Series {
 	trials = slices.DeleteFunc(trials, func(t sampling.Trial) bool { return t.From == t.To })
-	s, longest := chart.Series{Name: name}, 0
+	s := chart.Series{Name: name}
+	longest := 0
 	for _, t := range trials {
 		longest = max(longest, int(t.Interior)+1)
 	}

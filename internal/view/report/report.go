@@ -2,16 +2,15 @@
 package report
 
 import (
+	"context"
 	"fmt"
 	"path/filepath"
 
 	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
-	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/internal/view/chart"
 	"github.com/spex/spex/internal/view/page"
-	"github.com/spex/spex/physics/formula"
 )
 
 // File is the name of a report in its folder.
@@ -26,29 +25,9 @@ type Run struct {
 	Survey  *analysis.Survey
 }
 
-// Read goes through a folder up to its last checkpoint, as sim describes it. Visit may be nil.
-func Read(folder *store.Folder, sim *description.Run, visit func(*record.Record)) (*Run, error) {
-	upTo, err := folder.Recorded()
-	if err != nil {
-		return nil, err
-	}
-	tally := analysis.NewTally(sim, upTo.Cycles(), false)
-	tally.KeepSurvey()
-	err = folder.Records(upTo, func(r *record.Record) error {
-		if tally.Add(r); visit != nil {
-			visit(r)
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return &Run{folder, sim, upTo, tally.Summary(""), tally.Survey()}, nil
-}
-
-// Write puts the page into the run's folder.
-func (r *Run) Write() error {
-	paths, err := r.readPaths()
+// Write makes the page, and puts it into a file.
+func (r *Run) Write(ctx context.Context, file string, tell func(string)) error {
+	paths, err := r.readPaths(ctx, tell)
 	if err != nil {
 		return err
 	}
@@ -63,7 +42,8 @@ func (r *Run) Write() error {
 		Lead:  lead + fmt.Sprintf(" The first %.3g%% are left out of averages. Errors are one standard error.", 100*r.Sim.Discard),
 		Sections: []page.Section{
 			{Title: "Answers", Tables: Answers(r.Sim, s)},
-			{Title: "Warnings", Warnings: s.Warnings},
+			{Title: "Warnings", Warnings: Warnings(s)},
+			{Title: "Evidence", Tables: r.evidenceTables(), Charts: r.courseCharts()},
 			{Title: "Free energy", Charts: r.freeEnergyCharts()},
 			{Title: "Paths", Charts: r.pathCharts(paths)},
 			{Title: "Rates", Tables: rateMatrices(r.Sim, s), Charts: r.crossingCharts()},
@@ -73,14 +53,7 @@ func (r *Run) Write() error {
 	if err != nil {
 		return err
 	}
-	return store.Replace(filepath.Join(r.Folder.Dir, File), content)
-}
-
-// Values are those of a formula on each frame.
-func Values(f *formula.Formula, frames [][]float64) []float64 {
-	values := make([]float64, len(frames[0]))
-	new(formula.Evaluator).Over(formula.NewProgram(f), nil, frames, 0, values)
-	return values
+	return store.Replace(file, content)
 }
 
 func line(name string, style chart.Style, curve analysis.Curve) chart.Series {

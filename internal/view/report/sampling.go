@@ -16,7 +16,7 @@ func (r *Run) samplingCharts() (charts []chart.Chart) {
 		charts = append(charts, outcomeChart(n, &table.Outcomes))
 	}
 	for i := 0; i < len(r.Survey.Traces) && len(r.Sim.Output.Profiles) > 0; i++ {
-		charts = append(charts, r.traceChart(r.Survey.Traces[i]))
+		charts = append(charts, r.traceChart(i, r.Survey.Traces[i]))
 	}
 	blocks := chart.Chart{
 		Title: "Block errors", X: chart.Axis{Label: "cycles in a block", Log: true}, Y: chart.Axis{Label: "relative error", Log: true},
@@ -54,25 +54,32 @@ func outcomeChart(table int, outcomes *analysis.Outcomes) chart.Chart {
 	return c
 }
 
-func (r *Run) traceChart(trace analysis.Trace) chart.Chart {
+func (r *Run) traceChart(table int, trace []analysis.TracePoint) chart.Chart {
 	v := r.Sim.Output.Profiles[0]
-	if table := r.Sim.Protocol.Walkers[trace.Table]; table.Bias != nil && len(table.Bias.Form.Axes) > 0 {
+	if b := r.Sim.Protocol.Walkers[table].Bias; b != nil && len(b.Form.Axes) > 0 {
 		for _, biased := range r.Sim.Variables {
-			if biased.Name == table.Bias.Form.Axes[0].Name {
+			if biased.Name == b.Form.Axes[0].Name {
 				v = biased
 			}
 		}
 	}
-	values := Values(v.Formula, trace.Frames)
-	cycles, exchanges := make([]float64, len(values)), chart.Series{Name: "accepted exchange", Style: chart.Markers}
-	for i := range cycles {
-		cycles[i] = float64(trace.FirstCycle + i)
+	var cycles []float64
+	frames := make([][]float64, len(r.Sim.Inputs))
+	for _, point := range trace {
+		cycles = append(cycles, float64(point.Cycle))
+		for i, x := range point.Frame {
+			frames[i] = append(frames[i], x)
+		}
 	}
-	for _, i := range trace.Exchanged {
-		exchanges.Add(cycles[i], values[i])
+	values := analysis.Values(v.Formula, frames)
+	exchanges := chart.Series{Name: "accepted exchange", Style: chart.Markers}
+	for i, point := range trace {
+		if point.Traded {
+			exchanges.Add(cycles[i], values[i])
+		}
 	}
 	return chart.Chart{
-		Title: fmt.Sprintf("One walker of walkers.%d", trace.Table), X: chart.Axis{Label: "cycle"}, Y: chart.Axis{Label: Label(v)},
+		Title: fmt.Sprintf("One walker of walkers.%d", table), X: chart.Axis{Label: "cycle"}, Y: chart.Axis{Label: Label(v)},
 		Note: "Its last cycles.", Series: []chart.Series{unbroken("walker", cycles, values, 0, v.Period), exchanges},
 	}
 }
@@ -85,14 +92,17 @@ func (r *Run) usageChart() chart.Chart {
 	}
 	usage := r.Folder.Usage()
 	for group := range slices.Chunk(usage, 1+(max(len(usage), 1)-1)/mostBars) {
-		name, busy, all := group[0].Engine, 0.0, 0.0
+		name := group[0].Engine
+		var busy, all float64
 		for _, u := range group {
-			busy, all = busy+u.BusySeconds, all+u.Seconds
+			busy += u.BusySeconds
+			all += u.Seconds
 		}
 		if len(group) > 1 {
 			name += fmt.Sprintf(" and %d more", len(group)-1)
 		}
-		c.Bars, c.Series[0].X = append(c.Bars, name), append(c.Series[0].X, busy/all)
+		c.Bars = append(c.Bars, name)
+		c.Series[0].X = append(c.Series[0].X, busy/all)
 	}
 	return c
 }

@@ -1,0 +1,108 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+)
+
+// summarizeCrossings follows on the doubts of the table's paths.
+func (t *pathTable) summarizeCrossings(s *Summary, summary *SamplerSummary) {
+	c := t.crossings
+	perTime := 1 / t.sim.FrameTime()
+	first, end := c.FirstInterface(), len(c.Levels)
+	perFrame := product(c.departures, c.probability(0, end))
+
+	flux := t.measure(product(c.departures, c.probability(0, first))).scaled(perTime)
+	summary.Flux = flux.Estimate
+	s.doubt(t.cutShort(flux.relativeError()), samplerPath(t.number, "flux"))
+	s.doubt(t.flawOf(flux, "the flux"), samplerPath(t.number, "flux"))
+
+	rate := t.measure(perFrame).scaled(perTime)
+	summary.Rate = rate.Estimate
+	summary.CrossingProbability = t.measure(c.probability(first, end)).Estimate
+	for i, at := range c.Interfaces {
+		e := t.measure(c.probability(first, first+i))
+		summary.Interfaces = append(summary.Interfaces, ProfilePoint{at, e.Value, e.Error})
+	}
+	flaw := t.crossingFlaw(s, rate)
+	s.doubt(flaw, samplerPath(t.number, "rate"), samplerPath(t.number, "crossing_probability"), samplerPath(t.number, "interfaces"))
+
+	summary.Rates = map[string]Estimate{}
+	for state, name := range t.states {
+		if state == c.State {
+			continue
+		}
+		pair := t.states[c.State] + "->" + name
+		part := t.measure(product(perFrame, ratioOf(t.transitionColumn(c.State, state), paths))).scaled(perTime)
+		summary.Rates[pair] = part.Estimate
+		path := samplerPath(t.number, "rates", pair)
+		ends := t.states[min(state, c.State)] + "-" + t.states[max(state, c.State)]
+		s.doubt(flaw, path)
+		s.doubt(s.Doubts[samplerPath(t.number, "transitions", ends)], path)
+		s.doubt(t.flawOf(part, "the rate "+pair), path)
+	}
+}
+
+// crossingFlaw is a sentence on what speaks against the rate out of the state, or empty.
+func (t *pathTable) crossingFlaw(s *Summary, rate measurement) string {
+	// Beyond this, the errors of the chances no longer add up to that of their product.
+	const linear = 0.3
+	for _, flaw := range []string{
+		t.cutShort(rate.relativeError()),
+		s.Doubts[samplerPath(t.number, "path_time")],
+		t.ensemblesDisagree(),
+		t.flawOf(rate, "the rate"),
+	} {
+		if flaw != "" {
+			return flaw
+		}
+	}
+	if rate.relativeError() > linear {
+		return t.about("the rate is known to %.0f%% only, so its error is rough; run more cycles, or add interfaces", 100*rate.relativeError())
+	}
+	return ""
+}
+
+// ensemblesDisagree sets each level's chance of going on beside that of the paths which lower ensembles
+// brought there. They differ if an ensemble is stuck in one channel.
+func (t *pathTable) ensemblesDisagree() string {
+	const tolerated = disagreement + 1 // there are many levels
+	c := t.crossings
+	for level := 1; level < len(c.Levels); level++ {
+		pooled := t.measure(c.chance(level)).Estimate
+		lower := t.measure(ratioOf(c.passing(level)+fromBelow, c.reaching(level)+fromBelow)).Estimate
+		// Lower ensembles hold a path for many trials, so a few paths can look like a precise chance.
+		visits := t.measure(ratioOf(c.reaching(level)+fromBelow, c.reaching(level))).relativeError()
+		least := math.Sqrt(pooled.Value*(1-pooled.Value)) * visits
+		if !(lower.Error > least) {
+			lower.Error = least
+		}
+		if errorsApart(pooled, lower) > tolerated {
+			return t.about("paths go on from %s with the chance %v, but those of lower ensembles with %v, so the ensembles are in "+
+				"different channels; choose a better order, or add walkers to exchange with", t.levelName(level), pooled, lower)
+		}
+	}
+	return ""
+}
+
+func (t *pathTable) levelName(level int) string {
+	if first := t.crossings.FirstInterface(); level >= first {
+		return fmt.Sprintf("the interface at %g", t.crossings.Interfaces[level-first])
+	}
+	return "the state's edge"
+}
+
+func (t *pathTable) warnOfInterfaces(s *Summary) {
+	const rare = 0.02
+	c := t.crossings
+	chance := func(level int) float64 { return c.chance(level)(t.byGroup).value }
+	for level := range c.Levels {
+		if chance(level) < rare {
+			s.warn(t.about("only %.2g%% of the paths get from %s to the next, or to another state; add an interface after it",
+				100*chance(level), t.levelName(level)))
+		}
+	}
+	if len(c.Levels) > 2 && chance(0) == 1 && chance(1) == 1 {
+		s.warn(t.about("every path passes the first interfaces; check that they lie outside the state, and lead away from it"))
+	}
+}

@@ -1,0 +1,141 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spex/spex/internal/description"
+)
+
+// fewestRelaxations is how often a chain must have had the time to forget where it was.
+const fewestRelaxations = 8
+
+// equilibrium is all that the walkers which cover the states have seen in the kept cycles.
+type equilibrium struct {
+	sim     *description.Run
+	kept    kept
+	free    *freeEnergies
+	shots   *shots
+	traffic *traffic
+	probe   *frameSample
+	walkers int
+}
+
+// balance widens the error of ln(the ratio of two states' weights), for two reasons: n changes
+// give √(2/n) even if every frame is independent, and all walkers began in one place.
+func (q *equilibrium) balance(a, b int, logRatio Estimate) Estimate {
+	changes := q.traffic.links[a][b]
+	if changes == 0 {
+		return Estimate{logRatio.Value, math.NaN()}
+	}
+	logRatio.Error = max(logRatio.Error, math.Sqrt(2/changes))
+	return logRatio.widened(2 * startMemory(q.traffic.relaxations(a, b), q.kept))
+}
+
+// unlinked is a sentence if the walkers have not been to and fro between two states often enough.
+func (q *equilibrium) unlinked(a, b int) string {
+	for _, state := range []int{a, b} {
+		if !q.free.visited(state) {
+			return q.free.thinState(state)
+		}
+	}
+	a, b = min(a, b), max(a, b)
+	changes := q.traffic.links[a][b]
+	if changes >= fewEvents && q.traffic.relaxations(a, b) >= fewestRelaxations {
+		return ""
+	}
+	advice := "run many more cycles, or bias a variable that leads over the barrier"
+	if missed := missedVariable(q.sim, q.probe, a, b); missed != "" {
+		advice = fmt.Sprintf("%s tells these states apart and has no bias, so bias it, or run many more cycles", missed)
+	}
+	return fmt.Sprintf("the walkers changed between %s and %s only %.0f times, or %.2g times each, so their weights have not settled; %s",
+		q.free.names[a], q.free.names[b], changes, changes/float64(q.walkers), advice)
+}
+
+func (q *equilibrium) summarizeFreeEnergies(s *Summary) {
+	results := q.free.results()
+	s.States = results.States
+	s.FreeEnergy = results.FreeEnergy
+	reference := q.free.reference
+	for state, name := range q.free.names {
+		if state == reference || !q.free.visited(state) {
+			continue
+		}
+		s.States[name] = q.balance(state, reference, s.States[name])
+		s.doubt(q.free.thinState(state), "state_free_energy."+name)
+		s.doubt(q.unlinked(state, reference), "state_free_energy."+name)
+	}
+	q.free.doubt(s, "")
+	q.doubtSlowVariables(s)
+}
+
+// doubtSlowVariables looks for walkers that each keep to their own part of a variable's range. Where
+// there are states to change between, the changes vouch for the other profiles.
+func (q *equilibrium) doubtSlowVariables(s *Summary) {
+	for _, v := range stuckVariables(q.sim, q.probe) {
+		sentence := fmt.Sprintf("each walker keeps to its own part of the range of %s, so that variable has not been sampled; "+
+			"bias it, or run many more cycles", v.Name)
+		if len(q.free.names) < 2 {
+			s.doubt(sentence, pathsOf("free_energy", s.FreeEnergy)...)
+		} else if slices.Contains(q.sim.Output.Profiles, v) {
+			s.doubt(sentence, "free_energy."+v.Name)
+		}
+	}
+}
+
+func (q *equilibrium) summarizeRates(s *Summary) {
+	names := q.free.names
+	for from := range names {
+		if !q.shots.tells(from) {
+			continue
+		}
+		for to := range names {
+			if from != to {
+				q.summarizeRate(s, from, to)
+			}
+		}
+	}
+}
+
+func (q *equilibrium) summarizeRate(s *Summary, from, to int) {
+	names := q.free.names
+	pair := names[from] + "->" + names[to]
+	path := "rates." + pair
+	m := q.shots.measure(q.shots.rate(from, to)).scaled(1 / q.sim.FrameTime())
+	// A rate has the weight of one side of the barrier, and so half of the error of the balance.
+	s.Rates[pair] = m.widened(m.Value * startMemory(q.traffic.relaxations(from, to), q.kept))
+
+	s.doubt(q.free.thinState(from), path)
+	s.doubt(q.unlinked(from, to), path)
+	if events := q.shots.effective(q.shots.transition(from, to)); events < fewEvents {
+		s.doubt(fmt.Sprintf("the rates between %s and %s rest on exchange shots worth only %.0f of equal weight; run more cycles, "+
+			"or bias a variable that leads the walkers onto the barrier", names[min(from, to)], names[max(from, to)], events), path)
+	}
+	if frames := q.shots.effective(q.shots.origins + from); frames < fewEvents {
+		s.doubt(fmt.Sprintf("the exchange shots that came from %s are worth only %.0f of equal weight; run more cycles, or more samplers",
+			names[from], frames), path)
+	}
+	s.doubt(m.flaw("the rate "+pair, "walkers"), path)
+}
+
+// summarizeBasins follows on the states, whose doubts the basins share.
+func summarizeBasins(s *Summary, f *freeEnergies, q *equilibrium) {
+	basins, first, found := basinsOf(f, q.shots)
+	if !found || f.reference < 0 {
+		return
+	}
+	for state, name := range f.names {
+		if state == f.reference {
+			s.Basins[name] = Estimate{}
+			continue
+		}
+		m := basins.measure(ratioOf(first+state, first+f.reference)).in(Estimate.minusLog)
+		s.Basins[name] = m.Estimate
+		if f == q.free {
+			s.Basins[name] = q.balance(state, f.reference, m.Estimate)
+		}
+		s.doubt(s.Doubts["state_free_energy."+name], "basin_free_energy."+name)
+		s.doubt(m.flaw("the free energy of the basin of "+name, "walkers"), "basin_free_energy."+name)
+	}
+}

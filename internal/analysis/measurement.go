@@ -1,0 +1,84 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+)
+
+const (
+	// fewestGroups is the least whose scatter says anything.
+	fewestGroups = 4
+	// fewEvents is the count below which an error bar is itself too uncertain to trust.
+	fewEvents = 30
+	// disagreement is by how many errors two estimates of one figure may differ.
+	disagreement = 3.5
+	// stuckRatio is how much more the chains may scatter than their courses in time explain.
+	stuckRatio = 2.5
+	// fewestSpells is how often the kept cycles must hold a figure's correlation time.
+	fewestSpells = 8
+)
+
+// measurement is an estimate, with the signs that it may be wrong.
+type measurement struct {
+	Estimate
+	// scatter is the error from groups of chains, over that from blocks of cycles.
+	scatter float64
+	// spells is how many independent parts the kept cycles have.
+	spells float64
+	// early and late are from the two halves of the kept cycles.
+	early, late Estimate
+}
+
+// measure takes the larger of two errors. That over time sees what couples the chains; that over
+// groups sees a chain that is stuck for the whole run.
+func (t totals) measure(of statistic) measurement {
+	whole := of(t.byBlock)
+	blocks := len(t.byBlock)
+	m := measurement{
+		Estimate: whole.overTime(),
+		spells:   float64(blocks) * autocovariance(whole.residuals, 0) / varianceOfSum(whole.residuals),
+		early:    of(t.byBlock[:blocks/2]).overTime(),
+		late:     of(t.byBlock[blocks/2:]).overTime(),
+	}
+	if len(t.byGroup) < 2 {
+		return m
+	}
+	overGroups := of(t.byGroup).overGroups().Error
+	m.scatter = overGroups / m.Error
+	// The scatter of two or three is mostly noise, unless it is far too large.
+	if m.scatter > 1 && (len(t.byGroup) >= fewestGroups || m.scatter > stuckRatio) {
+		m.Error = overGroups
+	}
+	return m
+}
+
+// in changes the unit, or the scale.
+func (m measurement) in(convert func(Estimate) Estimate) measurement {
+	m.Estimate = convert(m.Estimate)
+	m.early = convert(m.early)
+	m.late = convert(m.late)
+	return m
+}
+
+func (m measurement) scaled(c float64) measurement {
+	return m.in(func(e Estimate) Estimate { return e.scaled(c) })
+}
+
+// flaw is a sentence on what speaks against the figure in its own data, or empty. Chains are
+// "walkers" or "samplers".
+func (m measurement) flaw(name, chains string) string {
+	switch {
+	case finite(m.Value) == nil || finite(m.Error) == nil:
+		return fmt.Sprintf("the run has too few data for %s and its error; run more cycles", name)
+	case m.scatter > stuckRatio:
+		return fmt.Sprintf("the %s disagree on %s by %.1f times their own errors, so they are stuck in different places; "+
+			"find the slow variable that tells them apart and bias it, with exchange on", chains, name, m.scatter)
+	case errorsApart(m.early, m.late) > disagreement:
+		return fmt.Sprintf("%s drifts, from %v in the first half of the run to %v in the second; run more cycles, or raise discard",
+			name, m.early, m.late)
+	case m.spells < fewestSpells:
+		return fmt.Sprintf("%s changes so slowly that the run holds only about %.0f independent values of it; run more cycles",
+			name, math.Ceil(m.spells))
+	}
+	return ""
+}

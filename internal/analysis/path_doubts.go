@@ -1,0 +1,169 @@
+package analysis
+
+import (
+	"math"
+
+	"github.com/spex/spex/physics/sampling"
+)
+
+// doubt goes through the averages over a table's paths.
+func (t *pathTable) doubt(s *Summary, pathTime average, shares []average) {
+	all := append([]average{pathTime}, shares...)
+	var figures []string
+	for _, a := range all {
+		figures = append(figures, a.path)
+	}
+	// The paths that are cut are longer than the limit, so they weigh more in the path time.
+	limit := float64(t.protocol.MaxInterior+1) * t.sim.FrameTime()
+	s.doubt(t.cutShort(pathTime.Error/limit), pathTime.path)
+	for _, share := range shares {
+		s.doubt(t.cutShort(share.Error), share.path)
+	}
+	if accepted := t.events.total(newTransitions); accepted < 2*fewEvents {
+		s.insist(t.about("only %.0f new transition paths were accepted, so the errors are rough; run more cycles", accepted), figures...)
+	}
+	s.insist(t.neverSwitched(), figures...)
+	for _, a := range all {
+		// Channels differ in all their averages, so what sticks in one of these taints the others.
+		if a.variance > 0 && t.arrivals(a) >= fewEvents {
+			s.doubt(t.remembering(a), figures...)
+		} else if a.variance > 0 && min(a.Value, 1-a.Value) > minorShare {
+			s.doubt(t.seldomReached(a), figures...)
+		}
+	}
+	for _, a := range all {
+		s.doubt(t.seldomReached(a), a.path)
+		s.doubt(t.flawOf(a.measurement, a.name), a.path)
+	}
+	s.doubt(t.unvouched(), figures...)
+}
+
+// minorShare is one too small to matter in other averages.
+const minorShare = 0.05
+
+// cutShots are those that met the length limit, and their share of all that could have given a new path.
+func (t *pathTable) cutShots() (count, share float64) {
+	accepted := 0.0
+	for kind, counts := range t.outcomes() {
+		count += float64(counts[sampling.TooLong])
+		if kind != int(sampling.SwapMove) && kind != int(sampling.ReversalMove) {
+			accepted += float64(counts[sampling.Accepted])
+		}
+	}
+	return count, count / (count + accepted)
+}
+
+// cutShort is a sentence if the length limit has taken more than a tolerated share of the new paths.
+func (t *pathTable) cutShort(tolerated float64) string {
+	const mishaps = 3
+	if count, share := t.cutShots(); count <= mishaps || share <= tolerated {
+		return ""
+	}
+	return t.lengthWarning()
+}
+
+func (t *pathTable) lengthWarning() string {
+	count, _ := t.cutShots()
+	return t.about("%.0f shots passed the length limit; raise dynamics.max_path_time, or add the state that traps them", count)
+}
+
+// arrivals is how often a sampler came to the paths of a share; infinite for another average.
+func (t *pathTable) arrivals(a average) float64 {
+	if a.column < firstChannel {
+		return math.Inf(1)
+	}
+	return t.events.total(arrivalColumn(a.column))
+}
+
+func (t *pathTable) channelSwitches() (count float64) {
+	for c := range t.channels {
+		count += t.events.total(arrivalColumn(firstChannel + c))
+	}
+	return count
+}
+
+func (t *pathTable) neverSwitched() string {
+	if len(t.channels) < 2 || t.channelSwitches() > 0 {
+		return ""
+	}
+	return t.about("no path ever left its channel, so the channel shares are not converged; " +
+		"run more cycles, with exchange on and a bias that reaches all channels")
+}
+
+func (t *pathTable) seldomReached(a average) string {
+	if t.arrivals(a) >= fewEvents || len(t.channels) == 1 && a.column == firstChannel {
+		return ""
+	}
+	return t.about("%s is not converged, since samplers came to such paths only %.0f times; run more cycles, with exchange on",
+		a.name, t.arrivals(a))
+}
+
+func (t *pathTable) remembering(a average) string {
+	if a.decorrelated >= 2*fewEvents && t.relaxations(a) >= fewestRelaxations {
+		return ""
+	}
+	return t.about("for %s, each sampler has had only about %.2g independent paths, so the first paths still show and the errors are rough; "+
+		"run more cycles, with exchange on and a bias that leads the walkers onto the barrier", a.name, t.relaxations(a)/2)
+}
+
+// unvouched is a sentence if nothing could have shown that there is another mechanism. Shooting
+// keeps a path in its channel, and samplers that have never left theirs agree for no reason.
+func (t *pathTable) unvouched() string {
+	count := float64(t.settings().Count)
+	renewed := t.total(acceptedExchanges) >= count
+	switched := t.channelSwitches() >= count
+	oneWayOnly := len(t.sim.Inputs) == 1 && !t.sim.Molecular
+	if renewed || switched || oneWayOnly || t.settings().Swaps {
+		return ""
+	}
+	return t.about("shooting keeps a path near the first one, and neither exchanges nor changes of channel show that other mechanisms " +
+		"are reached; add walkers to exchange with, or name [channels] so that switches can be counted")
+}
+
+// compareWithShots sets the averages of TPS beside those of the weighted exchange shots. If they
+// differ, the walkers may be the ones who miss a channel, so the rates are in doubt too.
+func (t *pathTable) compareWithShots(s *Summary, shots *shots, pathTime average, shares []average) {
+	if originOf(t.settings(), 0) != anyOrigin || shots.effective(shots.paths) < 2*fewEvents {
+		return
+	}
+	rates := pathsOf("rates", s.Rates)
+	if len(rates) > 0 && s.inDoubt(rates[0]) {
+		return
+	}
+	compare := func(a average, fromShots Estimate) {
+		s.compare(a.name, route{a.Estimate, samplerPath(t.number), a.path}, route{Estimate: fromShots, source: "exchange shots"}, rates...)
+	}
+	// Rare heavy shots make an error too small, but never smaller than so many plain paths give.
+	atLeast := func(e Estimate, a average) Estimate {
+		least := math.Sqrt(a.variance / shots.effective(shots.paths))
+		if !(e.Error > least) {
+			e.Error = least
+		}
+		return e
+	}
+	compare(pathTime, atLeast(shots.measure(ratioOf(shots.frames, shots.paths)).scaled(t.sim.FrameTime()).Estimate, pathTime))
+	for _, share := range shares {
+		if channel := share.column - firstChannel; channel < len(t.channels) {
+			compare(share, atLeast(shots.measure(ratioOf(shots.channels+channel, shots.paths)).Estimate, share))
+		}
+	}
+}
+
+// warn is for what is worth knowing, even where it puts no figure in doubt.
+func (t *pathTable) warn(s *Summary) {
+	if count, _ := t.cutShots(); count > 0 {
+		s.warn(t.lengthWarning())
+	}
+	if len(t.channels) > 0 && t.total(unchanneled) > 0 {
+		s.warn(t.about("%.2g%% of paths meet no channel's condition", 100*t.total(unchanneled)/t.total(paths)))
+	}
+	for walkers := range t.protocol.Walkers {
+		if pairing := t.pairingColumn(walkers); t.events.total(pairing) > 0 && t.events.total(pairing+1) == 0 {
+			s.warn(t.about("no exchange was accepted with walkers.%d; run more cycles, "+
+				"bias a variable that leads the walkers onto the barrier, or leave them out of partners", walkers))
+		}
+	}
+	if t.crossings != nil {
+		t.warnOfInterfaces(s)
+	}
+}

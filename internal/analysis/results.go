@@ -1,0 +1,150 @@
+package analysis
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// Results are a tally's after some cycle.
+type Results struct {
+	Summary *Summary
+
+	tally       *Tally
+	kept        kept
+	equilibrium *equilibrium
+	windows     *joinedWindows // nil without any
+	paths       []*pathTable
+}
+
+// Results needs one cycle at least. Joining windows can take minutes, so it tells how far it is, and
+// ends with the context.
+func (t *Tally) Results(ctx context.Context, tell func(string)) (*Results, error) {
+	k := t.time.keep(t.sim.Discard)
+	r := &Results{tally: t, kept: k, paths: t.paths.over(t.sim, k)}
+	r.equilibrium = &equilibrium{
+		sim: t.sim, kept: k, free: t.freeEnergies.over(k), shots: t.rates.over(k), traffic: t.changes.over(k),
+		probe: t.probe.within(k), walkers: len(t.reweighter.walkers),
+	}
+	if t.windows != nil {
+		var err error
+		if r.windows, err = t.windows.join(ctx, k, tell); err != nil {
+			return nil, err
+		}
+	}
+	r.summarize()
+	return r, nil
+}
+
+// free is where the main free energies come from, or nil without walkers.
+func (r *Results) free() *freeEnergies {
+	switch {
+	case r.equilibrium.walkers > 0:
+		return r.equilibrium.free
+	case r.windows != nil:
+		return r.windows.freeEnergies
+	}
+	return nil
+}
+
+func (r *Results) summarize() {
+	q := r.equilibrium
+	s := &Summary{
+		Cycles: r.kept.Cycles, Steps: r.tally.steps, Rates: map[string]Estimate{}, Samplers: []SamplerSummary{},
+		States: map[string]Estimate{}, Basins: map[string]Estimate{}, FreeEnergy: map[string][]ProfilePoint{},
+		Doubts: map[string]string{}, Warnings: []string{},
+	}
+	r.Summary = s
+	if q.walkers > 0 {
+		q.summarizeFreeEnergies(s)
+		q.summarizeRates(s)
+	}
+	r.summarizeWindows(s)
+	if f := r.free(); f != nil {
+		summarizeBasins(s, f, q)
+	}
+	for _, table := range r.paths {
+		for _, path := range pathsOf("rates", s.Rates) {
+			s.doubt(table.cutShort(s.Rates[path[len("rates."):]].relativeError()), path)
+		}
+		table.summarize(s, q.shots)
+	}
+	doubtStep(s, q.sim, q.probe)
+	s.compareRoutes()
+	s.Evidence = r.evidence()
+	for _, table := range r.paths {
+		table.warn(s)
+	}
+	r.tally.hills.warn(s)
+}
+
+func (r *Results) summarizeWindows(s *Summary) {
+	if r.windows == nil {
+		return
+	}
+	results := r.windows.results()
+	s.MBAR = &results
+	r.windows.doubt(s, "mbar.")
+	if r.equilibrium.walkers == 0 {
+		s.States = results.States
+		s.FreeEnergy = results.FreeEnergy
+		r.windows.doubt(s, "")
+	}
+}
+
+// reweightedFigures are the paths of all that rests on the walkers' weights.
+func (s *Summary) reweightedFigures() []string {
+	figures := slices.Concat(pathsOf("rates", s.Rates), pathsOf("free_energy", s.FreeEnergy))
+	for field, states := range map[string]map[string]Estimate{"state_free_energy": s.States, "basin_free_energy": s.Basins} {
+		for name, e := range states {
+			if e != (Estimate{}) {
+				figures = append(figures, field+"."+name)
+			}
+		}
+	}
+	return figures
+}
+
+func (r *Results) evidence() Evidence {
+	const points = 16
+	q := r.equilibrium
+	e := Evidence{
+		StateChanges: int(q.traffic.all), StateChangesByExchange: int(q.traffic.byExchange),
+		EffectiveFrames: map[string]float64{}, Course: map[string][]ProfilePoint{},
+	}
+	f := r.free()
+	if f == nil {
+		return e
+	}
+	perTime := func(e Estimate) Estimate { return e.scaled(1 / q.sim.FrameTime()) }
+	for state, name := range f.names {
+		e.EffectiveFrames[name] = math.Round(10*f.effective[state]) / 10
+		if f.visited(state) && state != f.reference {
+			share := ratioOf(stateColumn(state), stateColumn(f.reference))
+			e.Course["state_free_energy."+name] = r.course(f.populations.byBlock, share, points, Estimate.minusLog)
+		}
+		for to, other := range f.names {
+			if rate, known := r.Summary.Rates[name+"->"+other]; known && rate.Value > 0 {
+				e.Course["rates."+name+"->"+other] = r.course(q.shots.byBlock, q.shots.rate(state, to), points, perTime)
+			}
+		}
+	}
+	return e
+}
+
+// course is a figure from the first kept blocks, against the run's cycles at their end.
+func (r *Results) course(blocks sums, of statistic, points int, convert func(Estimate) Estimate) (course Curve) {
+	points = min(points, len(blocks))
+	for i := 1; i <= points; i++ {
+		n := i * len(blocks) / points
+		e := convert(of(blocks[:n]).overTime())
+		course = append(course, ProfilePoint{float64(r.kept.endOf(n)), e.Value, e.Error})
+	}
+	return course
+}
+
+// PathSpread is how many transition paths the first table's averages rest on, and the variance
+// of their durations.
+func (r *Results) PathSpread() (count, variance float64) {
+	return r.paths[0].total(paths), r.paths[0].pathTime().variance
+}

@@ -1,0 +1,101 @@
+package analysis
+
+import (
+	"bytes"
+	"encoding/gob"
+	"errors"
+	"slices"
+
+	"github.com/spex/spex/internal/record"
+)
+
+// Save is the tally as bytes, for a folder that does not keep every record.
+func (t *Tally) Save() ([]byte, error) {
+	var out bytes.Buffer
+	err := gob.NewEncoder(&out).Encode(t.saved())
+	return out.Bytes(), err
+}
+
+// saved has a tally's numbers without what its input settles. Its exported fields, at any depth,
+// and the order of the columns are part of the run folder's format.
+type saved struct {
+	Time     timeline
+	Steps    int64
+	Ledgers  []*ledger
+	Samples  []*frameSample
+	Profiles []*profile
+	Switches []float64
+	Held     []heldPath
+	Last     []int
+	Traded   []bool
+}
+
+func (t *Tally) saved() saved {
+	s := saved{
+		Time: t.time, Steps: t.steps, Ledgers: t.ledgers(), Samples: []*frameSample{t.probe},
+		Profiles: t.freeEnergies.Profiles, Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded,
+	}
+	if t.windows != nil {
+		s.Samples = append(s.Samples, t.windows.Sample)
+	}
+	for _, table := range t.paths.Tables {
+		s.Switches = append(s.Switches, table.Switches)
+	}
+	return s
+}
+
+func (s saved) shape() []int {
+	shape := []int{len(s.Ledgers), len(s.Samples), len(s.Profiles), len(s.Switches), len(s.Held), len(s.Last), len(s.Traded)}
+	for _, l := range s.Ledgers {
+		shape = append(shape, l.Groups, l.Columns)
+	}
+	for _, sample := range s.Samples {
+		shape = append(shape, len(sample.Columns))
+	}
+	return shape
+}
+
+// restore makes a new tally the one that was saved.
+func (t *Tally) restore(content []byte) error {
+	var from saved
+	if err := gob.NewDecoder(bytes.NewReader(content)).Decode(&from); err != nil {
+		return err
+	}
+	to := t.saved()
+	if !slices.Equal(from.shape(), to.shape()) || from.Time.Span < 1 {
+		return errors.New("its sums do not fit the input")
+	}
+	t.time = from.Time
+	t.steps = from.Steps
+	copy(to.Held, from.Held)
+	copy(to.Last, from.Last)
+	copy(to.Traded, from.Traded)
+	for i, l := range from.Ledgers {
+		to.Ledgers[i].Stretches = l.Stretches
+	}
+	for i, sample := range from.Samples {
+		sample.walkers = to.Samples[i].walkers
+		sample.most = to.Samples[i].most
+		sample.every = to.Samples[i].every
+		*to.Samples[i] = *sample
+	}
+	for i, p := range from.Profiles {
+		p.variable = to.Profiles[i].variable
+		to.Profiles[i] = p
+	}
+	for i, switches := range from.Switches {
+		t.paths.Tables[i].Switches = switches
+	}
+	return nil
+}
+
+// Recall brings a new tally up to a checkpoint: from what that has saved, if anything, and from the
+// folder's records, which go to the function that it returns.
+func (t *Tally) Recall(saved []byte) (func(*record.Record), error) {
+	if saved == nil {
+		return t.Add, nil
+	}
+	// The sums have all cycles already.
+	surveyOnly := func(r *record.Record) { t.surveyor.add(r, t.reweighter.of(r)) }
+	return surveyOnly, t.restore(saved)
+}

@@ -1,0 +1,156 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/physics/formula"
+)
+
+// Shots and weights are exact for exact dynamics. This file judges a model's finite step against the
+// wells and against the hills. Its numbers are fitted to plain dynamics: see docs/validation.md.
+
+// thermalStep is how far noise alone moves a coordinate in one step.
+func thermalStep(sim *description.Run, coordinate int) float64 {
+	model := sim.Dynamics
+	speed := math.Sqrt(sim.Protocol.KT / model.Masses[coordinate])
+	if model.Overdamped {
+		return speed * math.Sqrt(2*sim.Timestep/model.Friction)
+	}
+	return speed * sim.Timestep
+}
+
+// stiffness is the largest mean of U″·δ²/kT over the coordinates, where δ is the thermal step.
+// That is (ω·dt)² with inertia, and 2·D·U″·dt/kT without.
+func stiffness(sim *description.Run, points [][]float64) (largest float64) {
+	potential := formula.NewProgram(sim.Dynamics.Potential)
+	var evaluator formula.Evaluator
+	energies := make([]float64, len(points[0]))
+	total := func(columns [][]float64) float64 {
+		evaluator.Over(potential, nil, columns, 0, energies)
+		return orderedSum(energies)
+	}
+	centre := total(points)
+	for i := range points {
+		moved := func(by float64) float64 {
+			columns := slices.Clone(points)
+			columns[i] = slices.Clone(points[i])
+			for n := range columns[i] {
+				columns[i][n] += by
+			}
+			return total(columns)
+		}
+		step := thermalStep(sim, i)
+		mean := (moved(step) + moved(-step) - 2*centre) / float64(len(energies)) / sim.Protocol.KT
+		if mean > largest {
+			largest = mean
+		}
+	}
+	return largest
+}
+
+// wellPoints are some frames of each state, or the start if no walker has any.
+func wellPoints(sim *description.Run, probe *frameSample) (wells [][][]float64) {
+	const mostPoints = 32
+	states := Values(formula.FirstTrue(sim.Protocol.States.Conditions), probe.Columns)
+	for state := range sim.Protocol.States.Names {
+		taken := 0
+		well := probe.where(func(n int) bool {
+			if int(states[n]) != state {
+				return false
+			}
+			taken++
+			return taken <= mostPoints
+		})
+		if taken > 0 {
+			wells = append(wells, well.Columns)
+		}
+	}
+	if len(wells) > 0 {
+		return wells
+	}
+	var start [][]float64
+	for _, x := range sim.Dynamics.Start {
+		start = append(start, []float64{x})
+	}
+	return [][][]float64{start}
+}
+
+// stepError is about how far the step puts a rate off that of plain dynamics with the same step, as a share of it.
+func stepError(sim *description.Run, probe *frameSample) float64 {
+	largest := 0.0
+	for _, well := range wellPoints(sim, probe) {
+		largest = max(largest, stiffness(sim, well))
+	}
+	if sim.Dynamics.Overdamped {
+		return 0.15 * largest
+	}
+	// The velocities that a shot draws are a little off the integrator's own, until friction has renewed them.
+	return 0.07 * largest * math.Exp(-sim.Dynamics.Friction*sim.Timestep)
+}
+
+// narrowHills is a sentence if walkers step over the hills of their bias, or empty.
+func narrowHills(sim *description.Run, probe *frameSample) string {
+	const fewestSteps = 1.5 // in one σ
+	for table, walkers := range sim.Protocol.Walkers {
+		if walkers.Bias == nil {
+			continue
+		}
+		for _, axis := range walkers.Bias.Form.Axes {
+			if step := variableStep(sim, axis.Variable, probe); axis.Sigma < fewestSteps*step {
+				return fmt.Sprintf("walkers.%d: one step moves %s by about %.2g, against hills of the width %.2g, so the walkers do not feel "+
+					"the bias that they are weighted with; raise sigma to %.2g or more, or lower dynamics.timestep", table, axis.Name, step, axis.Sigma, 2*step)
+			}
+		}
+	}
+	return ""
+}
+
+// variableStep is the median over the frames of how far noise moves a variable in one step.
+func variableStep(sim *description.Run, variable *formula.Formula, probe *frameSample) float64 {
+	squares := formula.Constant(0)
+	for i, derivative := range variable.Gradient(len(sim.Inputs)) {
+		step := derivative.Scale(thermalStep(sim, i))
+		squares = squares.Add(step.Mul(step))
+	}
+	values := Values(squares, probe.Columns)
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return math.Sqrt(values[len(values)/2])
+}
+
+// doubtStep doubts the rates that the step shifts by more than their error, and more than is of any
+// concern. A smaller shift widens the error.
+func doubtStep(s *Summary, sim *description.Run, probe *frameSample) {
+	const harmless = 0.03
+	if sim.Dynamics == nil {
+		return
+	}
+	shift := stepError(sim, probe)
+	judge := func(e Estimate, path string) Estimate {
+		if shift > harmless && shift > e.relativeError() {
+			s.doubt(fmt.Sprintf("the step is long against the wells' curvature, which puts rates about %.0f%% off those of plain dynamics; "+
+				"lower dynamics.timestep", 100*shift), path)
+		}
+		return e.widened(shift * e.Value)
+	}
+	judgeAll := func(field string, rates map[string]Estimate) {
+		for pair, rate := range rates {
+			rates[pair] = judge(rate, field+"."+pair)
+		}
+	}
+	judgeAll("rates", s.Rates)
+	for n := range s.Samplers {
+		if table := &s.Samplers[n]; table.Rates != nil {
+			table.Flux = judge(table.Flux, samplerPath(n, "flux"))
+			table.CrossingProbability = judge(table.CrossingProbability, samplerPath(n, "crossing_probability"))
+			table.Rate = judge(table.Rate, samplerPath(n, "rate"))
+			judgeAll(samplerPath(n, "rates"), table.Rates)
+		}
+	}
+	s.doubt(narrowHills(sim, probe), s.reweightedFigures()...)
+}

@@ -1,0 +1,61 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spex/spex/internal/analysis"
+	"github.com/spex/spex/internal/description"
+	"github.com/spex/spex/internal/view/chart"
+	"github.com/spex/spex/internal/view/page"
+)
+
+// Evidence is what free energies and rates rest on. It has no rows without walkers and states.
+func Evidence(sim *description.Run, s *analysis.Summary) page.Table {
+	t := page.Table{Title: "What the free energies and rates rest on"}
+	e := s.Evidence
+	if len(e.EffectiveFrames) > 1 {
+		t.Add("walkers' changes of state", e.StateChanges)
+	}
+	if len(e.EffectiveFrames) > 1 && sim.Protocol.Exchanges() > 0 {
+		t.Add("… with an exchange on the way", e.StateChangesByExchange)
+	}
+	for _, name := range sim.Protocol.States.Names {
+		if frames, known := e.EffectiveFrames[name]; known {
+			t.Add("effective frames in "+name, fmt.Sprintf("%.0f", frames))
+		}
+	}
+	return t
+}
+
+func (r *Run) evidenceTables() []page.Table {
+	if t := Evidence(r.Sim, r.Summary); t.Rows != nil {
+		return []page.Table{t}
+	}
+	return nil
+}
+
+func (r *Run) courseCharts() []chart.Chart {
+	states := chart.Chart{
+		Title: "Free energy of the states", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: freeEnergyLabel},
+		Note: "Over that of the first state, from all kept cycles so far. It should level off.", Series: r.courses("state_free_energy."),
+	}
+	rates := chart.Chart{
+		Title: "Rates against run time", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: withUnit("rate", rateUnit(r.Sim)), Log: true},
+		Note: "From exchange shots, in all kept cycles so far. They should level off.", Series: r.courses("rates."),
+	}
+	return []chart.Chart{states, rates}
+}
+
+// courses has a line for each of the first figures whose path has a prefix.
+func (r *Run) courses(prefix string) (lines []chart.Series) {
+	all := r.Summary.Evidence.Course
+	for _, path := range slices.Sorted(maps.Keys(all)) {
+		if name, found := strings.CutPrefix(path, prefix); found && len(lines) < mostCharts {
+			lines = append(lines, line(name, chart.Line, all[path]))
+		}
+	}
+	return lines
+}
