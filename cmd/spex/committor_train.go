@@ -137,5 +137,5 @@ func (f *trainFlags) read(ctx context.Context, c *cobra.Command, source string, 
 	if err := committor.CheckFolder(f.dir); err != nil {
 		return nil, err
 	}
-	return committor.FromRun(folder.Folder, f.Choice)
+	return committor.FromRun(ctx, folder.Folder, f.Choice, progress)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spex/spex/internal/committor"
 	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/physics/dynamics"
 )
 
@@ -33,7 +34,7 @@ func newValidateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := committor.CheckWritable(dir); err != nil {
+			if err := store.CheckWritable(dir); err != nil {
 				return err
 			}
 			var validation *committor.Validation

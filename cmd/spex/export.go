@@ -36,6 +36,12 @@ func newExportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			lacking, why := export.Lacking(folder.Run)
+			isLacking := func(part string) bool { return slices.Contains(lacking, part) }
+			if c.Flags().Changed("only") && slices.ContainsFunc(parts, isLacking) {
+				return usageError("--only: " + why)
+			}
+			parts = slices.DeleteFunc(parts, isLacking)
 			if dir == "" {
 				dir = filepath.Join(folder.Dir, "export")
 			} else if err := store.CheckUnused(dir); err != nil {
@@ -44,6 +50,9 @@ func newExportCommand() *cobra.Command {
 			var cycles int
 			var written []string
 			err = how.conduct(c, func(ctx context.Context, options run.Options) (err error) {
+				if why != "" && !c.Flags().Changed("only") {
+					options.Log.Warn().Msg(why)
+				}
 				phases := &phaseLog{log: options.Log}
 				cycles, written, err = export.Export(ctx, folder.Folder, dir, parts, phases.report)
 				return explainStop(ctx, err, "the unfinished files are removed")

@@ -83,7 +83,7 @@ func (f *reportFlags) destination(dir string) (string, error) {
 		file = filepath.Join(file, report.File)
 	}
 	if err := store.CheckWritable(filepath.Dir(file)); err != nil {
-		return "", usageError(fmt.Sprintf("%v; write the report elsewhere with --out", err))
+		return "", fmt.Errorf("%w; put the report elsewhere with --out", err)
 	}
-	return file, nil
+	return file, os.MkdirAll(filepath.Dir(file), 0o777)
 }

@@ -42,11 +42,11 @@ func (s *shell) killAndResume(run string, kills int, longestLife time.Duration) 
 		require.Equal(s, -1, p.exitCode(), "it ended by itself: %s", &p.stderr)
 		p = s.start(fmt.Sprintf("resume -q run --workers %d", 1+rng.IntN(4)))
 	}
-	s.await("a checkpoint with cycles", func() bool { return s.start("export run --only fes").exitCode() == 0 })
+	s.await("a checkpoint with cycles", func() bool { return s.start("export run --only paths").exitCode() == 0 })
 	require.NoError(s, p.Process.Signal(syscall.SIGKILL))
 	p.exitCode()
 	var cycles int
-	_, err := fmt.Sscanf(s.ok("export run --only fes"), "Wrote %d cycles", &cycles)
+	_, err := fmt.Sscanf(s.ok("export run --only paths"), "Wrote %d cycles", &cycles)
 	require.NoError(s, err)
 	s.Logf("%d cycles survived %d kills", cycles, kills+1)
 	s.ok(fmt.Sprint("resume -q run --cycles ", cycles+2))

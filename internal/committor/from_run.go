@@ -27,8 +27,9 @@ type Choice struct {
 
 // FromRun labels the walker's point of each exchange with the state that the backward half
 // reached. The forward half may be cut short, so its outcome would be biased.
-func FromRun(folder *store.Folder, choice Choice) (*Data, error) {
-	sim, d := folder.Run, &Data{Source: folder.Dir}
+func FromRun(ctx context.Context, folder *store.Folder, choice Choice, progress Progress) (*Data, error) {
+	sim := folder.Run
+	d := &Data{Source: folder.Dir}
 	p := sim.Protocol
 	if p.Exchanges() == 0 {
 		return nil, d.mistake("", "this run has no exchange shots to learn from; it needs walkers, samplers and exchange")
@@ -44,12 +45,18 @@ func FromRun(folder *store.Folder, choice Choice) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	frames, seats := make([][]float64, len(sim.Inputs)), p.Seats()
-	share, shots := float64(choice.MostPoints)/float64(sim.Output.RecordsOf(upTo.Cycles())*p.Exchanges()), 0
-	d.run, err = report.Read(context.Background(), folder, sim, report.Reading{Visit: func(r *record.Record) {
+	frames := make([][]float64, len(sim.Inputs))
+	seats := p.Seats()
+	records := sim.Output.RecordsOf(upTo.Cycles())
+	share := float64(choice.MostPoints) / float64(records*p.Exchanges())
+	shots := 0
+	step := progress.begin("reading the run", records)
+	d.run, err = report.Read(ctx, folder, sim, report.Reading{Visit: func(r *record.Record) {
+		step()
 		for _, e := range r.Exchanges {
 			seat := seats[e.Sampler]
-			if shots++; e.Kind == sampling.NoMove || p.Samplers[seat.Table].Ensembles[seat.Ensemble].Stop() != p.States || dynamics.Key(0).Child(shots).Uniform() > share {
+			shots++
+			if e.Kind == sampling.NoMove || p.Samplers[seat.Table].Ensembles[seat.Ensemble].Stop() != p.States || dynamics.Key(0).Child(shots).Uniform() > share {
 				continue
 			}
 			if !slices.Contains(pair, int(e.Backward)) {
@@ -70,7 +77,8 @@ func FromRun(folder *store.Folder, choice Choice) (*Data, error) {
 		if slices.ContainsFunc(values, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }) {
 			return nil, d.mistake(v.Name, "this variable is not finite at every shot; leave it out with --features")
 		}
-		d.Features, d.columns = append(d.Features, Feature{Name: v.Name, Period: v.Period}), append(d.columns, values)
+		d.Features = append(d.Features, Feature{Name: v.Name, Period: v.Period})
+		d.columns = append(d.columns, values)
 	}
 	return d, d.check()
 }
@@ -83,7 +91,9 @@ func (d *Data) pickStates(known, asked []string) (pair []int, err error) {
 		return nil, d.mistake("--states", "pick two different states of %q, as in --states %s,%s", known, known[0], known[1])
 	}
 	for i, name := range asked {
-		if pair, d.States[i] = append(pair, slices.Index(known, name)), name; pair[i] < 0 {
+		pair = append(pair, slices.Index(known, name))
+		d.States[i] = name
+		if pair[i] < 0 {
 			return nil, d.mistake("--states", "there is no state %q%s", name, text.Suggest(name, known))
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"strconv"
 
 	"github.com/spex/spex/internal/formats/csvfile"
-	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/internal/view/page"
 	"github.com/spex/spex/internal/view/report"
@@ -24,26 +23,10 @@ func CheckFolder(dir string) error {
 			return err
 		}
 	}
-	if err := CheckWritable(dir); err != nil {
+	if err := store.CheckWritable(dir); err != nil {
 		return fmt.Errorf("%w; choose another --out", err)
 	}
 	return nil
-}
-
-// CheckWritable tries to write in a folder, or where it would be made, and leaves nothing behind.
-func CheckWritable(dir string) error {
-	place := filepath.Clean(dir)
-	for place != filepath.Dir(place) {
-		if _, err := os.Lstat(place); !errors.Is(err, fs.ErrNotExist) {
-			break
-		}
-		place = filepath.Dir(place)
-	}
-	trial, err := os.MkdirTemp(place, ".trial")
-	if err != nil {
-		return &text.Error{File: dir, Cause: fmt.Sprintf("the results cannot be written here: %v", errors.Unwrap(err))}
-	}
-	return os.Remove(trial)
 }
 
 func writeCSV(path string, fill func(*csvfile.Writer)) error {

@@ -88,15 +88,18 @@ func (w *Writer) writeInput() error {
 	return w.writeManifest()
 }
 
-// CheckWritable makes a folder if there is none, and tries to put a file into it.
+// CheckWritable tries to write in a folder, or where it would be made, and leaves nothing behind.
 func CheckWritable(dir string) error {
-	err := os.MkdirAll(dir, 0o777)
-	var trial *os.File
-	if err == nil {
-		trial, err = os.CreateTemp(dir, ".trial")
+	place := filepath.Clean(dir)
+	for place != filepath.Dir(place) {
+		if _, err := os.Lstat(place); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		place = filepath.Dir(place)
 	}
+	trial, err := os.MkdirTemp(place, ".trial")
 	if err != nil {
-		return &text.Error{File: dir, Cause: fmt.Sprintf("cannot write into this folder: %v", errors.Unwrap(err))}
+		return &text.Error{File: dir, Cause: fmt.Sprintf("the results cannot be written here: %v", errors.Unwrap(err))}
 	}
-	return errors.Join(trial.Close(), os.Remove(trial.Name()))
+	return os.Remove(trial)
 }
