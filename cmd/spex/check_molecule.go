@@ -35,6 +35,15 @@ func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chos
 	}
 	t.rowf("molecule", "%d atoms, built by OpenMM %s", len(system.Masses), system.Version)
 	describeSystem(t, system)
+	groups, err := sim.GroupSizes(system)
+	if err != nil {
+		return nil, err
+	}
+	title := "atoms"
+	for _, sizes := range groups {
+		t.row(title, sizes)
+		title = ""
+	}
 	describeStart(t, sim)
 	t.rowf("memory", "at most %.0f MB for a path", float64(sim.FrameBytes(system)*(sim.Protocol.MaxInterior+2))/1e6)
 	for _, warning := range sim.Molecule.Warnings {
