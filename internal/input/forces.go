@@ -133,7 +133,13 @@ func (t table) readTopology(recipe *openmm.Recipe) {
 	}
 	t.forbid("beside a topology, to which spex adds no atoms", "add_hydrogens", "ph", "solvate", "padding", "salt", "ions", "water")
 	t.readForceOptions(recipe)
-	recipe.PeriodicKey = t.firstOf(append([]string{"box"}, periodicKeys...)...)
+	boxKeys := append([]string{"box"}, periodicKeys...)
+	if recipe.Solvent == "" && t.firstOf(boxKeys...) != "" {
+		recipe.Solvent = "explicit"
+	}
+	if recipe.Solvent != "explicit" {
+		t.forbid(`without solvent = "explicit"`, boxKeys...)
+	}
 	if t.has("box") {
 		recipe.Cell = t.cell("box")
 	}

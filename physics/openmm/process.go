@@ -22,7 +22,7 @@ var pythonFiles embed.FS
 // pythonModules are in the order of their imports.
 var pythonModules = []string{
 	"wire", "integration", "modelling", "bonds", "xyz", "coordinates", "water", "options", "vetting", "solvation",
-	"forcefields", "topologies", "settling", "facts", "building",
+	"forcefields", "matching", "topologies", "settling", "facts", "building",
 	"imaging", "points", "pairing", "measuring", "biasing", "placement", "stepping", "serving",
 }
 

@@ -52,10 +52,8 @@ type Recipe struct {
 	Ions            [2]string `json:"ions"`
 	Seed            int64     `json:"seed"`
 
-	// SolvationKey and PeriodicKey are keys of the input, which are refused if it turns out that
-	// no water is added, or that there is no box.
+	// SolvationKey is a key of the input that is refused if it turns out that no water is added.
 	SolvationKey string `json:"solvation_key"`
-	PeriodicKey  string `json:"periodic_key"`
 
 	// References are read into those of the System.
 	References []File `json:"references"`

@@ -75,7 +75,7 @@ var textFormats = []format{
 	{"", "a LAMMPS file", regexp.MustCompile(`(?m)^ITEM: |xlo xhi`), ".lmp .lammpstrj"},
 	{"", "a GROMOS file", regexp.MustCompile(`(?m)^POSITION(RED)?$`), ".g96"},
 	{"", "a Maestro file", nil, ".mae .cms"},
-	{"", "a Tinker file", nil, ".arc .txyz"},
+	{"", "a Tinker file", regexp.MustCompile(`^ *\d+.*\n(.*\n)? *1 +\S+(` + decimal + `){3} +\d`), ".arc .txyz"},
 	{"", "a binary file of NAMD", nil, ".coor"},
 	{"", "a checkpoint", nil, ".chk .cpt"},
 	{"", "an Amber trajectory", nil, ".mdcrd .nc"},

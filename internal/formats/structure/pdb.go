@@ -43,14 +43,16 @@ type pdbReader struct {
 	positions []float32
 	box       *molecule.Box // of the last CRYST1 record
 	// alternates has the first alternative place of each residue.
-	alternates map[Atom]byte
+	alternates    map[Atom]byte
+	lastAlternate Atom // the residue that last had one
 }
 
 var pdbTypography = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "’", "'", "′", "'")
 
 // ReadPDB reads a PDB file, however it was saved.
 func ReadPDB(content []byte) (*PDB, error) {
-	r, number := &pdbReader{alternates: map[Atom]byte{}}, 0
+	r := &pdbReader{alternates: map[Atom]byte{}}
+	number := 0
 	for line := range strings.Lines(text.Decode(content)) {
 		number++
 		if err := r.read(pdbTypography.Replace(strings.TrimSpace(line))); err != nil {
@@ -69,7 +71,8 @@ func ReadPDB(content []byte) (*PDB, error) {
 
 func (r *pdbReader) read(line string) error {
 	line = fmt.Sprintf("%-80s", line)
-	record, keep := strings.ToUpper(line[:6]), len(r.Frames) == 0
+	record := strings.ToUpper(line[:6])
+	keep := len(r.Frames) == 0
 	switch {
 	case strings.HasPrefix(record, "ATOM") || record == "HETATM":
 		if kept, err := r.readAtom(line); err != nil || !kept {
@@ -103,10 +106,17 @@ func (r *pdbReader) readAtom(line string) (kept bool, err error) {
 	field := func(from, to int) string { return strings.TrimSpace(line[from:to]) }
 	atom := Atom{Residue: field(17, 21), Chain: field(21, 22), Number: field(22, 27)}
 	if place := line[16]; place != ' ' {
-		if first, seen := r.alternates[atom]; seen && first != place {
+		first, seen := r.alternates[atom]
+		if seen && first != place {
+			return false, nil
+		}
+		// Alternatives may be different residues under one number, of which the first is kept too.
+		last := r.lastAlternate
+		if last.Residue != "" && last.Chain == atom.Chain && last.Number == atom.Number && r.alternates[last] != place {
 			return false, nil
 		}
 		r.alternates[atom] = place
+		r.lastAlternate = atom
 	}
 	for column := 30; column < 54; column += 8 {
 		x, err := readNumber(line[column : column+8])

@@ -16,7 +16,7 @@ from integration import new_context
 from modelling import Model, as_vectors, atom_name, in_nanometres, masses_of
 from settling import choose_barostat, pressure_of, settle
 from topologies import from_topology
-from vetting import check_masses, free_the_centre_of_mass, refuse_forces, take_barostat
+from vetting import check_cutoff, check_masses, free_the_centre_of_mass, refuse_forces, take_barostat
 from wire import Header, InputError
 
 # Boxes that differ by less than this part are the same, but for the rounding of a PDB file.
@@ -46,6 +46,7 @@ def build(recipe: Header) -> tuple[Header, bytes]:
     skeleton = make_whole(model, system)
     refuse_torn_bonds(model, system)
     _set_box(model, system)
+    check_cutoff(key, model, system)
 
     context = _context(recipe, model, system)
     context.computeVirtualSites()

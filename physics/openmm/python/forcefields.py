@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 from contextlib import suppress
 
 import openmm
@@ -14,7 +15,7 @@ from options import GENERALISED_BORN, add_obc, has_implicit_solvent, system_opti
 from solvation import BOXES, solvate, wants_water
 from vetting import refuse_force
 from water import contents_of, is_water, standardise_water, water_model
-from wire import Header, InputError
+from wire import Header, InputError, without_link
 
 
 def from_forcefield(recipe: Header, model: Model) -> openmm.System:
@@ -40,7 +41,8 @@ def from_forcefield(recipe: Header, model: Model) -> openmm.System:
     except InputError:
         raise
     except Exception as error:
-        raise InputError("molecule.forcefield", f"{_mismatch(recipe, model, forcefield)}. OpenMM says: {error}") from error
+        cause = _mismatch(recipe, model, forcefield, str(error))
+        raise InputError("molecule.forcefield", f"{cause}. OpenMM says: {without_link(error)}") from error
     if recipe["solvent"] == "obc":
         add_obc(system, model.topology)
     if not recipe["legacy"]:
@@ -88,7 +90,7 @@ def _add_missing(recipe: Header, model: Model, forcefield: app.ForceField) -> No
             model.take_over(modeller)
 
 
-def _mismatch(recipe: Header, model: Model, forcefield: app.ForceField) -> str:
+def _mismatch(recipe: Header, model: Model, forcefield: app.ForceField, complaint: str) -> str:
     unmatched = []
     with suppress(Exception):
         unmatched = forcefield.getUnmatchedResidues(model.topology)
@@ -103,8 +105,8 @@ def _mismatch(recipe: Header, model: Model, forcefield: app.ForceField) -> str:
     elif all(is_water(residue) or len(residue) == 1 for residue in unmatched):
         advice = 'The list needs a file for this water and these ions, such as "amber14/tip3p.xml"'
     else:
-        advice = "Each residue needs all its atoms, and each chain its ends"
-        if not recipe["add_hydrogens"]:
+        advice = "Each residue needs just the atoms that the force field gives it, and each chain its ends"
+        if not recipe["add_hydrogens"] and re.search(r"missing.* (H|hydrogen) ", complaint):
             advice += "; add_hydrogens = true adds missing hydrogens"
         advice += ". For a residue that the force field lacks, list an XML file that has it, or give a topology"
     return f"it does not match the structure at {listed}. {advice}"

@@ -9,6 +9,7 @@ from pathlib import Path
 import openmm
 from openmm import app
 
+from matching import adopt_topology
 from modelling import Model, as_vectors, atom_name, box_of, names_in
 from options import GENERALISED_BORN, add_obc, system_options
 from water import contents_of, standardise_water
@@ -40,7 +41,7 @@ def from_topology(recipe: Header, model: Model) -> openmm.System:
         raise
     except Exception as error:
         raise InputError(_KEY, f"OpenMM cannot read {file['name']}: {error}") from error
-    _match(model, parameters)
+    adopt_topology(model, parameters.topology, parameters.names)
     standardise_water(model.topology, add_bonds=False)
     options = system_options(recipe, _is_periodic(recipe, model))
     solvent = recipe["solvent"]
@@ -115,35 +116,22 @@ def _charmm(recipe: Header, path: Path, model: Model) -> _Parameters:
     return _Parameters(psf.topology, names_in(psf.topology), partial(psf.createSystem, parameters))
 
 
-def _match(model: Model, parameters: _Parameters) -> None:
-    """Positions go to atoms by their order alone. The structure's names are kept, if it has any."""
-    if len(parameters.names) != len(model.positions):
-        raise InputError(_KEY, f"it has {len(parameters.names)} atoms, and the structure {len(model.positions)}")
-    model.topology = parameters.topology
-    for own, atom in zip(model.names, model.topology.atoms(), strict=False):
-        theirs = parameters.names[atom.index]["name"]
-        letters = {name.lstrip("0123456789")[:1].upper() for name in (own["name"], theirs)}
-        if len(letters) == 2 and letters <= set("CHNOS") and len(atom.residue) > 1:
-            cause = f"{model.describe(atom.index)} is {theirs} in the topology"
-            raise InputError("molecule.structure", f"its atoms are not in the topology's order: {cause}")
-    if not model.names or model.made_up_names:
-        model.names = parameters.names
-
-
 def _is_periodic(recipe: Header, model: Model) -> bool:
-    """A gro file always has a box, so the box alone does not tell."""
+    """A gro file always has a box, if only one drawn around a protein, so the box alone does not tell."""
     contents = contents_of(model)
-    has_water = contents.molecules > 0 and contents.solvent == "water"
     periodic = bool(recipe["solvent"] == "explicit")
     if not recipe["solvent"]:
-        periodic = has_water or contents.density > 0.1
+        periodic = contents.molecules > 0 and (contents.share > 0.5 or contents.density > 0.8)
     if periodic and model.box is None:
         way_out = 'Give its edges in molecule.box, or say solvent = "vacuum" if that is meant'
         if not contents.molecules:
             way_out = 'spex adds no water to a topology: solvate it where you made it, or say solvent = "obc"'
         raise InputError("molecule.structure", f"explicit solvent needs a box, and these coordinates have none. {way_out}")
-    if not periodic and recipe["periodic_key"]:
-        raise InputError("molecule." + recipe["periodic_key"], 'this key has no meaning without solvent = "explicit"')
-    if not periodic and not recipe["solvent"] and model.box is not None:
+    if periodic or recipe["solvent"]:
+        return periodic
+    if contents.molecules or contents.density > 0.1:
+        choice = '"explicit" for periodic boundaries, or "vacuum" or "obc" for none'
+        raise InputError("molecule.solvent", f"{contents}, which leaves open what is meant: say solvent = {choice}")
+    if model.box is not None:
         model.warnings.append('the box holds no solvent, so this is a vacuum without it; solvent = "explicit" keeps the box')
-    return periodic
+    return False

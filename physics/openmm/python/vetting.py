@@ -64,6 +64,17 @@ def check_masses(key: str, model: Model, system: openmm.System) -> None:
         model.warnings.append(f"particles without mass stay where they are: {model.describe(fixed[0])}, {len(fixed)} in all")
 
 
+def check_cutoff(key: str, model: Model, system: openmm.System) -> None:
+    if model.box is None:
+        return
+    longest = np.diag(model.box).min() / 2
+    for force in system.getForces():
+        cutoff = force.getCutoffDistance()._value if hasattr(force, "getCutoffDistance") else 0
+        if force.usesPeriodicBoundaryConditions() and cutoff > longest:
+            cause = f"the cutoff of {cutoff:g} nm is over half the box's least width; it may be {np.floor(longest * 100) / 100} at most"
+            raise InputError(key if key == "molecule.system" else "molecule.cutoff", cause)
+
+
 def free_the_centre_of_mass(system: openmm.System) -> None:
     """A CMMotionRemover pins the centre of mass, which changes the ensemble if the energy can depend on where that is."""
     if len(forces_of(system, _BLIND_TO_SHIFTS)) == system.getNumForces() and not fixed_atoms(system):

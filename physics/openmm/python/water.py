@@ -66,7 +66,8 @@ class Contents:
 
     def __str__(self) -> str:
         box = f"and a box, at {self.density:.2f} g/ml" if self.density else "but no box"
-        return f"the structure has {self.solvent} ({self.molecules} molecules) {box}"
+        solvent = f"{self.solvent} ({self.molecules} molecules)" if self.molecules else "no solvent"
+        return f"the structure has {solvent} {box}"
 
 
 def contents_of(model: Model) -> Contents:

@@ -21,6 +21,11 @@ class BlowUpError(Exception):
     """A failure of one trajectory. The process is still sound."""
 
 
+def without_link(error: Exception) -> str:
+    """OpenMM ends some messages with the address of its FAQ."""
+    return " ".join(str(error).split("For more information")[0].split())
+
+
 def receive(pipe: BinaryIO) -> tuple[Header, bytes]:
     lengths = pipe.read(_LENGTHS.size)
     if len(lengths) < _LENGTHS.size:
