@@ -72,7 +72,8 @@ func (d *Data) check() error {
 			return d.mistake(d.Features[0].Name, "this feature is constant, and there is no other to learn from")
 		}
 		d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %s is constant, and is left out", d.Features[i].Name))
-		d.Features, d.columns = slices.Delete(d.Features, i, i+1), slices.Delete(d.columns, i, i+1)
+		d.Features = slices.Delete(d.Features, i, i+1)
+		d.columns = slices.Delete(d.columns, i, i+1)
 	}
 	return nil
 }

@@ -58,10 +58,12 @@ func (r *Result) searchFormulas(ctx context.Context, s Settings, progress Progre
 	var names []string
 	for i, a := range r.Attributions {
 		if i == 0 || a.Value > a.Error && len(features) < s.FormulaFeatures {
-			features, names = append(features, a.feature), append(names, r.spelled(a.Name))
+			features = append(features, a.feature)
+			names = append(names, r.spelled(a.Name))
 		}
 	}
-	rng, columns := rand.New(rand.NewPCG(s.Seed, forFormulaPoints)), pick(r.columns, features)
+	rng := rand.New(rand.NewPCG(s.Seed, forFormulaPoints))
+	columns := pick(r.columns, features)
 	points, target := r.formulaPoints(r.training, s.FormulaPoints, rng)
 	s.Search.AfterGeneration = progress.begin("searching for formulas", s.Search.Runs*s.Search.Generations)
 	found, err := symbolic.Search(ctx, pickColumns(columns, points), target, s.Search, s.Seed)

@@ -50,7 +50,7 @@ func FromTable(ctx context.Context, path string, choice Choice, progress Progres
 			d.LeftOut++
 			return nil
 		}
-		d.outcomes = append(d.outcomes, side == second)
+		d.outcomes = append(d.outcomes, side == secondState)
 		return appendRow(d.columns, row, columns)
 	})
 	if err != nil {

@@ -13,8 +13,8 @@ import (
 type side int
 
 const (
-	first side = iota
-	second
+	firstState side = iota
+	secondState
 	neither
 )
 
@@ -54,9 +54,9 @@ func (l *labeller) side(row csvfile.Row) (side, error) {
 			"Name the two states, and the rest is left out: --states 0,1 if −1 means that no state was reached, or --states=-1,1 if 0 does")
 	}
 	if number == 1 {
-		return second, nil
+		return secondState, nil
 	}
-	return first, nil
+	return firstState, nil
 }
 
 func (l *labeller) namedSide(cell string) side {

@@ -32,12 +32,14 @@ func Load(dir string) (*Model, string, error) {
 	if _, err := os.Stat(filepath.Join(dir, modelFile)); err != nil {
 		dir = filepath.Join(dir, Folder)
 	}
-	path, m := filepath.Join(dir, modelFile), &Model{}
+	path := filepath.Join(dir, modelFile)
+	m := &Model{}
 	content, err := text.ReadFile(path, 1<<30)
 	if err != nil {
 		return nil, "", &text.Error{File: path, Cause: err.Error() + "; `spex committor train` makes it"}
 	}
-	if err = json.Unmarshal(content, m); err == nil {
+	err = json.Unmarshal(content, m)
+	if err == nil {
 		err = m.check()
 	}
 	if err != nil {
@@ -67,7 +69,8 @@ func (m *Model) check() error {
 // firstInput is where a feature starts among the network's inputs. A periodic one has two.
 func (m *Model) firstInput(feature int) (first int) {
 	for _, f := range m.Features[:feature] {
-		if first++; f.Period > 0 {
+		first++
+		if f.Period > 0 {
 			first++
 		}
 	}
@@ -94,7 +97,8 @@ func (m *Model) encode(columns [][]float64) []float32 {
 
 // Predict is the mean of the networks' committors, for a column of each feature.
 func (m *Model) Predict(columns [][]float64) []float64 {
-	rows, mean := m.encode(columns), make([]float64, len(columns[0]))
+	rows := m.encode(columns)
+	mean := make([]float64, len(columns[0]))
 	for _, n := range m.Networks {
 		floats.Add(mean, n.Predict(rows))
 	}

@@ -31,7 +31,8 @@ func (m *Model) ChoosePoints(folder *store.Folder, count int) (chosen []dynamics
 		return nil, err
 	}
 	// Each aim keeps the nearest frame so far.
-	chosen, distances := make([]dynamics.Configuration, count), slices.Repeat([]float64{math.Inf(1)}, count)
+	chosen = make([]dynamics.Configuration, count)
+	distances := slices.Repeat([]float64{math.Inf(1)}, count)
 	seen := 0
 	visit := func(path *sampling.Path) error {
 		if path.From == path.To || seen == mostPaths {
@@ -55,7 +56,8 @@ func (m *Model) ChoosePoints(folder *store.Folder, count int) (chosen []dynamics
 		err = cmp.Or(err, visit(path))
 	}
 	err = cmp.Or(err, folder.Paths(upTo, func(kept store.KeptPath) error { return visit(kept.Path) }))
-	if chosen = slices.DeleteFunc(chosen, func(c dynamics.Configuration) bool { return c.Inputs == nil }); err == nil && len(chosen) == 0 {
+	chosen = slices.DeleteFunc(chosen, func(c dynamics.Configuration) bool { return c.Inputs == nil })
+	if err == nil && len(chosen) == 0 {
 		err = &text.Error{File: folder.Dir, Cause: "this run has kept no transition to take points from; give some with --points"}
 	}
 	return chosen, err
@@ -83,7 +85,8 @@ func readCoordinates(path string, names []string) ([]dynamics.Configuration, err
 	if err != nil {
 		return nil, err
 	}
-	frames, points := dynamics.Frames{Columns: columns}, make([]dynamics.Configuration, len(columns[0]))
+	frames := dynamics.Frames{Columns: columns}
+	points := make([]dynamics.Configuration, len(columns[0]))
 	for i := range points {
 		frames.Read(i, &points[i])
 	}

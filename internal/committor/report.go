@@ -23,7 +23,8 @@ func (r *Result) Lead() string {
 		}
 	}
 	for i, outcome := range outcomes {
-		loss, ignorant = loss+surprise(r.predicted[i], outcome), ignorant+surprise(reached, outcome)
+		loss += surprise(r.predicted[i], outcome)
+		ignorant += surprise(reached, outcome)
 	}
 	return fmt.Sprintf("p_B is the chance of reaching %s before %s. It rests on %d points; %d shots reached neither state and are left out.\n"+
 		"The held-out loss is %.4f, against %.4f for a constant.", r.States[1], r.States[0], r.Len(), r.LeftOut,
@@ -44,13 +45,17 @@ func (r *Result) Answers() []page.Table {
 		}
 		formulas.Add(size, fmt.Sprintf("%.1e", f.Error), f.Text)
 	}
-	return []page.Table{features, formulas}[:1+min(len(r.Formulas), 1)]
+	if len(r.Formulas) == 0 {
+		return []page.Table{features}
+	}
+	return []page.Table{features, formulas}
 }
 
 func (r *Result) page() page.Page {
 	attributions := chart.Chart{Title: "Attributions", X: chart.Axis{Label: "rise in held-out loss"}, Series: []chart.Series{{}}}
 	for _, a := range r.Attributions[:min(len(r.Attributions), shownFeatures)] {
-		attributions.Bars, attributions.Series[0].X = append(attributions.Bars, a.Name), append(attributions.Series[0].X, a.Value)
+		attributions.Bars = append(attributions.Bars, a.Name)
+		attributions.Series[0].X = append(attributions.Series[0].X, a.Value)
 	}
 	sizes := chart.Chart{
 		Title: "Error against size", X: chart.Axis{Label: "operators, features and constants"}, Y: chart.Axis{Label: "mean squared error", Log: true},
@@ -85,7 +90,9 @@ func (r *Result) calibration() chart.Chart {
 	var counts, predicted, reached [bins]float64
 	for i, p := range r.predicted {
 		bin := min(int(p*bins), bins-1)
-		if counts[bin], predicted[bin] = counts[bin]+1, predicted[bin]+p; r.outcomes[r.heldOut[i]] {
+		counts[bin]++
+		predicted[bin] += p
+		if r.outcomes[r.heldOut[i]] {
 			reached[bin]++
 		}
 	}
@@ -114,7 +121,8 @@ func (r *Result) planeCharts() []chart.Chart {
 	const shownPoints, meanPoints = 1500, 60_000
 	sample := thin(r.training, meanPoints)
 	columns := pickColumns(r.columns, sample)
-	predicted, first := r.Model.Predict(columns), r.Attributions[0]
+	predicted := r.Model.Predict(columns)
+	first := r.Attributions[0]
 	along := chart.Chart{
 		Title: "Committor along " + first.Name, X: chart.Axis{Label: first.Name}, Y: chart.Axis{Label: "p_B"},
 		Note:   "The networks' predictions at training points. Their spread is what other features add.",
@@ -125,14 +133,16 @@ func (r *Result) planeCharts() []chart.Chart {
 	}
 	second := r.Attributions[1]
 	xs, ys := columns[first.feature], columns[second.feature]
-	points, reached := r.plane("Training points", first, second), [2]chart.Series{}
+	points := r.plane("Training points", first, second)
+	reached := [2]chart.Series{}
 	points.Note = "A sample, by the state that their shots reached."
 	for i := 0; i < len(sample); i += 1 + len(sample)/shownPoints {
-		side := 0
+		side := firstState
 		if r.outcomes[sample[i]] {
-			side = 1
+			side = secondState
 		}
-		reached[side].Name, reached[side].Style = "reached "+r.States[side], chart.Dots
+		reached[side].Name = "reached " + r.States[side]
+		reached[side].Style = chart.Dots
 		reached[side].Add(xs[i], ys[i])
 	}
 	points.Series = append(reached[:], points.Series...)
@@ -149,7 +159,8 @@ func (r *Result) planeCharts() []chart.Chart {
 		mean.Values[cell] /= n
 	}
 	for _, level := range []float64{0.1, 0.5, 0.9} {
-		if isolines.Series = append(isolines.Series, mean.Isoline(fmt.Sprint("p_B = ", level), level, chart.Line)); len(r.Formulas) > 0 {
+		isolines.Series = append(isolines.Series, mean.Isoline(fmt.Sprint("p_B = ", level), level, chart.Line))
+		if len(r.Formulas) > 0 {
 			isolines.Series = append(isolines.Series, r.formulaField(columns, first.feature, second.feature).Isoline("", level, chart.Guide))
 		}
 	}
@@ -157,13 +168,21 @@ func (r *Result) planeCharts() []chart.Chart {
 }
 
 func (r *Result) formulaField(columns [][]float64, x, y int) *chart.Field {
-	best, field := r.Formulas[r.Best], chart.NewField("", columns[x], columns[y], 60)
+	best := r.Formulas[r.Best]
+	field := chart.NewField("", columns[x], columns[y], 60)
 	grid := make([][]float64, len(best.features))
 	for i, feature := range best.features {
 		median := slices.Sorted(slices.Values(columns[feature]))[len(columns[feature])/2]
 		for cell := range field.Values {
 			atX, atY := field.Centre(cell)
-			grid[i] = append(grid[i], map[int]float64{feature: median, x: atX, y: atY}[feature])
+			switch feature {
+			case x:
+				grid[i] = append(grid[i], atX)
+			case y:
+				grid[i] = append(grid[i], atY)
+			default:
+				grid[i] = append(grid[i], median)
+			}
 		}
 	}
 	field.Values = best.Probabilities(grid)

@@ -47,12 +47,16 @@ type volley struct {
 func (v *volley) Next(*dynamics.Workspace) (*dynamics.Segment, error) {
 	s := &v.segment
 	if s.Stop != nil {
-		if v.reached = append(v.reached, s.Result.Region); s.Result.Err != nil || v.left == 0 {
+		v.reached = append(v.reached, s.Result.Region)
+		if s.Result.Err != nil || v.left == 0 {
 			return nil, s.Result.Err
 		}
 	}
 	v.left--
-	s.Stop, s.Steps, s.Thermal, s.Noise = v.system.States, v.system.MaxInterior*v.system.Stride, v.key.Child(2*v.left), v.key.Child(2*v.left+1)
+	s.Stop = v.system.States
+	s.Steps = v.system.MaxInterior * v.system.Stride
+	s.Thermal = v.key.Child(2 * v.left)
+	s.Noise = v.key.Child(2*v.left + 1)
 	return s, nil
 }
 
@@ -75,10 +79,12 @@ func (m *Model) Validate(ctx context.Context, simulator *run.Simulator, points [
 		}
 		if inside != dynamics.Nowhere {
 			volleys[i] = []*volley{{reached: slices.Repeat([]int{inside}, shots)}}
+			continue
 		}
-		for fired := 0; fired < shots && inside == dynamics.Nowhere && ctx.Err() == nil; fired += shotsInVolley {
+		for fired := 0; fired < shots && ctx.Err() == nil; fired += shotsInVolley {
 			next := &volley{system: &p.System, key: dynamics.Key(seed).Child(-1).Child(i).Child(fired), left: min(shotsInVolley, shots-fired)}
-			next.segment.Start, volleys[i] = point, append(volleys[i], next)
+			next.segment.Start = point
+			volleys[i] = append(volleys[i], next)
 			firing.Go(func() error { return simulator.Pool.Drive(ctx, next) })
 		}
 	}
@@ -88,19 +94,23 @@ func (m *Model) Validate(ctx context.Context, simulator *run.Simulator, points [
 	for i := range volleys {
 		for _, done := range volleys[i] {
 			for _, state := range done.reached {
-				side := 2
-				if state != dynamics.Nowhere && slices.Contains(m.States[:], p.States.Names[state]) {
-					side = slices.Index(m.States[:], p.States.Names[state])
-				}
-				v.ends[i][side]++
+				v.ends[i][m.sideOf(state, p.States.Names)]++
 			}
 		}
 	}
 	return v, nil
 }
 
+func (m *Model) sideOf(state int, names []string) side {
+	if state == dynamics.Nowhere || !slices.Contains(m.States[:], names[state]) {
+		return neither
+	}
+	return side(slices.Index(m.States[:], names[state]))
+}
+
 func (v *Validation) sampled(point int) analysis.Estimate {
-	reached, shots := v.ends[point][1], v.ends[point][0]+v.ends[point][1]
+	reached := v.ends[point][secondState]
+	shots := v.ends[point][firstState] + v.ends[point][secondState]
 	return analysis.Estimate{Value: reached / shots, Error: binomialError(reached, shots)}
 }
 
@@ -109,7 +119,9 @@ func (v *Validation) Lead() string {
 	var misses, noise, n float64
 	for i, p := range v.predicted {
 		if e := v.sampled(i); !math.IsNaN(e.Value) {
-			misses, noise, n = misses+(e.Value-p)*(e.Value-p), noise+e.Error*e.Error, n+1
+			misses += (e.Value - p) * (e.Value - p)
+			noise += e.Error * e.Error
+			n++
 		}
 	}
 	return fmt.Sprintf("Sampled and predicted committor differ by %.3f (root mean square), where the noise of the shots alone gives %.3f.",
@@ -120,7 +132,7 @@ func (v *Validation) Lead() string {
 func (v *Validation) Table() page.Table {
 	t := page.Table{Title: "The chance of reaching " + v.model.States[1] + " before " + v.model.States[0], Head: []string{"point", "predicted", "sampled", "reached neither"}}
 	for i, p := range v.predicted {
-		t.Add(i, fmt.Sprintf("%.3f", p), v.sampled(i), v.ends[i][2])
+		t.Add(i, fmt.Sprintf("%.3f", p), v.sampled(i), v.ends[i][neither])
 	}
 	return t
 }
@@ -137,8 +149,9 @@ func (v *Validation) Write(dir string) error {
 			for _, column := range v.features {
 				w.Number(column[i])
 			}
-			e, ends := v.sampled(i), v.ends[i]
-			w.Number(p, e.Value, e.Error, ends[0]+ends[1]+ends[2], ends[2]).End()
+			e := v.sampled(i)
+			ends := v.ends[i]
+			w.Number(p, e.Value, e.Error, ends[firstState]+ends[secondState]+ends[neither], ends[neither]).End()
 			points.AddEstimate(p, e.Value, e.Error)
 		}
 	})

@@ -66,11 +66,13 @@ func (e *exporter) eachHill(table int, visit func(*plumed.Hill)) {
 		}
 	}
 	p := e.sim.Protocol
-	m, count := p.Walkers[table].Metadynamics, p.Walkers[table].Count
+	m := p.Walkers[table].Metadynamics
+	count := p.Walkers[table].Count
 	if m == nil {
 		return
 	}
-	hill, n := plumed.Hill{Factor: m.Factor}, len(m.Axes)
+	hill := plumed.Hill{Factor: m.Factor}
+	n := len(m.Axes)
 	for i, axis := range m.Axes {
 		hill.Widths[i][i] = axis.Sigma
 	}
@@ -101,7 +103,8 @@ func (e *exporter) freeEnergy() error {
 		for i, axis := range final.Form.Axes {
 			axes[i] = plumed.Axis{Variable: variables[i], First: float64(firsts[i]) * axis.Spacing, Spacing: axis.Spacing, Points: sizes[i]}
 			if axis.Period > 0 {
-				axes[i].First, axes[i].Points = axes[i].Min, int(math.Round(axis.Period/axis.Spacing))
+				axes[i].First = axes[i].Min
+				axes[i].Points = int(math.Round(axis.Period / axis.Spacing))
 			}
 		}
 		grid := plumed.NewGrid(axes)

@@ -15,7 +15,9 @@ func (e *exporter) trials() error {
 	if err != nil {
 		return err
 	}
-	w, states, channels := csvfile.NewWriter(out), p.States.Names, p.ChannelNames()
+	w := csvfile.NewWriter(out)
+	states := p.States.Names
+	channels := p.ChannelNames()
 	w.Text("cycle", "sampler", "table", "ensemble", "move", "outcome", "steps", "path_time", "from", "to", "channel", "peak")
 	w.Text("walker", "backward", "forward").End()
 	seats := p.Seats()

@@ -87,7 +87,10 @@ func (d *document) syntaxError(content string, err error) error {
 func (d *document) locate(content string) {
 	var parser unstable.Parser
 	parser.Reset([]byte(content))
-	table, lengths, line, offset := "", map[string]int{}, 1, 0
+	table := ""
+	lengths := map[string]int{} // of each list of tables
+	line := 1
+	counted := 0 // bytes whose lines have been counted
 	for parser.NextExpression() {
 		expression := parser.Expression()
 		path := ""
@@ -95,8 +98,9 @@ func (d *document) locate(content string) {
 			path = table
 		}
 		for parts := expression.Key(); parts.Next(); {
-			start := int(parts.Node().Raw.Offset)
-			line, offset = line+strings.Count(content[offset:max(start, offset)], "\n"), max(start, offset)
+			start := max(int(parts.Node().Raw.Offset), counted)
+			line += strings.Count(content[counted:start], "\n")
+			counted = start
 			path = d.note(path, string(parts.Node().Data), line)
 			if expression.Kind == unstable.ArrayTable && parts.IsLast() {
 				lengths[path]++
@@ -105,14 +109,21 @@ func (d *document) locate(content string) {
 				path = d.note(path, strconv.Itoa(n-1), line)
 			}
 		}
-		if expression.Kind != unstable.KeyValue {
+		if expression.Kind == unstable.KeyValue {
+			d.noteInlineKeys(path, expression.Value(), line)
+		} else {
 			table = path
-		} else if value := expression.Value(); value.Kind == unstable.InlineTable {
-			for entries := value.Children(); entries.Next(); {
-				if key := entries.Node().Key(); key.Next() {
-					d.note(path, string(key.Node().Data), line)
-				}
-			}
+		}
+	}
+}
+
+func (d *document) noteInlineKeys(path string, value *unstable.Node, line int) {
+	if value.Kind != unstable.InlineTable {
+		return
+	}
+	for entries := value.Children(); entries.Next(); {
+		if key := entries.Node().Key(); key.Next() {
+			d.note(path, string(key.Node().Data), line)
 		}
 	}
 }
@@ -132,16 +143,28 @@ func join(parent, key string) string {
 	return parent + "." + key
 }
 
-// override applies KEY=VALUE. A value that is not TOML is taken as text.
+func parentOf(path string) string { return path[:max(strings.LastIndexByte(path, '.'), 0)] }
+
+// parseValue takes what is not TOML as text.
+func (d *document) parseValue(written string) any {
+	tidied, err := d.tidy("value = " + written)
+	if err != nil {
+		return written
+	}
+	var parsed struct{ Value any }
+	if err := toml.Unmarshal([]byte(tidied), &parsed); err != nil {
+		return written
+	}
+	return parsed.Value
+}
+
+// override applies KEY=VALUE.
 func (d *document) override(setting string) error {
 	key, written, found := strings.Cut(setting, "=")
 	if !found {
 		return errors.New("write KEY=VALUE, as in walkers.0.count=64")
 	}
-	var parsed struct{ Value any }
-	if tidied, err := d.tidy("value = " + written); err != nil || toml.Unmarshal([]byte(tidied), &parsed) != nil {
-		parsed.Value = written
-	}
+	value := d.parseValue(written)
 	parts := strings.Split(strings.TrimSpace(key), ".")
 	var current any = d.values
 	path := ""
@@ -150,7 +173,7 @@ func (d *document) override(setting string) error {
 		switch container := current.(type) {
 		case map[string]any:
 			if last {
-				container[part] = parsed.Value
+				container[part] = value
 			} else if container[part] == nil {
 				container[part] = map[string]any{}
 			}
@@ -161,7 +184,7 @@ func (d *document) override(setting string) error {
 				return fmt.Errorf("%s must be followed by a number from 0 to %d", path, len(container)-1)
 			}
 			if last {
-				container[index] = parsed.Value
+				container[index] = value
 			}
 			current = container[index]
 		default:
@@ -182,7 +205,7 @@ func (d *document) fail(path, cause string) {
 
 func (d *document) mistake(path, cause string) *text.Error {
 	err := &text.Error{File: d.file, Key: text.Shorten(path), Cause: cause}
-	for ; path != "" && err.Line == 0; path = path[:max(strings.LastIndexByte(path, '.'), 0)] {
+	for ; path != "" && err.Line == 0; path = parentOf(path) {
 		if d.places[path].override {
 			err.Key += " (from the command line)"
 			break

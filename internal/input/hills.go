@@ -99,12 +99,14 @@ func narrowest(hills *plumed.Hills) []float64 {
 // startingBias lays the hills on the recipe's grid.
 func startingBias(t table, hills *plumed.Hills, m *bias.Metadynamics) *bias.Bias {
 	const maxWork = 2e10 // hills times the nodes of each: some minutes
-	n, work := len(m.Axes), 0.0
+	n := len(m.Axes)
+	work := 0.0
 	low, high := slices.Repeat([]float64{math.Inf(1)}, n), slices.Repeat([]float64{math.Inf(-1)}, n)
 	for _, h := range hills.List {
 		nodes := 1.0
 		for i, axis := range m.Axes {
-			low[i], high[i] = min(low[i], h.Centre[i]-h.Reach(i)), max(high[i], h.Centre[i]+h.Reach(i))
+			low[i] = min(low[i], h.Centre[i]-h.Reach(i))
+			high[i] = max(high[i], h.Centre[i]+h.Reach(i))
 			nodes *= 2 * h.Reach(i) / axis.Spacing
 		}
 		work += nodes

@@ -17,9 +17,12 @@ var interfaceKeys = []string{"state", "order", "interfaces", "reversal"}
 
 func (r *reader) readInterfaces(t table, samplers *sampling.SamplerTable) {
 	t.require("order", "interfaces")
-	states, state := r.sim.Protocol.States, 0
-	if name := t.text("state"); t.has("state") {
-		if state = slices.Index(states.Names, name); state < 0 {
+	states := r.sim.Protocol.States
+	state := 0
+	if t.has("state") {
+		name := t.text("state")
+		state = slices.Index(states.Names, name)
+		if state < 0 {
 			t.failf("state", "there is no state %q%s", text.Shorten(name), text.Suggest(name, states.Names))
 		}
 	}

@@ -60,24 +60,16 @@ func (r *reader) describeModel(l *landscape) {
 // describeMolecule knows nothing of the force field, so it allows all that geometry does.
 func (r *reader) describeMolecule(l *landscape) {
 	const longest, mostNeighbours = 10, 100 // the first in nm
-	if t := r.top().table("molecule"); t.has("restraint") {
-		l.energy = t.formula("restraint")
+	if restraint := r.sim.Molecule.restraint; restraint != nil {
+		l.energy = restraint
 	}
-	for _, m := range r.sim.Molecule.measures {
-		values := inputRange{high: longest, step: 0.02}
-		switch m.Kind {
-		case molecule.Torsion:
-			values = inputRange{low: -math.Pi, high: math.Pi, step: 0.02, periodic: true}
-		case molecule.Angle:
-			values.high = math.Pi
-		case molecule.Component:
-			values.low = -longest
-		case molecule.Contacts:
-			values.high = 1
-		case molecule.Coordination:
-			values.high = mostNeighbours
+	for i, bounds := range r.sim.inputBounds(nil) {
+		kind := r.sim.Molecule.measures[i].Kind
+		most := float64(longest)
+		if kind == molecule.Coordination {
+			most = mostNeighbours
 		}
-		l.inputs = append(l.inputs, values)
+		l.inputs = append(l.inputs, inputRange{low: max(bounds.Low, -most), high: min(bounds.High, most), step: 0.02, periodic: kind == molecule.Torsion})
 	}
 }
 

@@ -17,7 +17,8 @@ const (
 var dynamicsKeys = []string{"integrator", "timestep", "friction", "stride", "max_path_time"}
 
 func (r *reader) readModel(top table) {
-	t, n := top.table("model"), len(r.sim.Inputs)
+	t := top.table("model")
+	n := len(r.sim.Inputs)
 	m := &model.Model{Potential: t.formula("potential"), KT: t.positiveOr("kT", 1), Masses: slices.Repeat([]float64{1}, n)}
 	if t.has("mass") {
 		m.Masses = t.vector("mass", n, "coordinates", true, table.positive)
@@ -32,14 +33,18 @@ func (r *reader) readModel(top table) {
 	m.Overdamped = d.option("integrator", "langevin", "overdamped") == "overdamped"
 	m.Friction = d.positive("friction")
 	r.readTimes(d, func(float64) float64 { return defaultPathFrames })
-	m.Timestep, m.Stride = r.sim.Timestep, r.sim.Protocol.Stride
-	r.sim.Model, r.sim.Protocol.KT, r.sim.Protocol.CheapSteps = m, m.KT, m.Stride < 4
+	m.Timestep = r.sim.Timestep
+	m.Stride = r.sim.Protocol.Stride
+	r.sim.Model = m
+	r.sim.Protocol.KT = m.KT
+	r.sim.Protocol.CheapSteps = m.Stride < 4
 }
 
 // readTimes reads the timestep, the stride, and the longest path.
 func (r *reader) readTimes(d table, defaultFrames func(frameTime float64) float64) {
 	p := r.sim.Protocol
-	r.sim.Timestep, p.Stride = d.positive("timestep"), d.count("stride", 1, 1, maxStride)
+	r.sim.Timestep = d.positive("timestep")
+	p.Stride = d.count("stride", 1, 1, maxStride)
 	frameTime := r.sim.FrameTime()
 	maxFrames := float64(min(maxPathNumbers/len(r.sim.Inputs), maxPathSteps/p.Stride))
 	limit := d.within("max_path_time", min(max(defaultFrames(frameTime), 2), maxFrames)*frameTime, 2*frameTime, maxFrames*frameTime)

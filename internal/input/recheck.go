@@ -17,7 +17,8 @@ func (s *Simulation) Recheck() error {
 	}
 	for t := range p.Walkers {
 		table := &p.Walkers[t]
-		if table.Lag = max(table.Lag, 1); table.Count < max(1, len(table.Windows)) || table.Lag > maxLag {
+		table.Lag = max(table.Lag, 1)
+		if table.Count < max(1, len(table.Windows)) || table.Lag > maxLag {
 			return refuse("walkers", t, fmt.Sprintf("it needs a Count of one at least, and one for each window, and a Lag of at most %d", maxLag))
 		}
 	}

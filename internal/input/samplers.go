@@ -23,10 +23,12 @@ func (r *reader) readSamplers(top table) {
 		if ensemble := t.option("ensemble", "tps", "tis", "retis"); ensemble == "tps" {
 			t.forbid(`in TPS; set ensemble = "tis" or "retis"`, interfaceKeys...)
 		} else {
-			samplers.Swaps, reversal = ensemble == "retis", t.within("reversal", 0.1, 0, 0.99)
+			samplers.Swaps = ensemble == "retis"
+			reversal = t.within("reversal", 0.1, 0, 0.99)
 			r.readInterfaces(t, &samplers)
 		}
-		if total += samplers.Chains(); total > maxChains {
+		total += samplers.Chains()
+		if total > maxChains {
 			t.failf("count", "with one in each ensemble, there are more samplers than the limit of %d", maxChains)
 		}
 		r.readMoves(t, &samplers, reversal)
@@ -46,9 +48,11 @@ func (r *reader) readSamplers(top table) {
 
 func (r *reader) readMoves(t table, samplers *sampling.SamplerTable, reversal float64) {
 	oneWay := t.option("move", "two-way", "one-way") == "one-way"
-	if samplers.Moves = []sampling.Move{sampling.TwoWay(1 - reversal)}; oneWay {
-		samplers.Moves[0] = sampling.OneWay(1 - reversal)
+	shooting := sampling.TwoWay(1 - reversal)
+	if oneWay {
+		shooting = sampling.OneWay(1 - reversal)
 	}
+	samplers.Moves = []sampling.Move{shooting}
 	if reversal > 0 {
 		samplers.Moves = append(samplers.Moves, sampling.Reversal(reversal))
 	}
@@ -94,7 +98,8 @@ func (r *reader) readSelection(t table, samplers *sampling.SamplerTable) {
 }
 
 func (r *reader) readShootingStart(t table) []dynamics.Configuration {
-	start, states := t.vector("start", len(r.sim.Inputs), "coordinates", false, table.number), r.sim.Protocol.States
+	start := t.vector("start", len(r.sim.Inputs), "coordinates", false, table.number)
+	states := r.sim.Protocol.States
 	switch state, err := states.Locate(&r.evaluator, start); {
 	case err != nil:
 		t.failf("start", "%v", err)

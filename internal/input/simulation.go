@@ -37,8 +37,11 @@ type Simulation struct {
 // WithSeed is the same simulation from another seed. It shares its compiled formulas, so that
 // engines run both side by side.
 func (s *Simulation) WithSeed(seed int64) *Simulation {
-	other, protocol := *s, *s.Protocol
-	other.Seed, other.Protocol, protocol.Seed = seed, &protocol, dynamics.Key(seed).Child(0)
+	other := *s
+	protocol := *s.Protocol
+	other.Seed = seed
+	other.Protocol = &protocol
+	protocol.Seed = dynamics.Key(seed).Child(0)
 	return &other
 }
 
@@ -95,7 +98,8 @@ func Load(source description.Source) (*Simulation, error) {
 		r.readNames, r.readLength, readSystem, r.readRestraint, r.readStates, r.readChannels,
 		r.readExchange, r.readWalkers, r.refuseEnergyJumps, r.readSamplers, r.readOutput, r.layOutRecords,
 	} {
-		if stage(top); d.err != nil {
+		stage(top)
+		if d.err != nil {
 			return nil, d.err
 		}
 	}
@@ -115,9 +119,12 @@ func (r *reader) readLength(top table) {
 }
 
 func (r *reader) readExchange(top table) {
-	t, p := top.table("exchange"), r.sim.Protocol
+	t := top.table("exchange")
+	p := r.sim.Protocol
 	t.allow("enabled", "steps", "trials")
-	p.Exchange, p.Steps, p.Trials = t.flag("enabled", true), t.count("steps", 100, 1, maxSteps), t.count("trials", 1, 0, maxTrials)
+	p.Exchange = t.flag("enabled", true)
+	p.Steps = t.count("steps", 100, 1, maxSteps)
+	p.Trials = t.count("trials", 1, 0, maxTrials)
 }
 
 func (r *reader) layOutRecords(top table) {
@@ -128,7 +135,8 @@ func (r *reader) layOutRecords(top table) {
 	if len(p.Samplers) > 0 && p.Trials == 0 && p.Exchanges() == 0 {
 		top.table("exchange").failf("trials", "with no trials and no exchange, the samplers would never move")
 	}
-	if r.sim.Layout = record.NewLayout(p, len(r.sim.Inputs)); r.sim.Layout.Size > maxRecordBytes {
+	r.sim.Layout = record.NewLayout(p, len(r.sim.Inputs))
+	if r.sim.Layout.Size > maxRecordBytes {
 		top.failf("exchange", "one cycle would record %d MiB, and the limit is %d: lower steps or trials, or the counts",
 			r.sim.Layout.Size>>20, maxRecordBytes>>20)
 	}

@@ -216,7 +216,9 @@ func (t table) count(key string, fallback, least, most int) int {
 // vector reads n numbers. With spread, a single one stands for all.
 func (t table) vector(key string, n int, of string, spread bool, read func(table, string) float64) []float64 {
 	t.require(key)
-	if _, keys := t.list(key); len(keys) != n && (!spread || len(keys) != 1) {
+	_, keys := t.list(key)
+	oneForAll := spread && len(keys) == 1
+	if len(keys) != n && !oneForAll {
 		hint := ""
 		if len(keys) > n {
 			hint = "; if there is a decimal comma, write a point"

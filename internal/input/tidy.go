@@ -55,7 +55,8 @@ func (d *document) tidy(content string) (string, error) {
 
 // checkShape refuses what would make the TOML parser slow or deep.
 func (d *document) checkShape(syntax string) error {
-	depth, deepest := 0, 0
+	depth := 0
+	deepest := 0
 	for _, c := range syntax {
 		switch c {
 		case '[', '{':

@@ -11,14 +11,16 @@ const maxWindows, maxSprings = 1000, 16
 func (r *reader) readWindows(t table) []*bias.Bias {
 	t.require("variables", "centers", "spring")
 	variables := t.biasedVariables(maxSprings)
-	n, kT := len(variables), r.sim.Protocol.KT
+	n := len(variables)
+	kT := r.sim.Protocol.KT
 	if r.err != nil {
 		return nil
 	}
 	var springs []bias.Spring
 	for i, stiffness := range t.vector("spring", n, "variables", true, table.positive) {
 		v := variables[i]
-		if springs = append(springs, bias.Spring{Variable: v.Formula, Period: v.Period, Stiffness: stiffness}); v.Sigma == 0 {
+		springs = append(springs, bias.Spring{Variable: v.Formula, Period: v.Period, Stiffness: stiffness})
+		if v.Sigma == 0 {
 			v.Sigma = math.Sqrt(kT / stiffness)
 		}
 	}
@@ -29,7 +31,8 @@ func (r *reader) readWindows(t table) []*bias.Bias {
 func readCentres(t table, n int) (centres [][]float64) {
 	point := func(t table, key string) []float64 { return t.vector(key, n, "variables", false, table.number) }
 	if _, spread := t.values["centers"].(map[string]any); !spread {
-		if centres = each(t, "centers", point); len(centres) == 0 {
+		centres = each(t, "centers", point)
+		if len(centres) == 0 {
 			t.failf("centers", "list one centre at least")
 		}
 		return centres
@@ -37,7 +40,9 @@ func readCentres(t table, n int) (centres [][]float64) {
 	line := t.table("centers")
 	line.allow("from", "to", "count")
 	line.require("count")
-	from, to, count := point(line, "from"), point(line, "to"), line.count("count", 2, 2, maxWindows)
+	from := point(line, "from")
+	to := point(line, "to")
+	count := line.count("count", 2, 2, maxWindows)
 	for i := range count {
 		centre := make([]float64, n)
 		for j := range centre {

@@ -33,23 +33,27 @@ func (c *biasCache) encode(b *bias.Bias) *wire.Bias {
 	for age := biasSlots - 1; age >= 0; age-- {
 		slot := 1 + (c.latest-1-age+2*biasSlots)%biasSlots
 		if old := c.slots[slot]; old != nil && old.Form == b.Form && len(old.Table) == len(b.Table) {
-			out.Base, base = uint32(slot), old.Table
+			out.Base = uint32(slot)
+			base = old.Table
 		}
 	}
 	changing := false
 	for i, value := range b.Table {
 		was := changing
-		if changing = base == nil || math.Float64bits(value) != math.Float64bits(base[i]); !changing {
+		changing = base == nil || math.Float64bits(value) != math.Float64bits(base[i])
+		if !changing {
 			continue
 		}
 		if !was {
-			out.Starts, out.Lengths = append(out.Starts, uint32(i)), append(out.Lengths, 0)
+			out.Starts = append(out.Starts, uint32(i))
+			out.Lengths = append(out.Lengths, 0)
 		}
 		out.Lengths[len(out.Lengths)-1]++
 		out.Values = append(out.Values, value)
 	}
 	c.latest = 1 + c.latest%biasSlots
-	c.slots[c.latest], out.Slot = b, uint32(c.latest)
+	c.slots[c.latest] = b
+	out.Slot = uint32(c.latest)
 	return out
 }
 
@@ -62,15 +66,18 @@ func (c *biasCache) decode(in *wire.Bias) *bias.Bias {
 		return c.slots[in.Slot]
 	}
 	b := &bias.Bias{Form: c.forms[in.Form]}
-	if b.Parameters = in.Parameters; in.Slot == 0 {
+	b.Parameters = in.Parameters
+	if in.Slot == 0 {
 		return b
 	}
-	if b.Table = make([]float64, min(in.Size, bias.MaxNodes)); in.Base > 0 {
+	b.Table = make([]float64, min(in.Size, bias.MaxNodes))
+	if in.Base > 0 {
 		copy(b.Table, c.slots[in.Base].Table)
 	}
 	values := in.Values
 	for i, start := range in.Starts {
-		values = values[copy(b.Table[start:], values[:in.Lengths[i]]):]
+		copied := copy(b.Table[start:], values[:in.Lengths[i]])
+		values = values[copied:]
 	}
 	c.slots[in.Slot] = b
 	return b

@@ -48,18 +48,22 @@ func newIdentities() (run, worker identity, err error) {
 	}
 	public, signer, _ := ed25519.GenerateKey(nil) // the system's randomness never fails
 	authority := certificate("spex " + rand.Text())
-	authority.IsCA, authority.BasicConstraintsValid, authority.KeyUsage = true, true, x509.KeyUsageCertSign
+	authority.IsCA = true
+	authority.BasicConstraintsValid = true
+	authority.KeyUsage = x509.KeyUsageCertSign
 	signed, failure := x509.CreateCertificate(rand.Reader, authority, authority, public, signer)
 	root := encode("CERTIFICATE", signed, failure)
 	issue := func(role string) identity {
 		public, private, _ := ed25519.GenerateKey(nil)
 		leaf := certificate(role)
-		leaf.DNSNames, leaf.ExtKeyUsage = []string{role}, []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth, x509.ExtKeyUsageClientAuth}
+		leaf.DNSNames = []string{role}
+		leaf.ExtKeyUsage = []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth, x509.ExtKeyUsageClientAuth}
 		signed, signingFailure := x509.CreateCertificate(rand.Reader, leaf, authority, public, signer)
 		key, keyFailure := x509.MarshalPKCS8PrivateKey(private)
 		return identity{root, encode("CERTIFICATE", signed, signingFailure), encode("PRIVATE KEY", key, keyFailure)}
 	}
-	run, worker = issue(runRole), issue(workerRole)
+	run = issue(runRole)
+	worker = issue(workerRole)
 	return run, worker, err
 }
 
@@ -88,7 +92,8 @@ func (v invitation) write(path string) error {
 	}
 	encoder := json.NewEncoder(file)
 	encoder.SetIndent("", "  ")
-	if err = errors.Join(encoder.Encode(v), file.Close()); err == nil {
+	err = errors.Join(encoder.Encode(v), file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {
@@ -102,7 +107,8 @@ func readInvitation(path string) (v invitation, config *tls.Config, err error) {
 	if err != nil {
 		return v, nil, &text.Error{File: path, Cause: err.Error() + "; a run has this file while it goes on with --listen"}
 	}
-	if err = json.Unmarshal(content, &v); err == nil {
+	err = json.Unmarshal(content, &v)
+	if err == nil {
 		config, err = v.config(runRole)
 	}
 	if err == nil && (v.Address == "" || !(v.TimeoutSeconds > 0)) {

@@ -54,14 +54,16 @@ func (e *executor) run(ctx context.Context) error {
 
 func (e *executor) start(r *wire.Request) {
 	s := e.decodeRequest(r, &e.workspace)
-	if e.held++; e.atoms > 0 && s.Stop == nil {
+	e.held++
+	if e.atoms > 0 && s.Stop == nil {
 		s.Earlier = slices.Clip(e.walk[:r.Earlier])
 		e.walk = append(s.Earlier, *s) //nolint:gocritic // the clip makes it a copy
 	}
 	for _, ran := range e.outlines {
 		if ran != nil && !s.Outline && s.Frames != nil && ran.Noise == s.Noise && ran.Thermal == s.Thermal && ran.Result.Steps == s.Steps {
 			s.Frames.Extend(ran.Frames, 0, ran.Frames.Len(), false)
-			s.Result, e.finished = ran.Result, append(e.finished, s)
+			s.Result = ran.Result
+			e.finished = append(e.finished, s)
 			return
 		}
 	}
@@ -83,5 +85,6 @@ func (e *executor) deliver() {
 			e.workspace.Return(s.Frames)
 		}
 	}
-	e.held, e.finished = e.held-len(e.finished), nil
+	e.held -= len(e.finished)
+	e.finished = nil
 }

@@ -51,14 +51,15 @@ func (l *link) send(m *wire.Message) {
 	}
 	l.sending.Lock()
 	defer l.sending.Unlock()
-	for kind := wire.Packet_PART; kind == wire.Packet_PART; l.sent++ {
-		n := min(len(content), partBytes)
-		if n == len(content) {
-			kind = wire.Packet_LAST_PART
-		}
-		l.node.send(l.peer, &wire.Packet{Kind: kind, Session: l.session, PartsBefore: l.sent, Content: content[:n]})
-		content = content[n:]
+	sendPart := func(kind wire.Packet_Kind, part []byte) {
+		l.node.send(l.peer, &wire.Packet{Kind: kind, Session: l.session, PartsBefore: l.sent, Content: part})
+		l.sent++
 	}
+	for len(content) > partBytes {
+		sendPart(wire.Packet_PART, content[:partBytes])
+		content = content[partBytes:]
+	}
+	sendPart(wire.Packet_LAST_PART, content)
 }
 
 // take returns the message that a packet completes, if it does. An error ends the link.
@@ -72,11 +73,13 @@ func (l *link) take(p *wire.Packet) (*wire.Message, error) {
 	case p.Kind == wire.Packet_BEAT:
 		return nil, nil
 	}
-	l.received, l.partial = l.received+1, append(l.partial, p.Content...)
+	l.received++
+	l.partial = append(l.partial, p.Content...)
 	if p.Kind == wire.Packet_PART {
 		return nil, nil
 	}
-	m, content := &wire.Message{}, l.partial
+	m := &wire.Message{}
+	content := l.partial
 	l.partial = nil
 	return m, proto.Unmarshal(content, m)
 }

@@ -63,11 +63,7 @@ func Listen(dir string, options ListenerOptions) (*Listener, error) {
 	if l.node, err = listen(options.Address, config, l.receive); err != nil {
 		return nil, fmt.Errorf("--listen %w", err)
 	}
-	if host, port, _ := net.SplitHostPort(l.node.address); net.ParseIP(host).IsUnspecified() {
-		host, err = os.Hostname()
-		l.node.address = net.JoinHostPort(host, port)
-	}
-	if err = errors.Join(err, invitation{l.node.address, options.Timeout.Seconds(), workers}.write(l.joinFile)); err != nil {
+	if err := l.invite(workers); err != nil {
 		l.node.close()
 		return nil, err
 	}
@@ -76,6 +72,19 @@ func Listen(dir string, options ListenerOptions) (*Listener, error) {
 	go l.watch(ctx)
 	l.Log.Info().Str("address", l.node.address).Msg("listening; start workers with: spex worker --join " + l.joinFile)
 	return l, nil
+}
+
+// invite writes the join file. A run that listens on all interfaces is reached by its host name.
+func (l *Listener) invite(workers identity) error {
+	host, port, _ := net.SplitHostPort(l.node.address)
+	if net.ParseIP(host).IsUnspecified() {
+		name, err := os.Hostname()
+		if err != nil {
+			return err
+		}
+		l.node.address = net.JoinHostPort(name, port)
+	}
+	return invitation{l.node.address, l.Timeout.Seconds(), workers}.write(l.joinFile)
 }
 
 // Attach gives a pool the engines of all workers, now and as they join. Alone says that it has no others.
@@ -87,8 +96,8 @@ func (l *Listener) Attach(pool *actors.Pool, sim *input.Simulation, system *mole
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.attachment = &attachment{pool, encoded, newCatalogue(sim, system), alone}
-	for _, m := range l.workers {
-		l.brief(m)
+	for _, w := range l.workers {
+		l.sendSystem(w)
 	}
 	if alone && len(l.workers) == 0 {
 		l.Log.Info().Msg("waiting for a worker")
@@ -101,10 +110,11 @@ func (l *Listener) Detach() {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.attachment = nil
-	for _, m := range l.workers {
-		if m.briefed {
-			m.end()
-			m.briefed, m.proxies = false, nil
+	for _, w := range l.workers {
+		if w.hasSystem {
+			w.end()
+			w.hasSystem = false
+			w.proxies = nil
 		}
 	}
 }
@@ -115,15 +125,11 @@ func (l *Listener) Close() error {
 	l.stop()
 	l.mutex.Lock()
 	l.ended = true
-	for _, m := range l.workers {
-		m.signal(wire.Packet_END, "")
-	}
-	// Packets leave in the background, so wait a moment for the workers to go.
-	for deadline := time.Now().Add(2 * time.Second); len(l.workers) > 0 && time.Now().Before(deadline); l.mutex.Lock() {
-		l.mutex.Unlock()
-		time.Sleep(5 * time.Millisecond)
+	for _, w := range l.workers {
+		w.signal(wire.Packet_END, "")
 	}
 	l.mutex.Unlock()
+	l.awaitDepartures()
 	l.node.close()
 	if err := os.Remove(l.joinFile); !errors.Is(err, os.ErrNotExist) {
 		return err
@@ -131,20 +137,35 @@ func (l *Listener) Close() error {
 	return nil
 }
 
+// awaitDepartures gives the workers a moment to go, since packets leave in the background.
+func (l *Listener) awaitDepartures() {
+	deadline := time.Now().Add(2 * time.Second)
+	for l.hasWorkers() && time.Now().Before(deadline) {
+		time.Sleep(5 * time.Millisecond)
+	}
+}
+
+func (l *Listener) hasWorkers() bool {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return len(l.workers) > 0
+}
+
 // watch sends beats, and drops the workers that have sent none.
 func (l *Listener) watch(ctx context.Context) {
-	for beats := time.Tick(beatInterval(l.Timeout)); ; {
+	beats := time.Tick(beatInterval(l.Timeout))
+	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-beats:
 		}
 		l.mutex.Lock()
-		for _, m := range l.workers {
-			if time.Since(m.heard) > l.Timeout {
-				l.drop(m, fmt.Errorf("it was silent for %v", l.Timeout))
+		for _, w := range l.workers {
+			if time.Since(w.heard) > l.Timeout {
+				l.drop(w, fmt.Errorf("it was silent for %v", l.Timeout))
 			} else {
-				m.signal(wire.Packet_BEAT, "")
+				w.signal(wire.Packet_BEAT, "")
 			}
 		}
 		l.mutex.Unlock()

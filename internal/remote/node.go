@@ -78,10 +78,12 @@ func listen(address string, config *tls.Config, receive func(message any)) (n *n
 		remote.WithDialOptions(grpc.WithTransportCredentials(secure), grpc.WithNoProxy(), grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: time.Minute})),
 		remote.WithServerOptions(grpc.Creds(secure), grpc.MaxRecvMsgSize(2*packetsInBatch*partBytes), grpc.UnaryInterceptor(refuse),
 			grpc.StreamInterceptor(n.sift), grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second})))
-	settings.MaxRetryCount, n.remote = 1, remote.NewRemote(n.system, settings)
+	settings.MaxRetryCount = 1
+	n.remote = remote.NewRemote(n.system, settings)
 	defer func() {
 		if failure := recover(); failure != nil { // how Start reports an address in use
-			n, err = nil, fmt.Errorf("%s: %v", address, failure)
+			n = nil
+			err = fmt.Errorf("%s: %v", address, failure)
 		}
 	}()
 	n.remote.Start()
@@ -116,7 +118,8 @@ func (s sieve) RecvMsg(m any) error {
 		for i, e := range batch.Envelopes {
 			batch.Envelopes[i] = &remote.MessageEnvelope{MessageData: e.MessageData}
 		}
-		batch.TypeNames, batch.Targets = []string{packet}, []*actor.PID{s.mailbox}
+		batch.TypeNames = []string{packet}
+		batch.Targets = []*actor.PID{s.mailbox}
 	}
 	return err
 }

@@ -36,8 +36,10 @@ func (p *proxy) Start(s *dynamics.Segment) {
 			p.unsent = append(p.unsent, p.encodeRequest(0, &s.Earlier[i], i))
 		}
 	}
-	p.lastID, p.lastNoise = p.lastID+1, s.Noise
-	p.pending[p.lastID], p.unsent = s, append(p.unsent, p.encodeRequest(p.lastID, s, len(s.Earlier)))
+	p.lastID++
+	p.lastNoise = s.Noise
+	p.pending[p.lastID] = s
+	p.unsent = append(p.unsent, p.encodeRequest(p.lastID, s, len(s.Earlier)))
 }
 
 // Advance sends all new segments as one batch, and waits for a batch of results.

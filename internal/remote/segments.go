@@ -63,14 +63,18 @@ func encodeResult(s *dynamics.Segment) *wire.Result {
 	if result.Err != nil {
 		return &wire.Result{Id: r.Id, Failure: printable(result.Err.Error())}
 	}
-	if r.StartVelocities = result.StartVelocities; s.Stop == nil || len(s.Stop.Names) == 0 {
+	r.StartVelocities = result.StartVelocities
+	if s.Stop == nil || len(s.Stop.Names) == 0 {
 		r.End = &wire.Point{Inputs: result.End.Inputs, Atoms: result.End.Atoms, Velocities: result.Velocities}
 	}
 	if f := s.Frames; f != nil {
 		column := func(values []float64) *wire.Column { return &wire.Column{Values: values} }
 		row := func(values []float32) *wire.Row { return &wire.Row{Values: values} }
-		if r.Columns, r.Velocities = convert(f.Columns, column), convert(f.Velocities, column); !s.Outline {
-			r.Atoms, r.AtomVelocities = convert(f.Atoms, row), convert(f.AtomVelocities, row)
+		r.Columns = convert(f.Columns, column)
+		r.Velocities = convert(f.Velocities, column)
+		if !s.Outline {
+			r.Atoms = convert(f.Atoms, row)
+			r.AtomVelocities = convert(f.AtomVelocities, row)
 		}
 	}
 	return r
@@ -106,7 +110,8 @@ func (c *codec) decodeResult(r *wire.Result, s *dynamics.Segment) error {
 		*s.Frames = frames
 	}
 	if s.Budget != nil {
-		s.Budget.LogTotal, s.Budget.Counted = r.Budget.LogTotal, int(r.Budget.Counted)
+		s.Budget.LogTotal = r.Budget.LogTotal
+		s.Budget.Counted = int(r.Budget.Counted)
 	}
 	return nil
 }
@@ -115,7 +120,8 @@ func (c *codec) decodeResult(r *wire.Result, s *dynamics.Segment) error {
 func (c *catalogue) velocities() int { return cmp.Or(c.atoms, c.inputs) }
 
 func (c *codec) endFits(r *wire.Result, s *dynamics.Segment) bool {
-	steps, region := int(r.Steps), int(r.Region)
+	steps := int(r.Steps)
+	region := int(r.Region)
 	if s.Stop == nil || len(s.Stop.Names) == 0 {
 		n := len(r.End.GetVelocities())
 		return steps == s.Steps && region == dynamics.Nowhere && len(r.End.GetInputs()) == c.inputs && len(r.End.GetAtoms()) == c.atoms &&
@@ -127,15 +133,21 @@ func (c *codec) endFits(r *wire.Result, s *dynamics.Segment) bool {
 }
 
 func (c *codec) framesFit(f *dynamics.Frames, s *dynamics.Segment, r *wire.Result) bool {
-	n, rows, kept := int(r.Steps)/c.stride, 0, 0
+	n := int(r.Steps) / c.stride
+	atomRows := 0
 	if c.atoms > 0 && !s.Outline {
-		rows = n
+		atomRows = n
 	}
+	velocityColumns := 0
+	if s.KeepVelocities && c.atoms == 0 {
+		velocityColumns = c.inputs
+	}
+	velocityRows := 0
 	if s.KeepVelocities {
-		kept = 1
+		velocityRows = atomRows
 	}
-	return isTable(f.Columns, c.inputs, n) && isTable(f.Velocities, kept*c.inputs*(1-min(c.atoms, 1)), n) &&
-		isTable(f.Atoms, rows, c.atoms) && isTable(f.AtomVelocities, kept*rows, c.atoms)
+	return isTable(f.Columns, c.inputs, n) && isTable(f.Velocities, velocityColumns, n) &&
+		isTable(f.Atoms, atomRows, c.atoms) && isTable(f.AtomVelocities, velocityRows, c.atoms)
 }
 
 func isTable[T any](table [][]T, rows, length int) bool {

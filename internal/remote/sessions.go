@@ -22,8 +22,8 @@ const (
 type joinedWorker struct {
 	*link
 	name string // empty until it has said hello
-	// briefed says that it has been sent the system, and unanswered how many were sent without a Ready.
-	briefed    bool
+	// hasSystem says that it has been sent the system, and unanswered how many were sent without a Ready.
+	hasSystem  bool
 	unanswered int
 	proxies    []*proxy
 	end        context.CancelFunc
@@ -34,44 +34,44 @@ func (l *Listener) receive(message any) {
 	defer l.mutex.Unlock()
 	switch p := message.(type) {
 	case broken:
-		for _, m := range l.workers {
-			if m.peer == string(p) {
-				l.drop(m, errors.New("its connection broke"))
+		for _, w := range l.workers {
+			if w.peer == string(p) {
+				l.drop(w, errors.New("its connection broke"))
 			}
 		}
 	case *wire.Packet:
-		m := l.workers[p.Session]
-		if m == nil {
-			m = &joinedWorker{link: newLink(l.node, p.Sender, p.Session), end: func() {}}
+		w := l.workers[p.Session]
+		if w == nil {
 			if p.Kind == wire.Packet_RESET || p.Kind == wire.Packet_END {
 				return
 			}
-			l.workers[p.Session] = m
+			w = &joinedWorker{link: newLink(l.node, p.Sender, p.Session), end: func() {}}
+			l.workers[p.Session] = w
 		}
-		whole, err := m.take(p)
+		whole, err := w.take(p)
 		if err == nil && whole != nil {
-			err = l.handle(m, whole)
+			err = l.handle(w, whole)
 		}
 		if err != nil {
-			l.drop(m, err)
+			l.drop(w, err)
 		}
 	}
 }
 
-func (l *Listener) handle(m *joinedWorker, message *wire.Message) error {
+func (l *Listener) handle(w *joinedWorker, message *wire.Message) error {
 	switch kind := message.Kind.(type) {
 	case *wire.Message_Hello:
-		l.greet(m, kind.Hello)
+		l.greet(w, kind.Hello)
 	case *wire.Message_Ready:
-		return l.seat(m, kind.Ready)
+		return l.addEngines(w, kind.Ready)
 	case *wire.Message_Notice:
-		l.Log.Warn().Str("worker", m.name).Msg(printable(kind.Notice))
+		l.Log.Warn().Str("worker", w.name).Msg(printable(kind.Notice))
 	case *wire.Message_Results:
-		if int(kind.Results.Engine) >= len(m.proxies) {
+		if int(kind.Results.Engine) >= len(w.proxies) {
 			return nil // from before the system changed
 		}
 		select {
-		case m.proxies[kind.Results.Engine].results <- kind.Results:
+		case w.proxies[kind.Results.Engine].results <- kind.Results:
 		default:
 			return errMalformed
 		}
@@ -79,73 +79,75 @@ func (l *Listener) handle(m *joinedWorker, message *wire.Message) error {
 	return nil
 }
 
-func (l *Listener) greet(m *joinedWorker, hello *wire.Hello) {
-	name := printable(hello.Host + " " + m.peer)
+func (l *Listener) greet(w *joinedWorker, hello *wire.Hello) {
+	name := printable(hello.Host + " " + w.peer)
 	switch {
 	case l.ended:
-		m.signal(wire.Packet_END, "")
+		w.signal(wire.Packet_END, "")
 	case hello.Version != l.Version:
 		reason := printable(fmt.Sprintf("the worker has spex %s and the run has %s; use the same binary for both", hello.Version, l.Version))
 		l.Log.Warn().Str("worker", name).Msg("refused: " + reason)
-		m.signal(wire.Packet_END, reason)
-		delete(l.workers, m.session)
-	case m.name == "":
+		w.signal(wire.Packet_END, reason)
+		delete(l.workers, w.session)
+	case w.name == "":
 		if hello.Architecture != runtime.GOARCH {
 			l.Log.Warn().Str("worker", name).Msg("it has another processor architecture, which may give other bits")
 		}
-		m.name = name
-		l.brief(m)
+		w.name = name
+		l.sendSystem(w)
 	}
 }
 
-func (l *Listener) brief(m *joinedWorker) {
-	if l.attachment != nil && m.name != "" {
-		m.briefed, m.unanswered = true, m.unanswered+1
-		m.send(&wire.Message{Kind: &wire.Message_System{System: l.system}})
+func (l *Listener) sendSystem(w *joinedWorker) {
+	if l.attachment != nil && w.name != "" {
+		w.hasSystem = true
+		w.unanswered++
+		w.send(&wire.Message{Kind: &wire.Message_System{System: l.system}})
 	}
 }
 
-func (l *Listener) seat(m *joinedWorker, ready *wire.Ready) error {
-	if m.unanswered--; m.unanswered < 0 || ready.Engines < 1 || ready.Engines > maxEngines || ready.Lanes < 1 || ready.Lanes > maxLanes {
+func (l *Listener) addEngines(w *joinedWorker, ready *wire.Ready) error {
+	w.unanswered--
+	if w.unanswered < 0 || ready.Engines < 1 || ready.Engines > maxEngines || ready.Lanes < 1 || ready.Lanes > maxLanes {
 		return errors.New("it offered engines that cannot be")
 	}
-	if m.unanswered > 0 || !m.briefed {
+	if w.unanswered > 0 || !w.hasSystem {
 		return nil
 	}
 	alive, end := context.WithCancel(context.Background())
-	m.end = end
+	w.end = end
 	for i := range int(ready.Engines) {
 		p := &proxy{
-			codec: newCodec(l.catalogue), link: m.link, index: i, lanes: int(ready.Lanes), alive: alive,
+			codec: newCodec(l.catalogue), link: w.link, index: i, lanes: int(ready.Lanes), alive: alive,
 			results: make(chan *wire.Results, maxUnread), pending: map[uint64]*dynamics.Segment{},
 			drop: func(cause error) {
 				l.mutex.Lock()
 				defer l.mutex.Unlock()
-				l.drop(m, cause)
+				l.drop(w, cause)
 			},
 		}
 		if p.lanes > 1 {
 			p.lanes *= lanesAhead
 		}
-		m.proxies = append(m.proxies, p)
-		l.pool.Add(fmt.Sprintf("%s/%d", m.peer, i), p)
+		w.proxies = append(w.proxies, p)
+		l.pool.Add(fmt.Sprintf("%s/%d", w.peer, i), p)
 	}
-	l.Log.Info().Str("worker", m.name).Int("engines", len(m.proxies)).Msg("a worker has joined")
+	l.Log.Info().Str("worker", w.name).Int("engines", len(w.proxies)).Msg("a worker has joined")
 	return nil
 }
 
 // drop ends a session. Whatever comes from it later is ignored.
-func (l *Listener) drop(m *joinedWorker, cause error) {
-	if l.workers[m.session] != m {
+func (l *Listener) drop(w *joinedWorker, cause error) {
+	if l.workers[w.session] != w {
 		return
 	}
-	delete(l.workers, m.session)
-	m.end()
-	m.signal(wire.Packet_RESET, "the run has dropped this worker: "+cause.Error())
-	if m.name == "" || l.attachment == nil {
+	delete(l.workers, w.session)
+	w.end()
+	w.signal(wire.Packet_RESET, "the run has dropped this worker: "+cause.Error())
+	if w.name == "" || l.attachment == nil {
 		return
 	}
-	l.Log.Warn().Str("worker", m.name).Msgf("a worker is gone, and its segments will be run again: %v", cause)
+	l.Log.Warn().Str("worker", w.name).Msgf("a worker is gone, and its segments will be run again: %v", cause)
 	if l.alone && len(l.workers) == 0 {
 		l.Log.Warn().Msg("no worker is left; waiting for one")
 	}

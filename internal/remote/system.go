@@ -30,7 +30,9 @@ func newCatalogue(sim *input.Simulation, system *molecule.System) *catalogue {
 		biases = append(append(biases, table.Bias), table.Windows[:min(len(table.Windows), 1)]...)
 	}
 	for _, table := range p.Samplers {
-		if biases, c.stops = append(biases, table.Selection), append(c.stops, table.Ensembles[0].Stop()); table.Pull != nil {
+		biases = append(biases, table.Selection)
+		c.stops = append(c.stops, table.Ensembles[0].Stop())
+		if table.Pull != nil {
 			biases = append(biases, table.Pull.Spring)
 		}
 	}

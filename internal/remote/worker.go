@@ -46,10 +46,13 @@ func (w *Worker) Serve(ctx context.Context) (err error) {
 	if w.run, w.config, err = readInvitation(w.JoinFile); err != nil {
 		return err
 	}
-	w.timeout, w.inbox = time.Duration(w.run.TimeoutSeconds*float64(time.Second)), make(chan any, 64)
-	for lastHeard := time.Now(); ctx.Err() == nil; pause(ctx, beatInterval(w.timeout)) {
+	w.timeout = time.Duration(w.run.TimeoutSeconds * float64(time.Second))
+	w.inbox = make(chan any, 64)
+	lastHeard := time.Now()
+	for ctx.Err() == nil {
 		var heard time.Time
-		if err = w.connect(ctx); err == nil {
+		err = w.connect(ctx)
+		if err == nil {
 			heard, err = w.attend(ctx)
 		}
 		if heard.After(lastHeard) {
@@ -64,6 +67,7 @@ func (w *Worker) Serve(ctx context.Context) (err error) {
 		if ctx.Err() == nil && time.Since(lastHeard) > w.Patience {
 			return fmt.Errorf("no word from the run at %s for %v (%w); each side must be able to connect to the other", w.run.Address, w.Patience, err)
 		}
+		pause(ctx, beatInterval(w.timeout))
 	}
 	return nil
 }
@@ -88,7 +92,8 @@ func (w *Worker) connect(ctx context.Context) error {
 		return interrupted{err}
 	}
 	host, _, _ := net.SplitHostPort(probe.LocalAddr().String())
-	if _ = probe.Close(); w.node != nil {
+	_ = probe.Close()
+	if w.node != nil {
 		return nil
 	}
 	asked, port, _ := SplitAddress(w.Address)
@@ -109,7 +114,7 @@ func (w *Worker) attend(ctx context.Context) (heard time.Time, err error) {
 	l.send(&wire.Message{Kind: &wire.Message_Hello{Hello: &wire.Hello{Version: w.Version, Architecture: runtime.GOARCH, Host: host}}})
 	lender := newLender(ctx, w, l)
 	defer func() {
-		lender.dismiss()
+		lender.close()
 		reason := "it has left"
 		if err != nil {
 			reason = err.Error()
@@ -117,7 +122,8 @@ func (w *Worker) attend(ctx context.Context) (heard time.Time, err error) {
 		l.signal(wire.Packet_RESET, reason)
 		time.Sleep(50 * time.Millisecond) // packets leave in the background
 	}()
-	for beats := time.Tick(beatInterval(w.timeout)); ; {
+	beats := time.Tick(beatInterval(w.timeout))
+	for {
 		select {
 		case <-ctx.Done():
 			return heard, nil
@@ -153,7 +159,7 @@ func (w *Worker) take(l *link, p *wire.Packet, lender *lender) (ended bool, _ er
 	case err != nil:
 		return true, interrupted{err}
 	case message != nil:
-		lender.hand(message)
+		lender.take(message)
 	}
 	return false, nil
 }

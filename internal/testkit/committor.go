@@ -7,7 +7,8 @@ import (
 
 // PaperCommittor is the paper's formula for KPTP at random angles ζ and Ω. A third angle does not matter.
 func PaperCommittor(points int, seed uint64) (angles [][]float64, committor []float64) {
-	rng, angles := rand.New(rand.NewPCG(seed, 0)), make([][]float64, 3)
+	rng := rand.New(rand.NewPCG(seed, 0))
+	angles = make([][]float64, 3)
 	for p := range points {
 		for i := range angles {
 			angles[i] = append(angles[i], math.Pi*(2*rng.Float64()-1))

@@ -33,8 +33,10 @@ type Cost struct {
 // Measure runs a program to its end.
 func Measure(b *testing.B, env []string, program string, args ...string) Cost {
 	b.Helper()
-	command, complaints := exec.Command(program, args...), &strings.Builder{}
-	command.Env, command.Stderr = append(os.Environ(), env...), complaints
+	command := exec.Command(program, args...)
+	complaints := &strings.Builder{}
+	command.Env = append(os.Environ(), env...)
+	command.Stderr = complaints
 	start := time.Now()
 	out, err := command.Output()
 	require.NoError(b, err, complaints)
@@ -69,7 +71,8 @@ func MeasureRun(b *testing.B, spex string, cores int, args ...string) (Cost, Out
 	b.Helper()
 	dir := filepath.Join(b.TempDir(), "run")
 	defer func() { require.NoError(b, os.RemoveAll(dir)) }()
-	return Measure(b, []string{"GOMAXPROCS=" + strconv.Itoa(cores)}, spex, append([]string{"run", "--quiet", "--out", dir}, args...)...), ReadOutcome(b, dir)
+	cost := Measure(b, []string{"GOMAXPROCS=" + strconv.Itoa(cores)}, spex, append([]string{"run", "--quiet", "--out", dir}, args...)...)
+	return cost, ReadOutcome(b, dir)
 }
 
 // Figures collects a value of each figure from each round.

@@ -74,12 +74,19 @@ func (p Plain) run(rng *rand.Rand, frames int) plainRun {
 	for range p.States {
 		r.transitions = append(r.transitions, make([]float64, p.States))
 	}
-	dt, stride := p.Timestep, max(p.Stride, 1)
-	keep, frameTime := math.Exp(-p.Friction*dt), dt*float64(stride)
-	shake, diffuse := math.Sqrt(1-keep*keep), math.Sqrt(2*dt/p.Friction)
-	x, y, vx, vy := p.Start[0], p.Start[1], 0.0, 0.0
+	dt := p.Timestep
+	stride := max(p.Stride, 1)
+	keep := math.Exp(-p.Friction * dt)
+	frameTime := dt * float64(stride)
+	shake := math.Sqrt(1 - keep*keep)
+	diffuse := math.Sqrt(2 * dt / p.Friction)
+	x, y := p.Start[0], p.Start[1]
+	var vx, vy float64
 	fx, fy := p.Force(x, y)
-	last, since, nearest, above := p.State(x, y), 0, math.Inf(1), false
+	last := p.State(x, y)
+	since := 0
+	nearest := math.Inf(1)
+	above := false
 	passed := 0
 	for frame := -frames / 20; frame < frames; frame++ {
 		for range stride {
@@ -96,7 +103,8 @@ func (p Plain) run(rng *rand.Rand, frames int) plainRun {
 			vx, vy = vx+fx*dt/2, vy+fy*dt/2
 		}
 		since++
-		state, counts := p.State(x, y), frame >= 0
+		state := p.State(x, y)
+		counts := frame >= 0
 		if counts {
 			r.timeSince[last] += frameTime
 		}
@@ -107,7 +115,8 @@ func (p Plain) run(rng *rand.Rand, frames int) plainRun {
 		}
 		if state < 0 {
 			if math.Abs(x) < nearest {
-				nearest, above = math.Abs(x), y > 0
+				nearest = math.Abs(x)
+				above = y > 0
 			}
 			continue
 		}
@@ -116,12 +125,16 @@ func (p Plain) run(rng *rand.Rand, frames int) plainRun {
 		}
 		if state != last && counts {
 			r.transitions[last][state]++
-			r.count, r.duration = r.count+1, r.duration+float64(since)*frameTime
+			r.count++
+			r.duration += float64(since) * frameTime
 			if above {
 				r.upper++
 			}
 		}
-		last, since, nearest, passed = state, 0, math.Inf(1), 0
+		last = state
+		since = 0
+		nearest = math.Inf(1)
+		passed = 0
 	}
 	return r
 }

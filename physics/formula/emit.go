@@ -6,8 +6,8 @@ import "github.com/spex/spex/physics/internal/lanes"
 // A condition comes out as a mask.
 func Emit(b *lanes.Builder, inputs, parameters func(i int) lanes.Value, formulas ...*Formula) []lanes.Value {
 	e := emitter{
-		b: b, leaves: [2]func(int) lanes.Value{inputs, parameters},
-		done: map[*Formula]lanes.Value{}, loaded: map[[2]int]lanes.Value{}, gathered: map[*Formula][4]lanes.Value{},
+		b: b, load: map[kind]func(int) lanes.Value{input: inputs, parameter: parameters},
+		done: map[*Formula]lanes.Value{}, loaded: map[leaf]lanes.Value{}, gathered: map[*Formula][4]lanes.Value{},
 	}
 	values := make([]lanes.Value, len(formulas))
 	for i, f := range formulas {
@@ -16,11 +16,17 @@ func Emit(b *lanes.Builder, inputs, parameters func(i int) lanes.Value, formulas
 	return values
 }
 
+// leaf is an input or a parameter.
+type leaf struct {
+	kind  kind
+	index int
+}
+
 type emitter struct {
 	b        *lanes.Builder
-	leaves   [2]func(int) lanes.Value
+	load     map[kind]func(int) lanes.Value
 	done     map[*Formula]lanes.Value
-	loaded   map[[2]int]lanes.Value
+	loaded   map[leaf]lanes.Value
 	gathered map[*Formula][4]lanes.Value
 }
 
@@ -42,11 +48,11 @@ func (e *emitter) operation(f *Formula, x, y, z lanes.Value) lanes.Value {
 	case constant:
 		return b.Const(f.value)
 	case input, parameter:
-		leaf := [2]int{int(f.kind - input), f.index}
-		if _, ok := e.loaded[leaf]; !ok {
-			e.loaded[leaf] = e.leaves[leaf[0]](f.index)
+		key := leaf{f.kind, f.index}
+		if _, ok := e.loaded[key]; !ok {
+			e.loaded[key] = e.load[f.kind](f.index)
 		}
-		return e.loaded[leaf]
+		return e.loaded[key]
 	case lookup:
 		if _, ok := e.gathered[f.args[0]]; !ok {
 			e.gathered[f.args[0]] = b.Gather(x)

@@ -119,7 +119,8 @@ func (e *Evaluator) Value(p *Program, bindings *Bindings, frame []float64) float
 func (e *Evaluator) Over(p *Program, bindings *Bindings, columns [][]float64, first int, out ...[]float64) {
 	kernel := e.bind(p, bindings)
 	data := e.memory.Data
-	for start, total := 0, len(out[0]); start < total; start += chunk {
+	total := len(out[0])
+	for start := 0; start < total; start += chunk {
 		n := min(chunk, total-start)
 		e.runChunk(p, kernel, columns, first+start, n)
 		for i, column := range out {
@@ -131,19 +132,24 @@ func (e *Evaluator) Over(p *Program, bindings *Bindings, columns [][]float64, fi
 // Nearest finds the first frame, of count from the frame first on, at which the program's first
 // formula is nearest to zero.
 func (e *Evaluator) Nearest(p *Program, columns [][]float64, first, count int) int {
-	best, least := first, math.Inf(1)
-	for start, end := first, first+count; start < end; start += chunk {
+	best := first
+	least := math.Inf(1)
+	end := first + count
+	for start := first; start < end; start += chunk {
 		if size := lanes.LeastSize(e.chunkOf(p, columns, start, end)); size < least {
-			best, least = start, size
+			best = start
+			least = size
 		}
 	}
-	return best + max(0, slices.IndexFunc(e.chunkOf(p, columns, best, first+count), func(x float64) bool { return math.Abs(x) == least }))
+	place := slices.IndexFunc(e.chunkOf(p, columns, best, end), func(x float64) bool { return math.Abs(x) == least })
+	return best + max(place, 0)
 }
 
 // Largest is the most that the program's first formula gets over count frames from the frame first on.
 func (e *Evaluator) Largest(p *Program, columns [][]float64, first, count int) float64 {
 	largest := -math.MaxFloat32
-	for start, end := first, first+count; start < end; start += chunk {
+	end := first + count
+	for start := first; start < end; start += chunk {
 		largest = lanes.Largest(e.chunkOf(p, columns, start, end), largest)
 	}
 	return largest

@@ -186,18 +186,22 @@ func (f *Formula) pow(g *Formula) *Formula {
 }
 
 func gated(condition, value *Formula) *Formula {
-	if holds, known := condition.decided(); value.isZero() || known && !holds {
+	holds, known := condition.decided()
+	switch {
+	case value.isZero() || known && !holds:
 		return Constant(0)
-	} else if known {
+	case known:
 		return value
 	}
 	return node(gate, condition, value)
 }
 
 func choose(condition, yes, no *Formula) *Formula {
-	if holds, known := condition.decided(); known && holds {
+	holds, known := condition.decided()
+	switch {
+	case known && holds:
 		return yes
-	} else if known {
+	case known:
 		return no
 	}
 	return node(choice, condition, yes, no)

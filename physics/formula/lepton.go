@@ -17,7 +17,8 @@ var leptonForms = map[kind]string{
 // Lepton writes formulas in the language of OpenMM's custom forces. It returns a name for each,
 // and the definitions that must follow an expression of those names. There must be no Lookup.
 func Lepton(inputs, parameters func(i int) string, formulas ...*Formula) (names []string, definitions string) {
-	named, lines := map[*Formula]string{}, []string{}
+	named := map[*Formula]string{}
+	lines := []string{}
 	parts := node(sum, formulas...).parts()
 	for i, f := range parts[:len(parts)-1] {
 		switch f.kind {

@@ -66,7 +66,8 @@ func checkSize(source string) error {
 	for _, c := range source {
 		switch c {
 		case '(', '[', '{':
-			if depth++; depth > maxNesting {
+			depth++
+			if depth > maxNesting {
 				return fmt.Errorf("brackets are nested more than %d deep", maxNesting)
 			}
 		case ')', ']', '}':
@@ -210,7 +211,8 @@ func (c *converter) binary(n *ast.BinaryNode) (*Formula, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch x, y := args[0], args[1]; n.Operator {
+	x, y := args[0], args[1]
+	switch n.Operator {
 	case "+":
 		return x.Add(y), nil
 	case "-":
@@ -277,7 +279,8 @@ func (c *converter) call(written string, arguments []ast.Node) (*Formula, error)
 	if !known {
 		return nil, fmt.Errorf("unknown function %q%s", written, text.Suggest(name, slices.Sorted(maps.Keys(arities))))
 	}
-	if takesMore := name == "min" || name == "max"; len(arguments) < arity || len(arguments) > arity && !takesMore {
+	takesMore := name == "min" || name == "max"
+	if len(arguments) < arity || len(arguments) > arity && !takesMore {
 		return nil, fmt.Errorf("%s takes %d argument(s), not %d", name, arity, len(arguments))
 	}
 	args, err := c.numbers(arguments...)

@@ -76,7 +76,8 @@ func (s *Scope) resolve(name string) (*Formula, error) {
 	}
 	d.resolving = true
 	f, err := s.parse(d.source)
-	d.formula, d.resolving = f, false
+	d.formula = f
+	d.resolving = false
 	if inner := new(DefinitionError); err != nil && !errors.As(err, &inner) {
 		err = &DefinitionError{Name: name, Err: err}
 	}

@@ -32,9 +32,12 @@ func (s *stage) inverseSpread(unit int) float32 {
 }
 
 func newLearner(sizes []int, width int, loss Loss, rng *rand.Rand) *learner {
-	l, total, before := &learner{loss: loss, width: width, stages: make([]stage, len(sizes)), labels: make([]float64, width)}, 0, 0
+	l := &learner{loss: loss, width: width, stages: make([]stage, len(sizes)), labels: make([]float64, width)}
+	total := 0
+	before := 0
 	for _, units := range sizes {
-		total, before = total+roundUp(units, rowGroup)*before+2*units, roundUp(units, rowGroup)
+		total = total + roundUp(units, rowGroup)*before + 2*units
+		before = roundUp(units, rowGroup)
 	}
 	l.parameters, l.gradients = make([]float32, total), make([]float32, total)
 	used := 0
@@ -44,8 +47,12 @@ func newLearner(sizes []int, width int, loss Loss, rng *rand.Rand) *learner {
 	}
 	for i, units := range sizes {
 		s := &l.stages[i]
-		s.units, s.mean, s.variance = units, make([]float32, units), make([]float32, units)
-		s.raw, s.active, s.slope = make([]float32, s.rows()*width), make([]float32, s.rows()*width), make([]float32, s.rows()*width)
+		s.units = units
+		s.mean = make([]float32, units)
+		s.variance = make([]float32, units)
+		s.raw = make([]float32, s.rows()*width)
+		s.active = make([]float32, s.rows()*width)
+		s.slope = make([]float32, s.rows()*width)
 		s.gain, s.byGain = take(units)
 		s.offset, s.byOffset = take(units)
 		for unit := range s.gain {
@@ -71,7 +78,8 @@ func (l *learner) load(points []float32, outcomes []bool, batch []int32) {
 		for i, x := range points[int(point)*first.units:][:first.units] {
 			first.raw[i*l.width+p] = x
 		}
-		if l.labels[p] = -1; outcomes[point] {
+		l.labels[p] = -1
+		if outcomes[point] {
 			l.labels[p] = 1
 		}
 	}
@@ -114,7 +122,8 @@ func (l *learner) backward(outputs []float32) {
 	}
 	last.byOffset[0], _ = compute.sums(l.row(last.slope, 0), outputs)
 	for i := len(l.stages) - 1; i > 0; i-- {
-		s, from := &l.stages[i], &l.stages[i-1]
+		s := &l.stages[i]
+		from := &l.stages[i-1]
 		compute.correlate(s.byWeights, s.slope, from.active, s.rows(), from.rows(), l.width)
 		compute.multiply(from.slope, s.weights, s.slope, from.rows(), s.rows(), l.width, true)
 		for unit := range from.units {
@@ -129,9 +138,13 @@ func (l *learner) backward(outputs []float32) {
 // throughNormalisation turns the gradient by y = gain·x̂ + offset into that by x, where x̂ is x
 // standardised over the batch: gain/σ·(d − mean(d) − x̂·mean(d·x̂)).
 func (l *learner) throughNormalisation(s *stage, unit int) {
-	slope, raw, inverse, n := l.row(s.slope, unit), l.row(s.raw, unit), s.inverseSpread(unit), float32(l.width)
+	slope := l.row(s.slope, unit)
+	raw := l.row(s.raw, unit)
+	inverse := s.inverseSpread(unit)
+	n := float32(l.width)
 	sum, product := compute.sums(slope, raw)
-	s.byOffset[unit], s.byGain[unit] = sum, (product-s.mean[unit]*sum)*inverse
+	s.byOffset[unit] = sum
+	s.byGain[unit] = (product - s.mean[unit]*sum) * inverse
 	scale := s.gain[unit] * inverse
 	byRaw := -scale * s.byGain[unit] * inverse / n
 	compute.blend(slope, raw, scale, byRaw, -scale*sum/n-byRaw*s.mean[unit])

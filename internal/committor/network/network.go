@@ -35,9 +35,13 @@ func floor(layer, layers int) float32 {
 
 // Check is for a network that was read from a file.
 func (n *Network) Check(inputs int) error {
-	sound := (n.Loss == Binomial || n.Loss == Paper) && len(n.Layers) >= 2 && len(n.Layers[0].Scale) == inputs && len(n.Layers[len(n.Layers)-1].Scale) == 1
+	knownLoss := n.Loss == Binomial || n.Loss == Paper
+	endsFit := len(n.Layers) >= 2 && len(n.Layers[0].Scale) == inputs && len(n.Layers[len(n.Layers)-1].Scale) == 1
+	sound := knownLoss && endsFit
 	for i, l := range n.Layers {
-		sound = sound && len(l.Scale) > 0 && len(l.Shift) == len(l.Scale) && (i == 0 || len(l.Weights) == l.rows()*n.Layers[i-1].rows())
+		unitsFit := len(l.Scale) > 0 && len(l.Shift) == len(l.Scale)
+		weightsFit := i == 0 || len(l.Weights) == l.rows()*n.Layers[i-1].rows()
+		sound = sound && unitsFit && weightsFit
 	}
 	if !sound {
 		return errors.New("the layers of a network do not fit together")
@@ -48,7 +52,8 @@ func (n *Network) Check(inputs int) error {
 // Predict is the probability for each point. Each is a row of inputs.
 func (n *Network) Predict(points []float32) []float64 {
 	const width = 7 * columnGroup // no power of two, whose rows would crowd each other out of the cache
-	inputs, values := len(n.Layers[0].Scale), make([][]float32, len(n.Layers))
+	inputs := len(n.Layers[0].Scale)
+	values := make([][]float32, len(n.Layers))
 	for i := range values {
 		values[i] = make([]float32, n.Layers[i].rows()*width)
 	}
@@ -101,6 +106,7 @@ func (l Loss) slope(z, y float64) float64 { return -y / (1 + l.epsilon()*math.Ex
 // probability is the one for which z minimises the loss: (1 + ε·e^z)/(2 + ε·e^z + ε·e^−z).
 // With ε = 1 that is the sigmoid.
 func (l Loss) probability(z float64) float64 {
-	e, odds := l.epsilon(), math.Exp(min(max(z, -200), 200))
+	e := l.epsilon()
+	odds := math.Exp(min(max(z, -200), 200))
 	return (1 + e*odds) / (2 + e*odds + e/odds)
 }

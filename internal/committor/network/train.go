@@ -52,7 +52,8 @@ func Train(ctx context.Context, points []float32, outcomes []bool, s Settings, r
 // finish fixes each normalisation at its mean over many batches, with the final weights.
 func (l *learner) finish(points []float32, outcomes []bool, order []int32) *Network {
 	const mostBatches = 200
-	batches, totals := min(len(order)/l.width, mostBatches), make([][2][]float32, len(l.stages))
+	batches := min(len(order)/l.width, mostBatches)
+	totals := make([][2][]float32, len(l.stages))
 	for i, s := range l.stages {
 		totals[i] = [2][]float32{make([]float32, s.units), make([]float32, s.units)}
 	}
@@ -68,17 +69,22 @@ func (l *learner) finish(points []float32, outcomes []bool, order []int32) *Netw
 	}
 	n := &Network{Loss: l.loss, Layers: make([]Layer, len(l.stages))}
 	for i := range l.stages {
-		s, layer := &l.stages[i], &n.Layers[i]
-		s.mean, s.variance, layer.Weights = totals[i][0], totals[i][1], s.weights
+		s := &l.stages[i]
+		layer := &n.Layers[i]
+		s.mean = totals[i][0]
+		s.variance = totals[i][1]
+		layer.Weights = s.weights
 		for unit := range s.units {
 			scale, shift := l.folded(i, unit)
-			layer.Scale, layer.Shift = append(layer.Scale, scale), append(layer.Shift, shift)
+			layer.Scale = append(layer.Scale, scale)
+			layer.Shift = append(layer.Shift, shift)
 		}
 	}
 	return n
 }
 
-// adam is the optimiser of Kingma and Ba, with the weight decay added to the gradient.
+// adam is the optimiser of Kingma and Ba, with the weight decay added to the gradient g. It keeps
+// running means m of g and v of g², and steps by −rate·m̂/(√v̂ + ε), where the hats undo their start at zero.
 type adam struct {
 	first, second []float32
 	steps         float64
@@ -87,11 +93,13 @@ type adam struct {
 func (a *adam) step(parameters, gradients []float32, rate float64, decay float32) {
 	const keepFirst, keepSecond, softening = 0.9, 0.999, 1e-8
 	a.steps++
-	size, unbias := float32(rate/(1-math.Pow(keepFirst, a.steps))), float32(1/(1-math.Pow(keepSecond, a.steps)))
+	size := float32(rate / (1 - math.Pow(keepFirst, a.steps)))
+	unbias := float32(1 / (1 - math.Pow(keepSecond, a.steps)))
 	first, second := a.first[:len(parameters)], a.second[:len(parameters)]
 	for i, p := range parameters {
 		g := flushed(gradients[i] + decay*p)
-		first[i], second[i] = flushed(keepFirst*first[i]+(1-keepFirst)*g), keepSecond*second[i]+(1-keepSecond)*(g*g+1e-30)
+		first[i] = flushed(keepFirst*first[i] + (1-keepFirst)*g)
+		second[i] = keepSecond*second[i] + (1-keepSecond)*(g*g+1e-30)
 		parameters[i] = flushed(p - size*first[i]/(float32(math.Sqrt(float64(second[i]*unbias)))+softening))
 	}
 }

@@ -13,7 +13,8 @@ var (
 	functions = map[operation]*formula.Program{
 		sine: formula.NewProgram(formula.Call("sin", formula.Input(0))), cosine: formula.NewProgram(formula.Call("cos", formula.Input(0))),
 	}
-	missing = formula.NewProgram(formula.Call("sigmoid", formula.Input(0)).Sub(formula.Input(1)))
+	// miss is the sigmoid of the first input less the second.
+	miss = formula.NewProgram(formula.Call("sigmoid", formula.Input(0)).Sub(formula.Input(1)))
 )
 
 // evaluator runs programs on all points at once. It serves one goroutine.
@@ -62,7 +63,9 @@ func (e *evaluator) columnOf(v value, place int) []float64 {
 func (e *evaluator) values(p program) []float64 {
 	stack := e.stack[:0]
 	for i := len(p) - 1; i >= 0; i-- {
-		switch n, top := p[i], len(stack)-1; n.operation {
+		n := p[i]
+		top := len(stack) - 1
+		switch n.operation {
 		case constant:
 			stack = append(stack, value{scalar: n.value})
 		case feature:
@@ -70,7 +73,8 @@ func (e *evaluator) values(p program) []float64 {
 		case sine, cosine:
 			stack[top] = e.function(n.operation, stack[top], top)
 		default:
-			stack[top-1], stack = e.binary(n.operation, stack[top], stack[top-1], top-1), stack[:top]
+			stack[top-1] = e.binary(n.operation, stack[top], stack[top-1], top-1)
+			stack = stack[:top]
 		}
 	}
 	e.stack = stack
@@ -91,7 +95,8 @@ func (e *evaluator) function(o operation, x value, place int) value {
 	if x.column == nil {
 		return value{scalar: onScalars(o, x.scalar, 0)}
 	}
-	out, key := e.buffer(place), [2]int32{int32(o), x.feature}
+	out := e.buffer(place)
+	key := [2]int32{int32(o), x.feature}
 	if x.feature > 0 {
 		if known := e.ofFeature[key]; known != nil {
 			return value{column: known}
@@ -114,7 +119,7 @@ func (e *evaluator) binary(o operation, a, b value, place int) value {
 
 // misses is the sigmoid of a program less the target. It is valid until the next call.
 func (e *evaluator) misses(p program) []float64 {
-	e.lanes.Over(missing, nil, [][]float64{e.values(p), e.target}, 0, e.buffer(1))
+	e.lanes.Over(miss, nil, [][]float64{e.values(p), e.target}, 0, e.buffer(1))
 	return e.buffer(1)
 }
 

@@ -98,7 +98,8 @@ func (e *evolution) winner(population []individual) program {
 
 // subtree is nine times as likely to start at a function as at a leaf.
 func (e *evolution) subtree(p program) (start, end int) {
-	for start = e.rng.IntN(len(p)); p[start].arity() == 0 && e.rng.IntN(9) > 0; {
+	start = e.rng.IntN(len(p))
+	for p[start].arity() == 0 && e.rng.IntN(9) > 0 {
 		start = e.rng.IntN(len(p))
 	}
 	return start, p.end(start)

@@ -69,14 +69,18 @@ func (p program) spell(names []string, least int) string {
 	case feature:
 		text = names[root.index]
 	case constant:
-		if text = strconv.FormatFloat(root.value, 'g', -1, 64); root.value < 0 {
+		text = strconv.FormatFloat(root.value, 'g', -1, 64)
+		if root.value < 0 {
 			precedence = ofProduct
 		}
 	case sine, cosine:
 		text = map[operation]string{sine: "sin(", cosine: "cos("}[root.operation] + p[1:].spell(names, ofSum) + ")"
 	default:
 		first, second := p.arguments()
-		precedence = int(root.operation / multiply)
+		precedence = ofProduct
+		if root.operation == add || root.operation == subtract {
+			precedence = ofSum
+		}
 		text = first.spell(names, precedence) + []string{" + ", " - ", "*", "/"}[root.operation] + second.spell(names, precedence+1)
 	}
 	if precedence < least {

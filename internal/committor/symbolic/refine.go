@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// refined fits a program's constants, by the method of Levenberg and Marquardt.
+// refined fits a program's constants, by the method of Levenberg and Marquardt: each step δ solves
+// (JᵀJ + λ·diag JᵀJ)·δ = −Jᵀr, where r are the misses, J their slopes, and λ the damping.
 func (e *evaluator) refined(p program) program {
 	const iterations, step = 12, 1e-6
 	var places []int
@@ -17,9 +18,12 @@ func (e *evaluator) refined(p program) program {
 			places = append(places, i)
 		}
 	}
-	n, best, damping := len(places), e.meanSquare(p), 1e-3
+	n := len(places)
+	best := e.meanSquare(p)
+	damping := 1e-3
 	for round := 0; round < iterations && n > 0 && !math.IsInf(best, 0); round++ {
-		misses, slopes := slices.Clone(e.misses(p)), make([][]float64, n)
+		misses := slices.Clone(e.misses(p))
+		slopes := make([][]float64, n)
 		for k, place := range places {
 			moved := slices.Clone(p)
 			moved[place].value += step
@@ -28,7 +32,8 @@ func (e *evaluator) refined(p program) program {
 				slopes[k][i] = (slopes[k][i] - misses[i]) / step
 			}
 		}
-		curvature, gradient := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
+		curvature := mat.NewDense(n, n, nil)
+		gradient := mat.NewVecDense(n, nil)
 		for k := range n {
 			gradient.SetVec(k, dot(slopes[k], misses))
 			for l := range k + 1 {
@@ -41,7 +46,9 @@ func (e *evaluator) refined(p program) program {
 		for ; damping < 1e6; damping *= 10 {
 			moved := movedBy(p, places, curvature, gradient, damping)
 			if meanSquare := e.meanSquare(moved); meanSquare < best {
-				p, best, damping = moved, meanSquare, damping/10
+				p = moved
+				best = meanSquare
+				damping /= 10
 				break
 			}
 		}
@@ -60,7 +67,8 @@ func dot(a, b []float64) (total float64) {
 }
 
 func movedBy(p program, places []int, curvature *mat.Dense, gradient *mat.VecDense, damping float64) program {
-	damped, step := mat.DenseCopyOf(curvature), mat.NewVecDense(len(places), nil)
+	damped := mat.DenseCopyOf(curvature)
+	step := mat.NewVecDense(len(places), nil)
 	for k := range places {
 		damped.Set(k, k, (1+damping)*curvature.At(k, k)+1e-9)
 	}

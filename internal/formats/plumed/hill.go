@@ -7,6 +7,7 @@ import (
 	"github.com/spex/spex/physics/bias"
 )
 
+// With d = ½·ΔᵀΣ⁻¹Δ, a hill of height h is h·(stretch·e^−d + 1 − stretch) up to d = cutoff, and zero beyond.
 const cutoff = 6.25
 
 var stretch = 1 / (1 - math.Exp(-cutoff))
@@ -99,11 +100,15 @@ func NewGrid(axes []Axis) *Grid {
 // Add adds a hill with the given height at its centre. As in PLUMED, only its nearest image counts.
 func (g *Grid) Add(h *Hill, height float64) {
 	g.findNeighbours(h)
-	scale, floor := height*stretch, height*(1-stretch)
+	scale := height * stretch
+	floor := height * (1 - stretch)
 	if h.Truncated {
-		scale, floor = height, 0
+		scale = height
+		floor = 0
 	}
-	w, n, multivariate := h.Widths, len(g.Axes), h.multivariate()
+	w := h.Widths
+	n := len(g.Axes)
+	multivariate := h.multivariate()
 	for i := n; i < bias.MaxVariables; i++ {
 		w[i][i] = 1
 	}

@@ -37,8 +37,11 @@ func (w *Writer) Header(fields []string, variables []Variable, settings ...strin
 func (w *Writer) bounds(name string, low, high float64) {
 	// On a restart PLUMED compares these as text.
 	spell := func(x float64) string {
-		if math.Abs(x) == math.Pi {
-			return strings.Replace(strconv.Itoa(int(x/math.Pi)), "1", "pi", 1)
+		switch x {
+		case math.Pi:
+			return "pi"
+		case -math.Pi:
+			return "-pi"
 		}
 		return strconv.FormatFloat(x, 'g', 12, 64)
 	}
@@ -117,7 +120,8 @@ func hillFields(variables []Variable, bands int) []string {
 func (w *Writer) FreeEnergy(g *Grid) {
 	var names, slopes []string
 	for _, axis := range g.Axes {
-		names, slopes = append(names, axis.Name), append(slopes, "der_"+axis.Name)
+		names = append(names, axis.Name)
+		slopes = append(slopes, "der_"+axis.Name)
 	}
 	w.Header(append(append(names, "file.free"), slopes...), nil)
 	for _, axis := range g.Axes {
@@ -135,8 +139,10 @@ func (w *Writer) FreeEnergy(g *Grid) {
 			w.text()
 		}
 		row = row[:0]
-		for rest, i := point, 0; i < len(g.Axes); rest, i = rest/g.Axes[i].Points, i+1 {
-			row = append(row, g.Axes[i].First+float64(rest%g.Axes[i].Points)*g.Axes[i].Spacing)
+		rest := point
+		for _, axis := range g.Axes {
+			row = append(row, axis.First+float64(rest%axis.Points)*axis.Spacing)
+			rest /= axis.Points
 		}
 		row = append(row, -value)
 		for _, slope := range g.Slopes {

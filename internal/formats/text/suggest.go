@@ -11,7 +11,8 @@ import (
 func Suggest(word string, known []string) string {
 	const longestList = 16
 	word = strings.ToLower(Shorten(word))
-	best, bestDistance := "", (len(word)+1)/2
+	best := ""
+	bestDistance := (len(word) + 1) / 2
 	for _, candidate := range known {
 		lower := strings.ToLower(candidate)
 		d := distance(word, lower)
@@ -19,7 +20,8 @@ func Suggest(word string, known []string) string {
 			d = min(d, len(word)/2-1)
 		}
 		if d < bestDistance {
-			best, bestDistance = candidate, d
+			best = candidate
+			bestDistance = d
 		}
 	}
 	switch {

@@ -39,7 +39,8 @@ func (c *Chart) ranges() (x, y span) {
 		for i := range s.X {
 			if x.shows(s.X[i]) && y.shows(s.Y[i]) {
 				x.include(s.X[i])
-				if y.include(s.Y[i]); s.Error != nil && !y.log {
+				y.include(s.Y[i])
+				if s.Error != nil && !y.log {
 					y.include(s.Y[i]-s.Error[i], s.Y[i]+s.Error[i])
 				}
 			}
@@ -77,12 +78,19 @@ func (s span) padded(margin float64) span {
 }
 
 func setAxis(a *plot.Axis, asked Axis, s span, margin float64) {
-	if s = s.padded(margin); asked.Max > asked.Min {
+	s = s.padded(margin)
+	if asked.Max > asked.Min {
 		s.low, s.high = asked.Min, asked.Max
 	}
-	a.Min, a.Max, a.Padding, a.Tick.Label.Font, a.Tick.Length = s.low, s.high, 0, sans(11), 4
-	if a.Tick.Marker = plot.TickerFunc(roundTicks); s.log {
-		a.Scale, a.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+	a.Min = s.low
+	a.Max = s.high
+	a.Padding = 0
+	a.Tick.Label.Font = sans(11)
+	a.Tick.Length = 4
+	a.Tick.Marker = plot.TickerFunc(roundTicks)
+	if s.log {
+		a.Scale = plot.LogScale{}
+		a.Tick.Marker = plot.TickerFunc(logTicks)
 	}
 }
 

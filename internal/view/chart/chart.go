@@ -96,9 +96,13 @@ func (c *Chart) CSV() []byte {
 			w.Text(s.Name).Number(short(x), short(s.Y[i]), short(standardError), math.NaN()).End()
 		}
 	}
-	for i := 0; c.Field != nil && i < len(c.Field.Values); i++ {
-		if x, y := c.Field.Centre(i); finite(c.Field.Values[i]) {
-			w.Text(c.Field.Name).Number(short(x), short(y), math.NaN(), short(c.Field.Values[i])).End()
+	if c.Field == nil {
+		return out.Bytes()
+	}
+	for cell, value := range c.Field.Values {
+		if finite(value) {
+			x, y := c.Field.Centre(cell)
+			w.Text(c.Field.Name).Number(short(x), short(y), math.NaN(), short(value)).End()
 		}
 	}
 	return out.Bytes()

@@ -74,7 +74,8 @@ func (f *Field) Isoline(name string, level float64, style Style) Series {
 				x, y := f.Centre(from)
 				nextX, nextY := f.Centre(to)
 				share := (level - a) / (b - a)
-				if line.Add(x+share*(nextX-x), y+share*(nextY-y)); len(line.X)%3 == 2 {
+				line.Add(x+share*(nextX-x), y+share*(nextY-y))
+				if len(line.X)%3 == 2 {
 					line.Add(math.NaN(), math.NaN())
 				}
 			}
@@ -87,7 +88,8 @@ func (f *Field) Isoline(name string, level float64, style Style) Series {
 func (f *Field) shades() span {
 	values := slices.DeleteFunc(slices.Clone(f.Values), func(x float64) bool { return !finite(x) })
 	s := newSpan(false)
-	if slices.Sort(values); len(values) > 0 {
+	slices.Sort(values)
+	if len(values) > 0 {
 		s.include(values[0], values[len(values)-1-len(values)/50])
 	}
 	return s.padded(0)
@@ -104,7 +106,9 @@ func (f *Field) colour(share float64) color.Color {
 		stops = greys
 	}
 	position := min(max(share, 0), 1-1e-9) * float64(len(stops)-1)
-	from, to, t := stops[int(position)], stops[int(position)+1], position-math.Floor(position)
+	from := stops[int(position)]
+	to := stops[int(position)+1]
+	t := position - math.Floor(position)
 	mix := func(i int) uint8 { return uint8(from[i] + t*(to[i]-from[i])) }
 	return color.NRGBA{mix(0), mix(1), mix(2), 255}
 }
@@ -112,7 +116,8 @@ func (f *Field) colour(share float64) color.Color {
 // image has several pixels for a cell, or a browser would blur them.
 func (f *Field) image() image.Image {
 	const pixels = 4
-	size, shades := pixels*f.Cells, f.shades()
+	size := pixels * f.Cells
+	shades := f.shades()
 	out := image.NewNRGBA(image.Rect(0, 0, size, size))
 	for cell, value := range f.Values {
 		if finite(value) {

@@ -40,7 +40,8 @@ func (c *Chart) lineStyle(s Series) draw.LineStyle {
 	case Outline:
 		style.Width = 1
 	case Guide:
-		style.Width, style.Dashes = 1, []vg.Length{4, 3}
+		style.Width = 1
+		style.Dashes = []vg.Length{4, 3}
 	}
 	return style
 }
@@ -56,7 +57,8 @@ type marks struct {
 // Plot implements plot.Plotter.
 func (m *marks) Plot(canvas draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&canvas)
-	m.canvas, m.place = canvas, func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} }
+	m.canvas = canvas
+	m.place = func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} }
 	m.x, m.y = span{p.X.Min, p.X.Max, m.X.Log}, span{p.Y.Min, p.Y.Max, m.Y.Log}
 	if f := m.Field; f != nil {
 		canvas.DrawImage(vg.Rectangle{Min: m.place(f.Low[0], f.Low[1]), Max: m.place(f.High[0], f.High[1])}, f.image())
@@ -76,7 +78,8 @@ func (m *marks) Plot(canvas draw.Canvas, p *plot.Plot) {
 	for _, label := range m.Labels {
 		style := textStyle(12)
 		style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
-		at, name := m.place(label.X, label.Y), printable(label.Text)
+		at := m.place(label.X, label.Y)
+		name := printable(label.Text)
 		half := vg.Point{X: style.Width(name)/2 + 1, Y: 6}
 		fill(canvas, color.NRGBA{255, 255, 255, 190}, at.Sub(half), at.Add(half))
 		canvas.FillText(style, at, name)
@@ -121,7 +124,9 @@ func (m *marks) line(s Series) {
 			m.canvas.FillPolygon(band, m.canvas.ClipPolygonXY(append(below, above...)))
 			pieces = append(pieces, piece)
 		}
-		piece, below, above = nil, nil, nil
+		piece = nil
+		below = nil
+		above = nil
 	}
 
 	// One path for all pieces keeps the file small.

@@ -38,7 +38,10 @@ func printable(s string) string {
 
 // SVG draws charts side by side, so many to a row. Several have their titles above them.
 func SVG(columns int, charts ...Chart) []byte {
-	heading := vg.Length(20 * min(len(charts)-1, 1))
+	var heading vg.Length
+	if len(charts) > 1 {
+		heading = 20
+	}
 	rows := vg.Length((len(charts) + columns - 1) / columns)
 	canvas := vgsvg.New(vg.Length(columns)*width, rows*(height+heading))
 	sheet := draw.New(canvas)
@@ -62,7 +65,10 @@ func (c *Chart) draw(canvas draw.Canvas) {
 	canvas = draw.Crop(canvas, 4, -10, 4, -6)
 	canvas.Max.Y -= c.drawLegend(canvas)
 	corner := canvas.Min
-	canvas.Min = corner.Add(vg.Point{X: 16 * vg.Length(min(len(c.Y.Label), 1)), Y: 17})
+	canvas.Min.Y += 17
+	if c.Y.Label != "" {
+		canvas.Min.X += 16
+	}
 	p := plot.New()
 	p.BackgroundColor = nil
 	p.Add(&marks{Chart: c})
@@ -100,7 +106,8 @@ func (c *Chart) draw(canvas draw.Canvas) {
 // drawLegend goes above the axes, where it hides no data. It returns its height.
 func (c *Chart) drawLegend(canvas draw.Canvas) (used vg.Length) {
 	const lineHeight, key, mostNames = 14, 16, 14
-	style, shown := textStyle(11), []string{""}
+	style := textStyle(11)
+	shown := []string{""}
 	style.YAlign = draw.YCenter
 	x := canvas.Max.X
 	for _, s := range c.Series {
@@ -110,7 +117,8 @@ func (c *Chart) drawLegend(canvas draw.Canvas) (used vg.Length) {
 		shown = append(shown, s.Name)
 		name := printable(s.Name)
 		if x+key+style.Width(name) > canvas.Max.X {
-			x, used = canvas.Min.X+6, used+lineHeight
+			x = canvas.Min.X + 6
+			used += lineHeight
 		}
 		at := vg.Point{X: x, Y: canvas.Max.Y - used + lineHeight/2 + 3}
 		if s.Style == Markers || s.Style == Dots || c.Bars != nil {
@@ -133,11 +141,13 @@ func (f *Field) drawScale(canvas draw.Canvas, foot vg.Point, tall vg.Length) {
 		from := foot.Add(vg.Point{Y: tall * vg.Length(i) / steps})
 		fill(canvas, f.colour((float64(i)+0.5)/steps), from, from.Add(vg.Point{X: wide, Y: tall/steps + 0.3}))
 	}
-	style, shades := textStyle(11), f.shades()
+	style := textStyle(11)
+	shades := f.shades()
 	style.YAlign = draw.YCenter
 	for _, tick := range roundTicks(shades.low, shades.high) {
 		canvas.FillText(style, foot.Add(vg.Point{X: wide + 3, Y: tall * vg.Length((tick.Value-shades.low)/(shades.high-shades.low))}), tick.Label)
 	}
-	style.XAlign, style.Rotation = draw.XCenter, math.Pi/2
+	style.XAlign = draw.XCenter
+	style.Rotation = math.Pi / 2
 	canvas.FillText(style, foot.Add(vg.Point{X: 50, Y: tall / 2}), printable(f.Name))
 }
