@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex"
+	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/internal/testkit/runkit"
 )
 
@@ -19,6 +20,7 @@ const (
 )
 
 func TestResultsDependOnInputAndSeedAlone(t *testing.T) {
+	testkit.Slow(t)
 	many := append(runkit.Counts(100, 90, 40), "walkers.0.height=0.5")
 	for example, overrides := range map[string][]string{
 		"double-well": many, "tilted-ring": many, "three-states": many,
@@ -46,6 +48,7 @@ func TestResultsDependOnInputAndSeedAlone(t *testing.T) {
 }
 
 func TestFirstPathsTurnUpUnaided(t *testing.T) {
+	testkit.Slow(t)
 	for name, overrides := range map[string][]string{
 		"over 40 kT":           {"samplers=[{count=1}]", "parameters.barrier=40"},
 		"without walkers":      {"samplers=[{count=1}]", "walkers=[]"},

@@ -19,6 +19,7 @@ import (
 )
 
 func TestCommittorOfTheDoubleWell(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	file, err := filepath.Abs("../../testdata/spectators.toml")
 	require.NoError(t, err)

@@ -9,10 +9,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/physics/formula"
 )
 
 func TestExportedHillsGiveTheBiasBack(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	const twoVariables = " --set walkers.0.variables=['x','atan2(y,x)'] --set walkers.0.count=3"
 	s.ok(smallRing + twoVariables + " --out first --cycles 300")
@@ -43,6 +45,7 @@ func TestExportedHillsGiveTheBiasBack(t *testing.T) {
 
 // The snippets of the manual are run as they stand, and checked against summary.json.
 func TestNumPyAndPandasReadARun(t *testing.T) {
+	testkit.Slow(t)
 	manual, err := os.ReadFile("../../docs/run-folder.md")
 	require.NoError(t, err)
 	script := ""

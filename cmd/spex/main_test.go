@@ -201,6 +201,7 @@ func TestExitCodes(t *testing.T) {
 }
 
 func TestProgressBarOnATerminal(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	s.env = []string{"TERM=xterm"}
 	screen := s.python(`import fcntl, os, pty, struct, subprocess, sys, termios

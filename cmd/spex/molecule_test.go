@@ -27,6 +27,7 @@ func (s *shell) pythonsOf(p *process) (pids []int) {
 }
 
 func TestMDTrajFindsTheRecordedVariablesInExportedPaths(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Python(t)
 	s := newShell(t)
 	s.ok(smallAlanine+" --out run --cycles 4", "--set", "variables.d={distance=['1:C','3:N']}", "--set", "variables.a={angle=['1:C','2:CA','3:N']}",
@@ -52,6 +53,7 @@ path[len(path) // 2].save("middle.pdb")`)
 }
 
 func TestPullingFindsAPathOverTheProlineBarrier(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Python(t)
 	s := newShell(t)
 	p := s.start("run --example kptp --cycles 1 --set walkers=[] --set molecule.equilibration=1 --set samplers.0.count=1",
@@ -61,6 +63,7 @@ func TestPullingFindsAPathOverTheProlineBarrier(t *testing.T) {
 }
 
 func TestKilledPythonChangesNothing(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Python(t)
 	s := newShell(t)
 	p := s.start(smallAlanine + " --out run --cycles 40 --workers 2")
@@ -72,6 +75,7 @@ func TestKilledPythonChangesNothing(t *testing.T) {
 }
 
 func TestNoPythonOutlivesSpex(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Python(t)
 	for _, signal := range []os.Signal{syscall.SIGKILL, syscall.SIGTERM} {
 		s := newShell(t)
@@ -84,6 +88,7 @@ func TestNoPythonOutlivesSpex(t *testing.T) {
 }
 
 func TestMissingOpenMMAndMismatchedForcefield(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	s.env = []string{"SPEX_PYTHON=", "PATH=", "VIRTUAL_ENV=", "CONDA_PREFIX=", "HOME=" + s.dir, "XDG_CACHE_HOME=" + s.dir}
 	s.fails(1, "Run `spex setup`", "run --example alanine")
@@ -100,6 +105,7 @@ func TestMissingOpenMMAndMismatchedForcefield(t *testing.T) {
 }
 
 func TestPathMemoryBoundsPaths(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Python(t)
 	p := newShell(t).start(smallAlanine + " --cycles 25 --set molecule.path_memory=0.015")
 	require.Zero(t, p.exitCode(), "%s", &p.stderr)

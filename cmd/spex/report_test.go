@@ -12,6 +12,7 @@ import (
 )
 
 func TestReportsOpenInABrowser(t *testing.T) {
+	testkit.Slow(t)
 	always := []string{"Height of the hills", "Path times", "Sample paths", "Acceptance and rejections of samplers.0", "One walker of walkers.0", "Block errors", "How busy the engines were"}
 	for example, charts := range map[string][]string{
 		"double-well --cycles 1000":                          {"Free energy along x", "Free energy in x and y", "Path density", "Channel shares of samplers.0"},
@@ -32,6 +33,7 @@ func TestReportsOpenInABrowser(t *testing.T) {
 }
 
 func TestNamesStayText(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	s.ok("init tilted-ring")
 	s.write("odd.toml", strings.NewReplacer("\nA =", "\n'<script>' =", "\nB =", "\n'=1+1' =", "\nupper =", "\n'=</svg>&' =").Replace(s.read("tilted-ring.toml")))
@@ -59,6 +61,7 @@ func TestReportDuringARunAlongAnyVariable(t *testing.T) {
 }
 
 func TestEveryKindOfRunHasAReport(t *testing.T) {
+	testkit.Slow(t)
 	for _, run := range []string{
 		"umbrella --cycles 1", "umbrella --cycles 40 --set walkers.1={bias='none'}", "retis --cycles 2 --set walkers=[]", "double-well --cycles 9 --set samplers=[]",
 		"double-well --cycles 9 --set output.free_energy=[]", "double-well --cycles 9 --set samplers=[] --set states={} --set output.free_energy=['log(x)','x>9']",

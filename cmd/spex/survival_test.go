@@ -56,6 +56,7 @@ func (s *shell) killAndResume(run string, kills int, longestLife time.Duration) 
 }
 
 func TestKilledRunsEndAsIfUnbroken(t *testing.T) {
+	testkit.Slow(t)
 	kills := 8
 	if *testkit.Validate {
 		kills = 50
@@ -79,6 +80,7 @@ func TestKilledRunsEndAsIfUnbroken(t *testing.T) {
 }
 
 func TestSignalsAndMaxTimeStopAtACheckpoint(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	run := smallRing + " --set output.checkpoint_seconds=1e5"
 	assert.Contains(t, s.ok(run+" --out run --cycles 1e9 --max-time 0.3s"), "--max-time is up")
@@ -99,6 +101,7 @@ func TestSignalsAndMaxTimeStopAtACheckpoint(t *testing.T) {
 }
 
 func TestFullDiskLeavesAFolderThatResumes(t *testing.T) {
+	testkit.Slow(t)
 	for _, blocks := range []int{20, 300, 3000} { // full at the first checkpoint, and later
 		s := newShell(t)
 		p := s.launch("sh", "-c", fmt.Sprintf(`ulimit -f %d; exec "$0" %s --out run --cycles 3000`, blocks, smallRing), binary)

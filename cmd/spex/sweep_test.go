@@ -55,6 +55,7 @@ func TestARepeatIsTheRunOfItsSeed(t *testing.T) {
 }
 
 func TestSweepFigures(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	s.ok("sweep" + onePair + " --cycles 3000 --vary exchange.enabled=false,true --vary exchange.trials=1,2 --repeats 40 --out sweep")
 	settings := s.rows("sweep/sweep.csv")
@@ -74,6 +75,7 @@ func TestSweepFigures(t *testing.T) {
 
 // An unbiased walker changes state at the rates of plain dynamics, however long a cycle is.
 func TestWalkerSwitchTime(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	s.ok("sweep -q --example tilted-ring --set samplers=[] --set walkers=[{bias='none',count=24}] --set exchange.steps=20000 --cycles 200 --repeats 20 --out sweep")
 	plain := testkit.Measured{Value: (1/1.048e-3 + 1/2.653e-3) / 2, Error: 1.5}
@@ -81,6 +83,7 @@ func TestWalkerSwitchTime(t *testing.T) {
 }
 
 func TestInterruptedSweepGoesOn(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	sweep := "sweep" + onePair + " --cycles 300 --vary exchange.steps=100,110,120,130,140,150 --repeats "
 	p := s.start(sweep + "60 --out broken")

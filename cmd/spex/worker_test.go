@@ -36,6 +36,7 @@ func (s *shell) awaitCycles() {
 }
 
 func TestRemoteWorkersGiveTheLocalResult(t *testing.T) {
+	testkit.Slow(t)
 	for name, c := range map[string]struct {
 		run    string
 		cycles int
@@ -104,6 +105,7 @@ func (s *shell) survive(line string) {
 }
 
 func TestSweepWithRemoteWorkers(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	sweep := "sweep" + onePair + " --cycles 100 --vary model.kT=1,1.2,1.4 --repeats 20 --out "
 	run := s.start(sweep + "remote" + listening)
@@ -115,6 +117,7 @@ func TestSweepWithRemoteWorkers(t *testing.T) {
 }
 
 func TestWrongWorkersAreRefused(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	run := s.start(smallRing + listening + " --out run --cycles 1e9")
 	s.await("the join file", func() bool { return s.size("run/join.json") > 0 })

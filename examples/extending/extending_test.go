@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex"
+	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/formula"
@@ -26,6 +27,7 @@ func run(t *testing.T, change func(*sampling.Protocol, *formula.Scope) error, ov
 
 // The bias takes four fifths of the potential away.
 func TestBias(t *testing.T) {
+	testkit.Slow(t)
 	rate := run(t, func(p *sampling.Protocol, scope *formula.Scope) error {
 		energy, err := scope.Number("energy")
 		if err == nil {
@@ -46,6 +48,7 @@ type fast struct {
 func (e fast) Admits(_ *dynamics.Workspace, p *sampling.Path) bool { return p.Interior() <= e.frames }
 
 func TestEnsemble(t *testing.T) {
+	testkit.Slow(t)
 	got := run(t, func(p *sampling.Protocol, _ *formula.Scope) error {
 		p.Samplers[0].Ensembles = []sampling.Ensemble{fast{sampling.Transitions{States: p.States}, 999}}
 		return nil
@@ -72,6 +75,7 @@ func (mirror) Next(w *dynamics.Workspace, a *sampling.Attempt) (*dynamics.Segmen
 }
 
 func TestMove(t *testing.T) {
+	testkit.Slow(t)
 	upper := run(t, func(p *sampling.Protocol, _ *formula.Scope) error {
 		move := sampling.Move{Kind: sampling.OtherMove, Share: 0.1, New: func() sampling.Mover { return mirror{} }}
 		p.Samplers[0].Moves = append(p.Samplers[0].Moves, move)

@@ -18,6 +18,7 @@ import (
 	"github.com/spex/spex/examples"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/remote/wire"
+	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/molecule"
 )
@@ -53,6 +54,7 @@ func TestOnlyThisRunsCertificatesAreAdmitted(t *testing.T) {
 }
 
 func TestMalformedMessagesCrashNothing(t *testing.T) {
+	testkit.Slow(t)
 	onNetwork(t, nil, modelEngine, func(n *network) {
 		n.requireWorking()
 		client := n.dial(n.listener.node.address, credentials.NewTLS(n.admitted()))
@@ -113,6 +115,7 @@ func TestAResultThatDoesNotFitIsRunAgain(t *testing.T) {
 }
 
 func TestALargePathTravelsOnlyOnceItIsNeeded(t *testing.T) {
+	testkit.Slow(t)
 	const coordinates, frames = 3 * 11_685, 1430 // the paper's water box; 200 MB
 	runs := 0
 	onNetwork(t, &molecule.System{Positions: make([]float32, coordinates)}, func(*input.Simulation) dynamics.Engine {

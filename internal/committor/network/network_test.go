@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/spex/spex/internal/testkit"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -65,6 +66,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 }
 
 func TestPredictionsAreCalibratedWithEitherLoss(t *testing.T) {
+	testkit.Slow(t)
 	rng := rand.New(rand.NewPCG(3, 4))
 	points, outcomes := sample(100_000, rng)
 	fresh, freshOutcomes := sample(5000, rng)

@@ -28,6 +28,7 @@ func pasted(t *testing.T, text string, features [][]float64) []float64 {
 }
 
 func TestSearchFindsThePapersFormula(t *testing.T) {
+	testkit.Slow(t)
 	features, target := testkit.PaperCommittor(2500, 1)
 	s := PaperSettings()
 	s.Runs = 4
