@@ -34,11 +34,18 @@ func (r *allocator) registers() int { return choose(r.bytes == 64, vectorRegiste
 
 func (r *allocator) setHome(v Value, at operand) {
 	r.home[v] = at
-	r.tenants[at] = append(r.tenants[at], v)
+	r.tenants[at.anyColumn()] = append(r.tenants[at.anyColumn()], v)
+}
+
+// anyColumn is the same for all addresses that may meet: two columns can have the same entry.
+func (o operand) anyColumn() operand {
+	o.column = min(o.column, 1)
+	return o
 }
 
 // vacate rescues the values that live at an address about to be overwritten.
 func (r *allocator) vacate(at operand) {
+	at = at.anyColumn()
 	for _, v := range r.tenants[at] {
 		if len(r.uses[v]) > 0 {
 			r.pinned[r.inRegister(v)] = false
@@ -100,7 +107,7 @@ func (r *allocator) evict(reg int) {
 func (r *allocator) inRegister(v Value) int {
 	if r.register[v] < 0 {
 		reg := r.temporary()
-		r.vector(loadVector, reg, 0, r.home[v])
+		r.load(reg, r.home[v])
 		r.assign(v, reg)
 	}
 	r.pinned[r.register[v]] = true
@@ -110,7 +117,8 @@ func (r *allocator) inRegister(v Value) int {
 // anywhere returns v where it is, unless it is read often and one of the 32 registers is free.
 func (r *allocator) anywhere(v Value) operand {
 	const often = 3
-	if r.register[v] < 0 && (r.bytes < 64 || len(r.uses[v]) < often || !slices.Contains(r.holder[:], 0)) {
+	worthLoading := r.bytes == 64 && len(r.uses[v]) >= often && slices.Contains(r.holder[:], 0)
+	if r.register[v] < 0 && !worthLoading && !r.home[v].single {
 		return r.home[v]
 	}
 	return register(r.inRegister(v))
@@ -136,9 +144,12 @@ func (r *allocator) result(v Value, args [3]Value) int {
 func (r *allocator) overwrite(v, old Value) int {
 	reg := r.register[old]
 	if !r.expendable(old) {
-		source := r.anywhere(old)
+		source := r.home[old]
+		if !source.single {
+			source = r.anywhere(old)
+		}
 		reg = r.temporary()
-		r.vector(loadVector, reg, 0, source)
+		r.load(reg, source)
 	}
 	r.assign(v, reg)
 	return reg

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// func callKernel(text *byte, data, scratch *float64, tables *[]float64, laneBytes, rows int)
+// func callKernel(text *byte, data, scratch *float64, tables unsafe.Pointer, laneBytes, rows int)
 TEXT ·callKernel(SB), NOSPLIT, $8-48
 	MOVQ text+0(FP), AX
 	MOVQ data+8(FP), DI

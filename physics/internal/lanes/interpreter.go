@@ -41,7 +41,8 @@ func newInterpreter(code program) *interpreter {
 
 func (t *interpreter) scratchSize() int { return t.cells * batch }
 
-func (t *interpreter) run(m *Memory, lanes, rows int) {
+// run takes a table only for a loop.
+func (t *interpreter) run(m *Memory, lanes, rows int, table []uint32) {
 	for _, c := range t.constants {
 		cell := asBits(m.scratch[t.cell[c]*batch:][:min(lanes, batch)])
 		for l := range cell {
@@ -49,13 +50,14 @@ func (t *interpreter) run(m *Memory, lanes, rows int) {
 		}
 	}
 	for row := range rows {
+		entries := table[row*(len(table)/rows):]
 		for first := 0; first < lanes; first += batch {
-			t.runBatch(m, row, first, min(batch, lanes-first))
+			t.runBatch(m, entries, row, first, min(batch, lanes-first))
 		}
 	}
 }
 
-func (t *interpreter) runBatch(m *Memory, row, first, n int) {
+func (t *interpreter) runBatch(m *Memory, entries []uint32, row, first, n int) {
 	cell := func(v Value) []float64 { return m.scratch[t.cell[v]*batch:][:n] }
 	for i := 1; i < len(t.code); i++ {
 		in := &t.code[i]
@@ -63,9 +65,14 @@ func (t *interpreter) runBatch(m *Memory, row, first, n int) {
 		switch {
 		case in.op == opConst:
 		case in.op == opLoad:
-			copy(out, m.Data[in.slot.Offset+row*in.slot.Stride+first:])
+			copy(out, m.Data[in.slot.start(row, entries)+first:])
 		case in.op == opStore:
-			copy(m.Data[in.slot.Offset+row*in.slot.Stride+first:], x)
+			copy(m.Data[in.slot.start(row, entries)+first:], x)
+		case in.op == opNumber:
+			both := halves[uint32](out)
+			for l := range both {
+				both[l] = entries[in.slot.column-1]
+			}
 		case in.op == opGather:
 			for l, index := range asBits(x) {
 				table := m.Tables[first+l]
@@ -83,6 +90,14 @@ func (t *interpreter) runBatch(m *Memory, row, first, n int) {
 			integers(in, halves[uint32](out), halves[uint32](x), halves[uint32](cell(in.args[1])))
 		}
 	}
+}
+
+// start is where the slot begins in a row, given that row's entries if it is one of a loop.
+func (s Slot) start(row int, entries []uint32) int {
+	if s.column != 0 {
+		return s.Offset + int(entries[s.column-1])/8
+	}
+	return s.Offset + row*s.Stride
 }
 
 func asBits(x []float64) []uint64 {
@@ -174,10 +189,19 @@ func bitwise(in *instruction, out, x, y, z []uint64) {
 
 func singles(op opcode, out, x, y, z []float32) {
 	switch op {
-	case opPairMulAdd:
+	case opPairMulAdd, opPairMulSub, opPairNegMulAdd:
+		productSign := choose[float32](op == opPairNegMulAdd, -1, 1)
+		termSign := choose[float32](op == opPairMulSub, -1, 1)
 		for l := range out {
-			out[l] = mulAdd32(x[l], y[l], z[l])
+			out[l] = mulAdd32(productSign*x[l], y[l], termSign*z[l])
 		}
+	case opPairMin:
+		each(out, x, y, func(x, y float32) float32 { return choose(x < y, x, y) })
+	case opPairMax:
+		each(out, x, y, func(x, y float32) float32 { return choose(x > y, x, y) })
+	case opPairLess:
+		masks := unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(out))), len(out))
+		each(masks, x, y, func(x, y float32) uint32 { return choose[uint32](x < y, math.MaxUint32, 0) })
 	case opPairAdd:
 		each(out, x, y, func(x, y float32) float32 { return x + y })
 	case opPairSub:
@@ -196,6 +220,12 @@ func integers(in *instruction, out, x, y []uint32) {
 	switch in.op {
 	case opPairFromInt:
 		each(out, x, y, func(x, _ uint32) uint32 { return math.Float32bits(float32(int32(x))) })
+	case opPairAddInt:
+		each(out, x, y, func(x, y uint32) uint32 { return x + y })
+	case opPairShiftLeft:
+		each(out, x, y, func(x, _ uint32) uint32 { return x << shift })
+	case opPairShiftRight:
+		each(out, x, y, func(x, _ uint32) uint32 { return x >> shift })
 	case opPairSubInt:
 		each(out, x, y, func(x, y uint32) uint32 { return x - y })
 	case opPairShiftSigned:
@@ -208,9 +238,11 @@ func integers(in *instruction, out, x, y []uint32) {
 func mulAdd32(x, y, z float32) float32 {
 	product, term := float64(x)*float64(y), float64(z) // both exact
 	sum := product + term
-	if math.Float64bits(sum)&(1<<29-1) == 1<<28 {
+	// Halfway, the low 28 bits are zero; between two subnormal singles, more are.
+	if math.Float64bits(sum)&(1<<28-1) == 0 {
 		part := sum - product
-		if lost := (product - (sum - part)) + (term - part); lost != 0 {
+		lost := (product - (sum - part)) + (term - part)
+		if lost != 0 {
 			sum = math.Nextafter(sum, math.Copysign(math.Inf(1), lost))
 		}
 	}

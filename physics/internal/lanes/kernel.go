@@ -21,6 +21,8 @@ func (b Backend) String() string { return [...]string{"pure Go", "AVX2", "AVX-51
 
 func (b Backend) vectorLanes() int { return choose(b == AVX512, 8, 4) }
 
+func (b Backend) registers() int { return choose(b == AVX512, vectorRegisters, vectorRegisters/2) }
+
 // Group is the most lanes that any backend handles at once. A kernel may touch every
 // lane up to the next multiple of it, so rows must be padded to one.
 const Group = 8
@@ -37,6 +39,14 @@ type Memory struct {
 func (m *Memory) Reserve(size int) {
 	if len(m.Data) < size {
 		m.Data = aligned(size)
+	}
+}
+
+// Grow is Reserve that keeps what Data held.
+func (m *Memory) Grow(size int) {
+	if old := m.Data; len(old) < size {
+		m.Data = aligned(size)
+		copy(m.Data, old)
 	}
 }
 
@@ -87,7 +97,8 @@ func (b *Builder) Compile(backend Backend) *Kernel {
 			k.gathers = true
 		}
 	}
-	if k.backend = min(backend, Widest()); k.backend == PureGo || !mayExecute() {
+	k.backend = Allowed(backend)
+	if k.backend == PureGo {
 		k.twin = newInterpreter(k.code)
 	}
 	return k
@@ -96,12 +107,25 @@ func (b *Builder) Compile(backend Backend) *Kernel {
 // translated may run twice at once for one form, to the same effect.
 func (k *Kernel) translated(groups int, unrolled bool) *form {
 	s := k.shapeFor(groups, unrolled)
-	text, scratch := translate(k.code, s)
-	f := &form{mapExecutable(text), s.rows, scratch}
+	f := newForm(translate(k.code, s))
+	f.rows = s.rows
+	return f
+}
+
+func newForm(text []byte, scratch int) *form {
+	f := &form{machineCode: mapExecutable(text), scratch: scratch}
 	if f.machineCode == nil {
 		panic("lanes: there is no memory for machine code")
 	}
 	return f
+}
+
+// Allowed is the widest backend, up to the given one, that this machine lets a program use.
+func Allowed(backend Backend) Backend {
+	if !mayExecute() {
+		return PureGo
+	}
+	return min(backend, Widest())
 }
 
 // mayExecute is false where the system forbids executable memory.
@@ -143,7 +167,7 @@ func (k *Kernel) Run(m *Memory, lanes, rows int) {
 	groups := (lanes + Group - 1) / Group
 	if k.checkBounds(m, groups*Group, rows); k.twin != nil {
 		m.reserveScratch(k.twin.scratchSize())
-		k.twin.run(m, lanes, rows)
+		k.twin.run(m, lanes, rows, nil)
 		return
 	}
 	if lanes <= Group/2 {
@@ -159,7 +183,7 @@ func (k *Kernel) Run(m *Memory, lanes, rows int) {
 		place.Store(f)
 	}
 	m.reserveScratch(f.scratch)
-	f.call(m, lanes, choose(f.rows == 1, rows, rows/unrolledRows))
+	f.call(m, unsafe.Pointer(unsafe.SliceData(m.Tables)), lanes, choose(f.rows == 1, rows, rows/unrolledRows))
 }
 
 func (m *Memory) reserveScratch(size int) {

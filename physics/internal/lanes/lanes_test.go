@@ -83,6 +83,7 @@ func randomProgram(rng *rand.Rand, gathers bool) *Builder {
 			values = append(values, b.Load(slot()))
 		case opStore:
 			b.Store(slot(), pick())
+		case opNumber: // only loops have these
 		case opGather:
 			if gathers {
 				entries := b.Gather(b.Floor(finite(pick())))
@@ -92,7 +93,7 @@ func randomProgram(rng *rand.Rand, gathers bool) *Builder {
 			values = append(values, b.Select(b.Less(pick(), pick()), pick(), pick()))
 		default:
 			args := []Value{pick(), pick(), pick()}
-			if op >= opPairAdd && op <= opPairMulAdd {
+			if op >= opPairAdd && op <= opPairNegMulAdd {
 				args = []Value{single(), single(), single()}
 			}
 			_, shifts := shiftOps[op]

@@ -41,13 +41,13 @@ func mapExecutable(text []byte) *machineCode {
 	return code
 }
 
-func (c *machineCode) call(m *Memory, lanes, rows int) {
-	callKernel(&c.text[0], unsafe.SliceData(m.Data), unsafe.SliceData(m.scratch), unsafe.SliceData(m.Tables), 8*lanes, rows)
+func (c *machineCode) call(m *Memory, tables unsafe.Pointer, lanes, rows int) {
+	callKernel(&c.text[0], unsafe.SliceData(m.Data), unsafe.SliceData(m.scratch), tables, 8*lanes, rows)
 	runtime.KeepAlive(c)
 }
 
 //go:noescape
-func callKernel(text *byte, data, scratch *float64, tables *[]float64, laneBytes, rows int)
+func callKernel(text *byte, data, scratch *float64, tables unsafe.Pointer, laneBytes, rows int)
 
 //go:noescape
 func transposeAVX2(a, b, c, d, source *float64, strideBytes, rows int)

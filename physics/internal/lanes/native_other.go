@@ -2,6 +2,8 @@
 
 package lanes
 
+import "unsafe"
+
 // Widest is the widest backend that this machine can run.
 func Widest() Backend { return PureGo }
 
@@ -9,7 +11,7 @@ type machineCode struct{}
 
 func mapExecutable([]byte) *machineCode { return nil }
 
-func (*machineCode) call(*Memory, int, int) {}
+func (*machineCode) call(*Memory, unsafe.Pointer, int, int) {}
 
 func transposeAVX2(_, _, _, _, _ *float64, _, _ int) {}
 

@@ -12,6 +12,7 @@ const (
 	opLoad
 	opStore
 	opGather
+	opNumber // a single from the row of a loop's table, in both halves of every lane
 
 	opAdd
 	opSub
@@ -45,13 +46,22 @@ const (
 	opPairMul
 	opPairDiv
 	opPairSqrt
+	opPairMin
+	opPairMax
+	opPairLess
 	opPairMulAdd
+	opPairMulSub
+	opPairNegMulAdd
 	opPairFromInt
+	opPairAddInt
 	opPairSubInt
+	opPairShiftLeft
+	opPairShiftRight
 	opPairShiftSigned
 
 	// These stand for two or three of the above, in machine code only.
 	opRotateLeft
+	opPairRotateLeft
 	opTernary
 )
 
@@ -61,13 +71,15 @@ type Value int32
 // Slot is a place in memory. In row r, lane l it is Data[Offset + r·Stride + l].
 type Slot struct {
 	Offset, Stride int
+	// column, counted from 1, is that of a loop's table whose entry is added to the offset.
+	column int
 }
 
 type instruction struct {
 	op   opcode
 	args [3]Value
 	imm  uint64
-	slot Slot // of a load or store; for a gather, Offset is the first lane
+	slot Slot // of a load or store; of a gather, the first lane as its Offset; of a number, the column
 }
 
 // program lists instructions in order. A Value is an index into it; entry 0 is unused.

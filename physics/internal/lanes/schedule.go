@@ -43,10 +43,11 @@ func (p program) appendRenamed(from program, i int, names []Value, firstLane int
 // latency is roughly the cycles until an instruction's result is ready.
 func (in instruction) latency() int {
 	switch in.op {
-	case opConst, opLoad, opStore:
+	case opConst, opLoad, opStore, opNumber:
 		return 0
 	case opAnd, opAndNot, opOr, opXor, opAddInt, opSubInt, opPairSubInt, opSelect,
-		opShiftLeft, opShiftRight, opPairShiftSigned, opRotateLeft, opTernary:
+		opShiftLeft, opShiftRight, opPairShiftSigned, opRotateLeft, opTernary,
+		opPairAddInt, opPairShiftLeft, opPairShiftRight, opPairRotateLeft:
 		return 1
 	case opDiv, opSqrt, opPairDiv, opPairSqrt, opGather:
 		return 14

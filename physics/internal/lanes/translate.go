@@ -6,7 +6,7 @@ import "encoding/binary"
 const (
 	dataRegister    = rdi
 	scratchRegister = rsi
-	tablesRegister  = rdx
+	tablesRegister  = rdx // the lanes' tables; in a loop, the current row of its table
 	endRegister     = rcx // bytes of the lanes in use
 	rowsRegister    = r8
 	laneRegister    = rax // bytes of the lanes before the current ones
@@ -23,6 +23,7 @@ var simpleOps = map[opcode]encoding{
 	opAddInt: doubleOp(0xD4), opSubInt: doubleOp(0xFB),
 	opPairAdd: singleOp(0x58), opPairSub: singleOp(0x5C), opPairMul: singleOp(0x59), opPairDiv: singleOp(0x5E),
 	opPairSqrt: singleOp(0x51), opPairFromInt: singleOp(0x5B), opPairSubInt: int32Op(0xFA),
+	opPairMin: singleOp(0x5D), opPairMax: singleOp(0x5F), opPairAddInt: int32Op(0xFE),
 }
 
 var shiftOps = map[opcode]struct {
@@ -31,15 +32,16 @@ var shiftOps = map[opcode]struct {
 }{
 	opShiftLeft: {doubleOp(0x73), 6}, opShiftRight: {doubleOp(0x73), 2},
 	opPairShiftSigned: {int32Op(0x72), 4}, opRotateLeft: {doubleOp(0x72), 1},
+	opPairShiftLeft: {int32Op(0x72), 6}, opPairShiftRight: {int32Op(0x72), 2}, opPairRotateLeft: {int32Op(0x72), 1},
 }
 
 // fusedOps are the forms that overwrite the term. The form that overwrites a factor is 0x10 less.
 var fusedOps = map[opcode]encoding{
 	opMulAdd: fusedOp(0xB8), opMulSub: fusedOp(0xBA), opNegMulAdd: fusedOp(0xBC),
-	opPairMulAdd: {prefix: 1, table: 2, code: 0xB8},
+	opPairMulAdd: fusedSingleOp(0xB8), opPairMulSub: fusedSingleOp(0xBA), opPairNegMulAdd: fusedSingleOp(0xBC),
 }
 
-var predicates = map[opcode]byte{opEqual: 0, opLess: 1, opLessEqual: 2}
+var predicates = map[opcode]byte{opEqual: 0, opLess: 1, opLessEqual: 2, opPairLess: 1}
 
 // translator turns a program into a loop over rows and lanes, followed by its constants.
 type translator struct {
@@ -51,11 +53,24 @@ type translator struct {
 
 // translate returns the machine code, and how many numbers of scratch memory it needs.
 func translate(code program, s shape) (text []byte, scratch int) {
-	a, copies := &assembler{bytes: 8 * s.backend.vectorLanes()}, s.copies
-	if code = code.unrolled(s.rows); s.backend == AVX512 {
+	code = code.unrolled(s.rows)
+	if s.backend == AVX512 {
 		code = code.withWideInstructions()
 	}
-	code = code.interleaved(copies, s.backend.vectorLanes()).scheduled()
+	code = code.interleaved(s.copies, s.backend.vectorLanes()).scheduled()
+	return assemble(code, s, 0)
+}
+
+// translateLoop is translate for a loop whose table has so many columns.
+func translateLoop(code program, backend Backend, columns int) (text []byte, scratch int) {
+	if backend == AVX512 {
+		code = code.withWideInstructions()
+	}
+	return assemble(code.scheduledWithin(backend.registers()), shape{backend: backend, copies: 1}, columns)
+}
+
+func assemble(code program, s shape, columns int) (text []byte, scratch int) {
+	a := &assembler{bytes: 8 * s.backend.vectorLanes()}
 	t := &translator{allocator: newAllocator(a, code), code: code}
 
 	a.emit(0x4C, 0x8D, 0x25, 0, 0, 0, 0) // lea r12, [rip + …], filled in below
@@ -70,11 +85,14 @@ func translate(code program, s shape) (text []byte, scratch int) {
 		t.instruction(Value(i))
 		t.finish(code[i].args)
 	}
-	a.add(laneRegister, copies*a.bytes)
+	a.add(laneRegister, s.copies*a.bytes)
 	a.compare(laneRegister, register(endRegister))
 	a.jump(ifBelow, nextLanes)
 	for i, stride := range t.strides {
 		a.add(rowRegisters[i], 8*stride)
+	}
+	if columns > 0 {
+		a.add(tablesRegister, entryBytes*columns)
 	}
 	a.add(rowsRegister, -1)
 	a.jump(ifNotZero, nextRow)
@@ -89,7 +107,9 @@ func translate(code program, s shape) (text []byte, scratch int) {
 
 func (t *translator) slotAddress(s Slot) operand {
 	if s.Stride == 0 {
-		return address(dataRegister, laneRegister, 8*s.Offset)
+		at := address(dataRegister, laneRegister, 8*s.Offset)
+		at.column = s.column
+		return at
 	}
 	for i, stride := range t.strides {
 		if stride == s.Stride {
@@ -111,6 +131,10 @@ func (t *translator) instruction(v Value) {
 		}
 	case opLoad:
 		t.setHome(v, t.slotAddress(in.slot))
+	case opNumber:
+		entry := tableEntry(in.slot.column)
+		entry.single = true
+		t.setHome(v, entry)
 	case opStore:
 		target := t.slotAddress(in.slot)
 		t.vacate(target)
@@ -119,13 +143,13 @@ func (t *translator) instruction(v Value) {
 		if in.imm == 0 {
 			t.gather(v, x, in.slot.Offset)
 		}
-	case opMulAdd, opMulSub, opNegMulAdd, opPairMulAdd:
+	case opMulAdd, opMulSub, opNegMulAdd, opPairMulAdd, opPairMulSub, opPairNegMulAdd:
 		t.fused(v, in)
 	case opSelect:
 		t.selectByMask(v, in)
 	case opTernary:
 		t.ternary(v, in.args, byte(in.imm))
-	case opLess, opLessEqual, opEqual:
+	case opLess, opLessEqual, opEqual, opPairLess:
 		t.comparison(v, in)
 	case opFloor:
 		const downAndQuiet = 9
@@ -134,7 +158,7 @@ func (t *translator) instruction(v Value) {
 	case opSqrt, opPairSqrt, opPairFromInt:
 		source := t.anywhere(x)
 		t.vector(simpleOps[in.op], t.result(v, in.args), 0, source)
-	case opShiftLeft, opShiftRight, opPairShiftSigned, opRotateLeft:
+	case opShiftLeft, opShiftRight, opPairShiftLeft, opPairShiftRight, opPairShiftSigned, opRotateLeft, opPairRotateLeft:
 		shift, source := shiftOps[in.op], t.inRegister(x)
 		t.vector(shift.encoding, shift.kind, t.result(v, in.args), register(source), byte(in.imm))
 	default:
@@ -162,13 +186,17 @@ func (t *translator) fused(v Value, in instruction) {
 
 func (t *translator) comparison(v Value, in instruction) {
 	left, right := t.inRegister(in.args[0]), t.anywhere(in.args[1])
+	compare, toVector := compareOp, maskToVector
+	if in.op == opPairLess {
+		compare, toVector = compareSinglesOp, maskToSinglesVector
+	}
 	if t.bytes < 64 {
-		t.vector(compareOp, t.result(v, in.args), left, right, predicates[in.op])
+		t.vector(compare, t.result(v, in.args), left, right, predicates[in.op])
 		return
 	}
 	const maskRegister = 1
-	t.vector(compareOp, maskRegister, left, right, predicates[in.op])
-	t.vector(maskToVector, t.result(v, in.args), 0, register(maskRegister))
+	t.vector(compare, maskRegister, left, right, predicates[in.op])
+	t.vector(toVector, t.result(v, in.args), 0, register(maskRegister))
 }
 
 func (t *translator) selectByMask(v Value, in instruction) {

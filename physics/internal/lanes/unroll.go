@@ -50,6 +50,8 @@ func (p program) withWideInstructions() program {
 		case outer == nil:
 		case in.op == opOr && left.op == opShiftLeft && right.op == opShiftRight && left.args == right.args && left.imm+right.imm == 64:
 			out[i] = instruction{op: opRotateLeft, args: left.args, imm: left.imm}
+		case in.op == opOr && left.op == opPairShiftLeft && right.op == opPairShiftRight && left.args == right.args && left.imm+right.imm == 32:
+			out[i] = instruction{op: opPairRotateLeft, args: left.args, imm: left.imm}
 		case logic[left.op] != nil && len(uses[in.args[0]]) == 1:
 			out[i] = instruction{op: opTernary, args: [3]Value{left.args[0], left.args[1], in.args[1]}, imm: outer(logic[left.op](a, b), c)}
 		case logic[right.op] != nil && len(uses[in.args[1]]) == 1:

@@ -1,6 +1,9 @@
 package lanes
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"slices"
+)
 
 // General registers, by their number in the instruction encoding.
 const (
@@ -27,6 +30,10 @@ type operand struct {
 	base, index int
 	scale       byte
 	offset      int
+	// column, counted from 1, is that of a loop's table whose entry serves as the index.
+	column int
+	// single says that the memory has one number, for all lanes.
+	single bool
 }
 
 func register(r int) operand { return operand{base: r} }
@@ -44,9 +51,10 @@ type encoding struct {
 	vexW, evexW byte
 }
 
-func doubleOp(code byte) encoding { return encoding{prefix: 1, table: 1, code: code, evexW: 1} }
-func singleOp(code byte) encoding { return encoding{table: 1, code: code} }
-func int32Op(code byte) encoding  { return encoding{prefix: 1, table: 1, code: code} }
+func doubleOp(code byte) encoding      { return encoding{prefix: 1, table: 1, code: code, evexW: 1} }
+func singleOp(code byte) encoding      { return encoding{table: 1, code: code} }
+func int32Op(code byte) encoding       { return encoding{prefix: 1, table: 1, code: code} }
+func fusedSingleOp(code byte) encoding { return encoding{prefix: 1, table: 2, code: code} }
 func fusedOp(code byte) encoding {
 	return encoding{prefix: 1, table: 2, code: code, vexW: 1, evexW: 1}
 }
@@ -63,12 +71,18 @@ var (
 	blendOp       = encoding{prefix: 1, table: 3, code: 0x4B}
 	ternaryLogic  = encoding{prefix: 1, table: 3, code: 0x25, evexW: 1}
 	maskToVector  = encoding{prefix: 2, table: 2, code: 0x38, evexW: 1}
+
+	broadcastSingle     = encoding{prefix: 1, table: 2, code: 0x18}
+	compareSinglesOp    = singleOp(0xC2)
+	maskToSinglesVector = encoding{prefix: 2, table: 2, code: 0x38}
 )
 
 // assembler appends x86-64 instructions to text. Only AVX-512 has vector registers above 15.
 type assembler struct {
 	text  []byte
 	bytes int // of a vector: 16, 32 or 64
+	// places has the columns whose entries are in placeRegisters, the one used last first.
+	places []heldPlace
 }
 
 func (a *assembler) emit(code ...byte) { a.text = append(a.text, code...) }
@@ -91,6 +105,9 @@ func (a *assembler) modRM(reg int, rm operand) {
 
 // vector emits reg = op(source, rm). An instruction without a source takes 0 for it.
 func (a *assembler) vector(e encoding, reg, source int, rm operand, immediate ...byte) {
+	if rm.column != 0 {
+		rm.index = a.placeRegister(rm.column)
+	}
 	high, middle := ^highBits(reg, rm)<<5, byte(^source&15<<3)|e.prefix
 	if a.bytes == 64 {
 		a.emit(0x62, high|byte(^reg&16)|e.table, e.evexW<<7|middle|4, 0x40|byte(^source&16>>1), e.code)
@@ -100,6 +117,36 @@ func (a *assembler) vector(e encoding, reg, source int, rm operand, immediate ..
 	a.modRM(reg, rm)
 	a.emit(immediate...)
 }
+
+// load emits reg = rm.
+func (a *assembler) load(reg int, rm operand) {
+	a.vector(choose(rm.single, broadcastSingle, loadVector), reg, 0, rm)
+}
+
+// placeRegisters are free in a loop, which has neither strides nor gathers.
+var placeRegisters = []int{rbx, r9, r10, r11, r13, r15}
+
+type heldPlace struct{ column, register int }
+
+// placeRegister returns a register with the current lanes' bytes plus the row's entry in a column.
+func (a *assembler) placeRegister(column int) int {
+	i := slices.IndexFunc(a.places, func(p heldPlace) bool { return p.column == column })
+	if i < 0 {
+		if len(a.places) < len(placeRegisters) {
+			a.places = append(a.places, heldPlace{register: placeRegisters[len(a.places)]})
+		}
+		i = len(a.places) - 1
+		a.places[i].column = column
+		a.move32(a.places[i].register, tableEntry(column))
+		a.addOperand(a.places[i].register, register(laneRegister))
+	}
+	used := a.places[i]
+	copy(a.places[1:], a.places[:i])
+	a.places[0] = used
+	return used.register
+}
+
+func tableEntry(column int) operand { return address(tablesRegister, noIndex, entryBytes*(column-1)) }
 
 // scalar emits a 64-bit instruction on general registers.
 func (a *assembler) scalar(reg int, rm operand, code ...byte) {
@@ -112,6 +159,7 @@ func (a *assembler) move(reg int, rm operand)        { a.scalar(reg, rm, 0x8B) }
 func (a *assembler) moveIfAbove(reg int, rm operand) { a.scalar(reg, rm, 0x0F, 0x47) }
 func (a *assembler) compare(reg int, rm operand)     { a.scalar(reg, rm, 0x3B) }
 func (a *assembler) loadAddress(reg int, rm operand) { a.scalar(reg, rm, 0x8D) }
+func (a *assembler) addOperand(reg int, rm operand)  { a.scalar(reg, rm, 0x03) }
 func (a *assembler) zero(reg int)                    { a.scalar(reg, register(reg), 0x33) }
 
 func (a *assembler) move32(reg int, rm operand) {
