@@ -1,0 +1,107 @@
+// Package forcefield is the engine for small molecules without a box. It runs the System that OpenMM
+// built, with a copy of the molecule in each of 16 single-precision vector lanes.
+package forcefield
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/spex/spex/physics/bias"
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/forcefield/internal/step"
+	"github.com/spex/spex/physics/forcefield/internal/terms"
+	"github.com/spex/spex/physics/forcefield/internal/variables"
+	"github.com/spex/spex/physics/formula"
+	"github.com/spex/spex/physics/molecule"
+)
+
+// mostAtoms bounds the tables of all pairs.
+const mostAtoms = 2000
+
+// Molecule is a system with its dynamics, in OpenMM's units.
+type Molecule struct {
+	*molecule.System
+	// Measures give the inputs of a frame.
+	Measures []molecule.Measure
+	// Restraint, unless nil, is an energy of those inputs that every segment feels.
+	Restraint *formula.Formula
+
+	KT, Timestep, Friction float64
+	Stride                 int // steps in a frame
+}
+
+// Program is a compiled Molecule. Its engines share it.
+type Program struct {
+	molecule   Molecule
+	terms      *terms.Terms
+	integrator *step.Integrator
+	variables  *variables.Set
+	inputs     func() *variables.Program
+	// standing has the maps and the restraint, if there are any.
+	standing func() (*variables.Program, []float64)
+
+	mutex  sync.Mutex
+	biases map[*bias.Form]*biasProgram
+	stops  map[*dynamics.Regions]*variables.Program
+}
+
+// biasProgram has the forces of one form of bias. Forms are counted from 1.
+type biasProgram struct {
+	*variables.Program
+	number int
+}
+
+// Compile takes the System whole or not at all. An error is a clause that says what does not fit,
+// such as "it has a periodic box".
+func (m Molecule) Compile() (*Program, error) {
+	if m.Box != nil {
+		return nil, errors.New("it has a periodic box")
+	}
+	if len(m.Masses) > mostAtoms {
+		return nil, fmt.Errorf("it has %d atoms, and the limit is %d", len(m.Masses), mostAtoms)
+	}
+	p := &Program{molecule: m, biases: map[*bias.Form]*biasProgram{}, stops: map[*dynamics.Regions]*variables.Program{}}
+	var err error
+	p.terms, err = terms.Read(m.XML)
+	if err != nil {
+		return nil, err
+	}
+	if len(p.terms.Masses) != len(m.Masses) {
+		return nil, fmt.Errorf("its XML has %d of its %d atoms", len(p.terms.Masses), len(m.Masses))
+	}
+	p.integrator, err = step.New(p.terms, m.Timestep, m.Friction)
+	if err != nil {
+		return nil, err
+	}
+	p.variables, err = variables.NewSet(p.terms, m.Measures, p.integrator.Size)
+	if err != nil {
+		return nil, err
+	}
+	p.inputs = sync.OnceValue(p.variables.Inputs)
+	p.standing = sync.OnceValues(func() (*variables.Program, []float64) { return p.variables.Standing(m.Restraint) })
+	return p, nil
+}
+
+func (p *Program) biasProgram(form *bias.Form) *biasProgram {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.biases[form] == nil {
+		number := len(p.biases) + 1
+		p.biases[form] = &biasProgram{Program: p.variables.Bias(form.Energy, number), number: number}
+	}
+	return p.biases[form]
+}
+
+// stopProgram is nil if there are no regions to stop in.
+func (p *Program) stopProgram(regions *dynamics.Regions) *variables.Program {
+	if regions == nil || len(regions.Conditions) == 0 {
+		return nil
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.stops[regions] == nil {
+		p.stops[regions] = p.variables.AnyOf(regions.Conditions)
+	}
+	return p.stops[regions]
+}
