@@ -57,7 +57,7 @@ func describeProtocol(t *table, sim *input.Simulation) {
 	}
 	t.rowf("cycle", "%d steps for each walker, %d trials for each sampler, %d exchanges", p.Steps, p.Trials, p.Exchanges())
 	t.rowf("run", "%d cycles from seed %d; the first %g%% are left out of averages", sim.Cycles, sim.Seed, 100*sim.Discard)
-	t.rowf("records", "%.1f MB, and the paths kept", float64(sim.Cycles)*float64(sim.Layout.Size)/1e6)
+	t.rowf("records", "%.1f MB, and the paths kept", float64(sim.Output.RecordsOf(sim.Cycles))*float64(sim.Layout.Size)/1e6)
 }
 
 func describeModel(t *table, sim *input.Simulation) {

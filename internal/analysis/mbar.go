@@ -21,16 +21,18 @@ type mbar struct {
 
 // solveMBAR takes Newton's steps. Origin has the bias of each frame.
 func solveMBAR(ctx context.Context, logWeights sums, origin []int, tell func(string)) (*mbar, error) {
-	const mostIterations, tolerance, longestStep = 200, 1e-7, 10
+	const mostIterations, tolerance, longestStep = 200, 1e-10, 10
 	m := &mbar{logWeights: logWeights, origin: origin}
 	m.guess()
 	objective, gradient, err := m.expand(ctx)
 	for iteration := 1; err == nil && iteration <= mostIterations; iteration++ {
 		step := m.solve(gradient)
-		size := max(slices.Max(step), -slices.Min(step))
-		if !(size > tolerance) {
+		// Newton's decrement is the square of the step in standard errors. Rounding keeps the step
+		// itself from vanishing, along the zero of f that no frame decides.
+		if !(dot(gradient, step) > tolerance) {
 			break
 		}
+		size := max(slices.Max(step), -slices.Min(step))
 		tell(fmt.Sprintf("joining %d windows: round %d moves them by up to %.2g kT", len(step), iteration, size))
 		before := slices.Clone(m.levels)
 		last := objective
