@@ -1,0 +1,64 @@
+package analysis
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/spex/spex/internal/record"
+)
+
+const someWindows = "walkers=[{bias='umbrella', variables='x', spring=16, centers={from=-2, to=2, count=11}}]"
+
+// sloped samples each window exactly, on the free energy F = x.
+func sloped(r *record.Record, rng *rand.Rand) {
+	for walker := range r.Frames[0] {
+		r.Frames[0][walker] = -2 + 0.4*float64(walker) - 1.0/16 + rng.NormFloat64()/4
+		r.Frames[1][walker] = rng.NormFloat64()
+	}
+}
+
+func TestWindowsGiveTheSlope(t *testing.T) {
+	s := scripted(t, describe(t, someWindows, "states={A='abs(x + 1) < 0.2', B='abs(x - 1) < 0.2'}"), 3000, sloped)
+	within(t, 2, s.States["B"], 0.05)
+	assert.Empty(t, s.Doubts)
+}
+
+func TestWindowsOnTwoSidesOfAHiddenBarrierAreInDoubt(t *testing.T) {
+	hidden := func(r *record.Record, _ *rand.Rand) {
+		for walker := 6; walker < len(r.Frames[1]); walker++ {
+			r.Frames[1][walker] += 3
+		}
+	}
+	s := scripted(t, describe(t, someWindows), 500, sloped, hidden)
+	assert.Contains(t, s.Doubts["state_free_energy.B"], "disagree on y")
+	assert.Contains(t, s.Doubts["mbar.free_energy.x"], "disagree on y")
+}
+
+func TestJoiningWindowsEndsWithTheContext(t *testing.T) {
+	tally := NewTally(describe(t, someWindows), false)
+	feed(tally, 0, 100, sloped)
+	ctx, cancel := context.WithCancel(t.Context())
+	_, err := tally.Results(ctx, func(string) { cancel() })
+	assert.ErrorIs(t, err, context.Canceled)
+}
+
+func TestABarrierWithMissingBinsIsUnreached(t *testing.T) {
+	profile := func(missing float64) (points Curve) {
+		for x := -1.5; x <= 1.5; x += 0.125 {
+			if math.Abs(x) >= missing {
+				points = append(points, ProfilePoint{x, 5 * (x*x - 1) * (x*x - 1), 0.1})
+			}
+		}
+		return points
+	}
+	whole, found := FindBarrier(profile(0), 0)
+	assert.True(t, found)
+	assert.Equal(t, Barrier{ProfilePoint{0, 5, 0.1}, false}, whole)
+	cut, found := FindBarrier(profile(0.5), 0)
+	assert.True(t, found)
+	assert.True(t, cut.Unreached)
+}
