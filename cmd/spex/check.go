@@ -70,6 +70,13 @@ func describeModel(t *table, sim *input.Simulation) {
 }
 
 func describeBias(walkers sampling.WalkerTable) string {
+	if walkers.Wall() != nil {
+		return describeMainBias(walkers) + ", beside a wall"
+	}
+	return describeMainBias(walkers)
+}
+
+func describeMainBias(walkers sampling.WalkerTable) string {
 	m := walkers.Metadynamics
 	switch {
 	case len(walkers.Windows) > 0:

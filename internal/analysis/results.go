@@ -69,6 +69,9 @@ func (r *Results) summarize() {
 		}
 		table.summarize(s, q.shots)
 	}
+	if r.tally.walls != nil {
+		r.tally.walls.doubt(s, r.kept)
+	}
 	doubtStep(s, q.sim, q.probe)
 	s.compareRoutes()
 	s.Evidence = r.evidence()

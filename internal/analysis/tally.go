@@ -23,6 +23,7 @@ type Tally struct {
 	changes      *changeTally
 	hills        *hillTally
 	probe        *frameSample
+	walls        *wallTally   // nil without any
 	windows      *windowTally // nil without windows and fixed biases
 }
 
@@ -36,6 +37,7 @@ func NewTally(sim *description.Run, pureGo bool) *Tally {
 	t.rates = newRateTally(p, w)
 	t.freeEnergies = newFreeEnergyTally(sim, walkerGroups(w), pureGo)
 	t.hills = newHillTally(p)
+	t.walls = newWallTally(p, w, pureGo)
 	t.windows = newWindowTally(sim, pureGo)
 	followed := w.walkers
 	if len(followed) == 0 && t.windows != nil {
@@ -69,6 +71,9 @@ func (t *Tally) Add(r *record.Record) {
 		t.rates.add(r, weights, stretch)
 		t.probe.take(r, weights)
 		t.hills.add(r, stretch)
+		if t.walls != nil {
+			t.walls.add(r, weights, states, stretch)
+		}
 	}
 	if t.windows != nil {
 		t.windows.Sample.take(r, weights)
@@ -97,6 +102,9 @@ func (t *Tally) ledgers() []*ledger {
 	all := []*ledger{t.rates.Sums, t.rates.Squares, t.freeEnergies.Populations, t.freeEnergies.Squares, t.changes.Counts, t.hills.Sums}
 	for _, table := range t.paths.Tables {
 		all = append(all, table.Sums, table.Events)
+	}
+	if t.walls != nil {
+		all = append(all, t.walls.Sums)
 	}
 	return all
 }

@@ -155,19 +155,34 @@ func (e *exporter) colvar() error {
 		ranges = append(ranges, plumedVariable(labels[i], v.Period))
 	}
 	w := plumed.NewWriter(out)
-	w.Header(slices.Concat([]string{"time"}, labels, []string{"metad.bias", "metad.rbias", "walker"}), ranges)
+	walls := e.newWalls()
+	fields := slices.Concat([]string{"time"}, labels, []string{"metad.bias", "metad.rbias", "walker"})
+	if walls != nil {
+		fields = append(fields, "wall.bias")
+	}
+	w.Header(fields, ranges)
 	values := e.newVariables()
 	tables := p.WalkerTables()
 	var row []float64
 	e.visitors = append(e.visitors, func(r *record.Record) {
 		columns := values.over(r.Frames)
+		var heights [][]float64
+		if walls != nil {
+			heights = walls.over(r.Frames)
+		}
 		for walker, table := range tables {
 			row = append(row[:0], float64((int(*r.Cycle)+1)*p.Steps)*e.sim.Timestep)
 			for i, column := range columns {
 				row = append(row, ranges[i].Wrap(column[walker]))
 			}
 			energy := 0 - p.KT*r.LogWeights[walker]
+			var wall []float64
+			if walls != nil {
+				wall = heights[table][walker:][:1]
+				energy -= wall[0]
+			}
 			row = append(row, energy, energy-p.KT*r.Offsets[table], float64(walker))
+			row = append(row, wall...)
 			w.Row(row...)
 		}
 	})

@@ -55,7 +55,7 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 // bindTrajectories gives the samplers their frames to shoot from, and gathers the warnings.
 func (s *Simulation) bindTrajectories(moving *openmm.Molecule) error {
 	described := *s.Molecule
-	described.Warnings = slices.Clone(moving.Warnings)
+	described.Warnings = slices.Concat(moving.Warnings, s.seamWarnings(moving.Box))
 	s.Molecule = &described
 	for t, trajectory := range described.trajectories {
 		if trajectory == nil {
