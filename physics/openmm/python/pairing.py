@@ -25,22 +25,34 @@ class Term:
     expression: str  # of its distance r, and of its `limit` if pairs have one
     reach: float  # the distance beyond which it adds nothing
     limits: list[float] = field(default_factory=list)
+    # A shorter expression of the distance `far`, if one serves beyond the range where OpenMM's images are sure.
+    far_expression: str = ""
+
+    def in_box(self, members: str, images: Images) -> str:
+        """The term for a bond of two members, at their nearest image."""
+        if self.reach <= images.sure_range:
+            return f"{self.expression}; r = distance({members})"
+        if not self.far_expression:
+            return f"{self.expression}; r = {images.length()}{RAW_VECTOR}"
+        # OpenMM repeats the long expression of the length wherever it is used, for each segment anew.
+        return (
+            f"select(step({images.sure_range!r} - r), near_term, far_term); near_term = {self.expression}"
+            f"; r = distance({members}); far_term = {self.far_expression}; far = {images.length()}{RAW_VECTOR}"
+        )
 
 
 def pair_sum(measure: Header, images: Images, on_cpu: bool) -> openmm.Force:
     atoms = measure["atoms"]
     pairs = list(zip(atoms[::2], atoms[1::2], strict=True))
-    term = _contact(measure) if measure["kind"] == "contacts" else _switch(measure)
-    own_images = term.reach > images.sure_range
+    term = _contact(measure) if measure["kind"] == "contacts" else _switch(measure, images.sure_range)
     if min(atoms) < 0:
         pieces = [point[0] for point in points_of(measure)]
-        distance = images.length() + RAW_VECTOR if own_images else "distance(g1, g2)"
-        force = on_pieces(f"{term.expression}; r = {distance}", list(zip(pieces[::2], pieces[1::2], strict=True)))
+        force = on_pieces(term.in_box("g1, g2", images), list(zip(pieces[::2], pieces[1::2], strict=True)))
     elif measure["legacy"]:
         force = _on_bonds(term, pairs)
     elif (len(pairs) > _MOST_BONDS or not on_cpu) and _suits_groups(term, pairs, images):
         return _between_groups(term, pairs, images)
-    elif own_images or not on_cpu:
+    elif term.reach > images.sure_range or not on_cpu:
         # On a GPU, plain bonds would join all the atoms into one molecule, which is wrapped as one.
         force = _on_compound_bonds(term, pairs, images)
     else:
@@ -57,15 +69,25 @@ def _contact(measure: Header) -> Term:
     return Term(expression, max(limits) + _DIGITS * math.log(10) / sharpness, limits)
 
 
-def _switch(measure: Header) -> Term:
+def _switch(measure: Header, sure_range: float) -> Term:
+    radius, onset, cutoff, floor = (measure[key] for key in ("radius", "onset", "cutoff", "switch_at_cutoff"))
+    n = measure["power"]
+    m = measure["denominator"] or 2 * n
     if measure["legacy"]:
-        return Term(f"1/(1 + (r/{measure['radius']!r})^{measure['power']})", math.inf)
-    rational = _rational(measure["power"], measure["denominator"] or 2 * measure["power"])
-    distance = f"min(r, {measure['cutoff']!r})" if measure["cutoff"] else "r"
-    floor = measure["switch_at_cutoff"]
-    expression = f"(rational - {floor!r})/{1 - floor!r}; rational = {rational}"
-    expression += f"; scaled = max(({distance} - {measure['onset']!r})/{measure['radius']!r}, 1e-12)"
-    return Term(expression, measure["cutoff"] or math.inf)
+        return Term(f"1/(1 + (r/{radius!r})^{n})", math.inf)
+
+    def scaled(distance: str) -> str:
+        capped = f"min({distance}, {cutoff!r})" if cutoff else distance
+        return f"({capped} - {onset!r})/{radius!r}"
+
+    def stretched(rational: str) -> str:
+        return f"({rational} - {floor!r})/{1 - floor!r}"
+
+    term = Term(f"{stretched(_rational(n, m))}; scaled = max({scaled('r')}, 1e-12)", cutoff or math.inf)
+    if m != 2 * n and sure_range > onset + 1.1 * radius:
+        # Well past x = 1, with y = 1/x, it is 1 − (1 − y^(m − n))/(1 − yᵐ).
+        term.far_expression = stretched(f"1 - (1 - y^{m - n})/(1 - y^{m})") + f"; y = 1/({scaled('far')})"
+    return term
 
 
 def _rational(n: int, m: int) -> str:
@@ -89,7 +111,7 @@ def _on_bonds(term: Term, pairs: list[tuple[int, int]]) -> openmm.CustomBondForc
 
 
 def _on_compound_bonds(term: Term, pairs: list[tuple[int, int]], images: Images) -> openmm.CustomCompoundBondForce:
-    force = openmm.CustomCompoundBondForce(2, f"{term.expression}; r = {images.length()}{RAW_VECTOR}")
+    force = openmm.CustomCompoundBondForce(2, term.in_box("p1, p2", images))
     if term.limits:
         force.addPerBondParameter("limit")
     for i, pair in enumerate(pairs):
