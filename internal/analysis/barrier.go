@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -39,19 +38,33 @@ func FindBarrier(profile Curve, period float64) (barrier Barrier, found bool) {
 			break
 		}
 	}
-	byValue := func(a, b ProfilePoint) int { return cmp.Compare(a.Value, b.Value) }
+	levels := steadyLevels(profile)
 	prominence := 0.0
 	for i := 1; i+1 < len(profile); i++ {
+		left := slices.Index(levels, slices.Min(levels[:i]))
+		right := i + 1 + slices.Index(levels[i+1:], slices.Min(levels[i+1:]))
+		valley := left
+		if levels[right] > levels[left] {
+			valley = right
+		}
 		top := profile[i]
-		left := slices.MinFunc(profile[:i], byValue)
-		right := slices.MinFunc(profile[i+1:], byValue)
-		valley := slices.MaxFunc(Curve{left, right}, byValue)
-		rise := top.Value - valley.Value
-		if rise > prominence && rise > 1+3*math.Hypot(top.Error, valley.Error) && valley.Error < wellSampled {
+		certain := levels[i]-levels[valley] > 1+3*math.Hypot(top.Error, profile[valley].Error)
+		if rise := top.Value - levels[valley]; rise > prominence && certain && profile[valley].Error < wellSampled {
 			prominence = rise
-			between := missing[slices.Index(profile, left):slices.Index(profile, right)]
-			barrier = Barrier{top, slices.Max(between) > 0}
+			barrier = Barrier{top, slices.Max(missing[left:right]) > 0}
 		}
 	}
 	return barrier, prominence > 0
+}
+
+// steadyLevels are the medians of each point and its neighbours. In a sparse tail, one bin's few
+// weights can look like a peak or a valley.
+func steadyLevels(profile Curve) []float64 {
+	levels := make([]float64, len(profile))
+	for i, p := range profile {
+		three := []float64{profile[max(i-1, 0)].Value, p.Value, profile[min(i+1, len(profile)-1)].Value}
+		slices.Sort(three)
+		levels[i] = three[1]
+	}
+	return levels
 }

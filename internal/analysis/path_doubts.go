@@ -94,7 +94,7 @@ func (t *pathTable) seldomReached(a average) string {
 	if t.arrivals(a) >= fewEvents || len(t.channels) == 1 && a.column == firstChannel {
 		return ""
 	}
-	return t.about("%s is not converged, since samplers came to such paths only %.0f times; run more cycles, with exchange on",
+	return t.about("%s is not converged, with only %.0f switches to such paths; run more cycles, with exchange on and a bias that leads the walkers onto the barrier",
 		a.name, t.arrivals(a))
 }
 

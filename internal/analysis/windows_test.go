@@ -61,4 +61,6 @@ func TestABarrierWithMissingBinsIsUnreached(t *testing.T) {
 	cut, found := FindBarrier(profile(0.5), 0)
 	assert.True(t, found)
 	assert.True(t, cut.Unreached)
+	_, found = FindBarrier(Curve{{0, 5, 0.4}, {1, 4.7, 0.4}, {2, 9, 0.4}, {3, 5, 0.4}, {4, 2, 0.1}, {5, 0, 0.1}}, 0)
+	assert.False(t, found, "one stray bin is no barrier")
 }
