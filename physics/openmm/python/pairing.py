@@ -83,7 +83,8 @@ def _switch(measure: Header, sure_range: float) -> Term:
     def stretched(rational: str) -> str:
         return f"({rational} - {floor!r})/{1 - floor!r}"
 
-    term = Term(f"{stretched(_rational(n, m))}; scaled = max({scaled('r')}, 1e-12)", cutoff or math.inf)
+    expression = f"{stretched('rational')}; rational = {_rational(n, m)}; scaled = max({scaled('r')}, 1e-12)"
+    term = Term(expression, cutoff or math.inf)
     if m != 2 * n and sure_range > onset + 1.1 * radius:
         # Well past x = 1, with y = 1/x, it is 1 − (1 − y^(m − n))/(1 − yᵐ).
         term.far_expression = stretched(f"1 - (1 - y^{m - n})/(1 - y^{m})") + f"; y = 1/({scaled('far')})"
