@@ -64,15 +64,22 @@ def _read_mmcif(path: Path) -> Model:
 
 
 def _read_gro(path: Path) -> Model:
-    # OpenMM takes neither an empty line at the end, nor the zeros that stand for no box.
-    *lines, box_line = path.read_text("utf-8").rstrip().split("\n")
-    if len(lines) < int(lines[1]) + 2:
-        raise ValueError(f"it ends before its {int(lines[1])} atoms and their box")
-    path.write_text("\n".join([*lines, box_line]) + "\n", "ascii", "replace")
+    """OpenMM is given the first frame with three decimals, for it fails on some files that have more."""
+    lines = path.read_text("utf-8").splitlines()
+    count = int(lines[1])
+    if len(lines) < count + 3:
+        raise ValueError(f"it ends before its {count} atoms and their box")
+    atoms = lines[2 : 2 + count]
+    first_point = atoms[0].index(".", 20)
+    width = atoms[0].index(".", first_point + 1) - first_point
+    positions = np.array([[float(line[20 + axis * width :][:width]) for axis in range(3)] for line in atoms])
+    rounded = [f"{line[:20]}{x:8.3f}{y:8.3f}{z:8.3f}" for line, (x, y, z) in zip(atoms, positions, strict=True)]
+    box = lines[2 + count] if any(map(float, lines[2 + count].split())) else "0 0 0"  # nine zeros would be divided by
+    path.write_text("\n".join([*lines[:2], *rounded, box]), "ascii", "replace")
     gro = app.GromacsGroFile(str(path))
     labels = zip(gro.atomNames, gro.residueNames, gro.residueIds, strict=True)
     names = [atom_name(name, residue, str(number), "", place) for place, (name, residue, number) in enumerate(labels, 1)]
-    return Model(in_nanometres(gro.positions), box_of(gro.getPeriodicBoxVectors()), names)
+    return Model(positions, box_of(gro.getPeriodicBoxVectors()), names)
 
 
 def _read_inpcrd(path: Path) -> Model:

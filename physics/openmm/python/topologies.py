@@ -72,7 +72,7 @@ def _amber(_: Header, path: Path, model: Model) -> _Parameters:
             model.warnings.append("the coordinates have no box, so it is that of the prmtop, which no barostat has updated")
     prmtop.topology.setPeriodicBoxVectors(as_vectors(model.box))
     names = [
-        atom_name(raw.getAtomName(i).strip(), raw.getResidueLabel(iAtom=i).strip(), str(raw.getResidueNumber(i) + 1), "", i + 1)
+        atom_name(raw.getAtomName(i).strip(), raw.getResidueLabel(iAtom=i).strip(), str(raw.getResidueNumber(i)), "", i + 1)
         for i in range(raw.getNumAtoms())
     ]
     return _Parameters(prmtop.topology, names, prmtop.createSystem)
@@ -92,6 +92,13 @@ class _StrictTopFile(app.GromacsTopFile):  # type: ignore[misc]
         if section == "intermolecular_interactions" or (is_entry and section in _UNREAD_SECTIONS):
             way_out = "Take it out; molecule.restraint can hold the place of a restraint"
             raise InputError(_KEY, f"OpenMM would not apply its section [ {section} ]. {way_out}")
+
+    def _processAtomType(self, line: str) -> None:  # noqa: N802
+        """OpenMM would take a charge of one digit, such as 0, for the letter that follows it."""
+        words = line.split()
+        if len(words) > 5 and words[-3] in ("A", "S", "V", "D"):
+            words[-4] = repr(float(words[-4]))
+        super()._processAtomType(" ".join(words))
 
 
 def _gromacs(_: Header, path: Path, model: Model) -> _Parameters:
