@@ -31,7 +31,7 @@ func Budget() int64 {
 type Error struct{ Needed, Budget int64 }
 
 func (e *Error) Error() string {
-	return fmt.Sprintf("spex needs %s of memory, and its budget is %s (%s)", Size(float64(e.Needed)), Size(float64(e.Budget)), Source())
+	return fmt.Sprintf("the run needs %s of memory or more, and the budget is %s (%s)", Size(float64(e.Needed)), Size(float64(e.Budget)), Source())
 }
 
 // promised is the bytes of the large allocations under way. Like the heap, it is the whole process's.
@@ -56,19 +56,32 @@ func Allocate(bytes int, allocate func()) error {
 	return nil
 }
 
-// Check returns an *Error if more than the budget is in use.
-func Check() error { return promise(0) }
-
-func promise(bytes int64) error {
-	// It takes two collections to empty a sync.Pool.
-	const mostCollections = 2
+// Check returns an *Error if over a tenth more than the budget is in use. With that margin, a large
+// allocation meets the budget first, and it can tell the user more.
+func Check() error {
 	promised.Lock()
 	defer promised.Unlock()
+	return makeRoom(0, Budget()/10)
+}
+
+func promise(bytes int64) error {
+	promised.Lock()
+	defer promised.Unlock()
+	if err := makeRoom(promised.bytes+bytes, 0); err != nil {
+		return err
+	}
+	promised.bytes += bytes
+	return nil
+}
+
+// makeRoom collects garbage, if that is what it takes for more bytes to fit.
+func makeRoom(bytes, margin int64) error {
+	// It takes two collections to empty a sync.Pool.
+	const mostCollections = 2
 	budget := Budget()
 	for collections := 0; ; collections++ {
-		needed := onHeap() + promised.bytes + bytes
-		if needed <= budget {
-			promised.bytes += bytes
+		needed := onHeap() + bytes
+		if needed-margin <= budget {
 			return nil
 		}
 		if collections == mostCollections {

@@ -42,6 +42,9 @@ func (s *Simulator) Begin(ctx context.Context, p *sampling.Protocol) (*sampling.
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.Sim.Source.Name, err)
 	}
+	if err := checkFirstPaths(s.Sim, state.Paths); err != nil {
+		return nil, err
+	}
 	return state, nil
 }
 

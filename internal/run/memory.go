@@ -68,6 +68,30 @@ func CheckMemory(sim *input.Simulation) error {
 		sim.Source.Name, &memory.Error{Needed: int64(least), Budget: memory.Budget()}, largest.Part, largest.Why)
 }
 
+// checkFirstPaths refuses more paths than the budget holds. Samplers share their first ones, but
+// each soon has its own, and a checkpoint has a copy for each.
+func checkFirstPaths(sim *input.Simulation, paths []*sampling.Path) error {
+	frames := 0
+	for _, path := range paths {
+		frames += path.Len()
+	}
+	bytes := float64(frames) * frameBytes(sim)
+	if bytes <= float64(memory.Budget()) {
+		return nil
+	}
+	return fmt.Errorf("%s: %w. Its %d paths have about %d frames each: lower samplers.count, or raise dynamics.stride",
+		sim.Source.Name, &memory.Error{Needed: int64(bytes), Budget: memory.Budget()}, len(paths), frames/len(paths))
+}
+
+// frameBytes is the most that a frame of a path takes.
+func frameBytes(sim *input.Simulation) float64 {
+	bytes := float64(8*len(sim.Inputs) + 4*len(sim.Start.Atoms))
+	if slices.ContainsFunc(sim.Protocol.Samplers, func(t sampling.SamplerTable) bool { return t.KeepVelocities }) {
+		return 2 * bytes
+	}
+	return bytes
+}
+
 func chainsNeed(sim *input.Simulation) Need {
 	walkers, samplers := float64(len(sim.Protocol.WalkerTables())), float64(len(sim.Protocol.SamplerTables()))
 	walker := float64(72 + 16*len(sim.Inputs) + 12*len(sim.Start.Atoms)) // with velocities
@@ -169,17 +193,16 @@ func gridCopies(sim *input.Simulation, walkers *sampling.WalkerTable) int {
 func pathNeeds(sim *input.Simulation) []Need {
 	p := sim.Protocol
 	samplers := len(p.SamplerTables())
-	frame := float64(8*len(sim.Inputs) + 4*len(sim.Start.Atoms))
-	if slices.ContainsFunc(p.Samplers, func(t sampling.SamplerTable) bool { return t.KeepVelocities }) {
-		frame *= 2
-	}
+	frame := frameBytes(sim)
 	longest := frame * float64(p.MaxInterior+2)
 	engines := runtime.GOMAXPROCS(0)
-	shots, scouts := min(samplers, engines*jobsOfAModelEngine), min(samplers, modelScouts)
-	spare := float64(engines * spareOfAnEngine)
+	shots := min(samplers, engines*jobsOfAModelEngine)
+	scouts := min(samplers, modelScouts)
 	if sim.Molecular {
-		shots, scouts = min(samplers, engines), min(samplers, moleculeScouts)
+		shots = min(samplers, engines)
+		scouts = min(samplers, moleculeScouts)
 	}
+	spare := float64(engines * spareOfAnEngine)
 	held := Need{
 		Part: "paths held",
 		Why: fmt.Sprintf("%d, and those of the cycles under way: %s for each unit of time, and %s at the longest",

@@ -78,7 +78,7 @@ type pilot struct {
 }
 
 func (p *pilot) progress() (news string, stuck bool) {
-	return fmt.Sprintf("%d interfaces are placed, and %d of about %d shots for the next are made",
+	return fmt.Sprintf("%d ensembles are sampled, and %d of about %d shots in the next are made",
 		p.ensembles.Load(), p.moves.Load(), (p.trials+1)*len(p.transitions)), false
 }
 

@@ -1,0 +1,63 @@
+package sampling_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/spex/spex/physics/sampling"
+)
+
+func samplers(count int, partners ...int) sampling.SamplerTable {
+	return sampling.SamplerTable{Count: count, Ensembles: make([]sampling.Ensemble, 1), Partners: partners}
+}
+
+// countPairs checks that no chain is in two pairs of a cycle.
+func countPairs(t *testing.T, p *sampling.Protocol) map[sampling.Pair]int {
+	matchmaker := sampling.NewMatchmaker(p)
+	counts := map[sampling.Pair]int{}
+	for cycle := range draws {
+		pairs := matchmaker.Pairs(cycle)
+		for i, pair := range pairs {
+			counts[pair]++
+			require.False(t, slices.ContainsFunc(pairs[:i], func(o sampling.Pair) bool { return o.Walker == pair.Walker || o.Sampler == pair.Sampler }))
+		}
+	}
+	assert.Equal(t, sampling.NewMatchmaker(p).Pairs(17), matchmaker.Pairs(17), "pairs depend on the seed and the cycle alone")
+	return counts
+}
+
+func TestAllPairsAreEquallyLikely(t *testing.T) {
+	for _, c := range []struct{ walkers, samplers int }{{3, 3}, {2, 5}, {4, 1}} {
+		counts := countPairs(t, &sampling.Protocol{
+			Exchange: true, Walkers: []sampling.WalkerTable{{Count: c.walkers}}, Samplers: []sampling.SamplerTable{samplers(c.samplers)},
+		})
+		require.Len(t, counts, c.walkers*c.samplers)
+		for pair, count := range counts {
+			assertChance(t, 1/float64(max(c.walkers, c.samplers)), count, "%+v of %+v", pair, c)
+		}
+	}
+}
+
+func TestPartnersLimitThePairs(t *testing.T) {
+	// Each of the four walkers that the sampler may take is as likely, however large its table is.
+	counts := countPairs(t, &sampling.Protocol{
+		Exchange: true, Walkers: []sampling.WalkerTable{{Count: 1}, {Count: 2}, {Count: 3}}, Samplers: []sampling.SamplerTable{samplers(1, 0, 2)},
+	})
+	for walker, chance := range []float64{0.25, 0, 0, 0.25, 0.25, 0.25} {
+		assertChance(t, chance, counts[sampling.Pair{Walker: walker}], "walker %d", walker)
+	}
+	// Samplers that want the same walker take turns.
+	counts = countPairs(t, &sampling.Protocol{
+		Exchange: true, Walkers: []sampling.WalkerTable{{Count: 1}, {Count: 2}}, Samplers: []sampling.SamplerTable{samplers(3, 0)},
+	})
+	for sampler := range 3 {
+		assertChance(t, 1.0/3, counts[sampling.Pair{Sampler: sampler}], "sampler %d", sampler)
+	}
+}
+
+func TestNoPairsWithoutExchange(t *testing.T) {
+	assert.Empty(t, countPairs(t, &sampling.Protocol{Walkers: []sampling.WalkerTable{{Count: 2}}, Samplers: []sampling.SamplerTable{samplers(2)}}))
+}
