@@ -32,6 +32,8 @@ class Images:
         self.periodic = self._box is not None
         # The longest cut-off that OpenMM takes.
         self.half_width = min(self._box[i][i] for i in range(3)) / 2 if self._box else math.inf
+        # No nearest image is longer.
+        self.longest = math.hypot(*(self._box[i][i] for i in range(3))) / 2 if self._box else math.inf
         # Up to this length, OpenMM's own images are the nearest.
         self.sure_range = self.half_width if self._shortcuts else math.inf
 

@@ -6,6 +6,7 @@ The terms are Switch and Contact of package molecule, in forms that do not overf
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
 import openmm
 
 from imaging import Images
@@ -16,6 +17,7 @@ from wire import Header
 _DIGITS = 15
 # OpenMM copies a list of bonds through XML for each segment, which for more takes longer than the steps do.
 _MOST_BONDS = 2000
+_SPLINE_POINTS = 4096
 
 
 @dataclass
@@ -25,26 +27,18 @@ class Term:
     expression: str  # of its distance r, and of its `limit` if pairs have one
     reach: float  # the distance beyond which it adds nothing
     limits: list[float] = field(default_factory=list)
-    # A shorter expression of the distance `far`, if one serves beyond the range where OpenMM's images are sure.
-    far_expression: str = ""
+    table: openmm.Continuous1DFunction | None = None  # the function `switch`, if the expression has it
 
     def in_box(self, members: str, images: Images) -> str:
         """The term for a bond of two members, at their nearest image."""
-        if self.reach <= images.sure_range:
-            return f"{self.expression}; r = distance({members})"
-        if not self.far_expression:
-            return f"{self.expression}; r = {images.length()}{RAW_VECTOR}"
-        # OpenMM repeats the long expression of the length wherever it is used, for each segment anew.
-        return (
-            f"select(step({images.sure_range!r} - r), near_term, far_term); near_term = {self.expression}"
-            f"; r = distance({members}); far_term = {self.far_expression}; far = {images.length()}{RAW_VECTOR}"
-        )
+        distance = f"distance({members})" if self.reach <= images.sure_range else images.length() + RAW_VECTOR
+        return f"{self.expression}; r = {distance}"
 
 
 def pair_sum(measure: Header, images: Images, on_cpu: bool) -> openmm.Force:
     atoms = measure["atoms"]
     pairs = list(zip(atoms[::2], atoms[1::2], strict=True))
-    term = _contact(measure) if measure["kind"] == "contacts" else _switch(measure, images.sure_range)
+    term = _contact(measure) if measure["kind"] == "contacts" else _switch(measure, images)
     if min(atoms) < 0:
         pieces = [point[0] for point in points_of(measure)]
         force = on_pieces(term.in_box("g1, g2", images), list(zip(pieces[::2], pieces[1::2], strict=True)))
@@ -57,6 +51,8 @@ def pair_sum(measure: Header, images: Images, on_cpu: bool) -> openmm.Force:
         force = _on_compound_bonds(term, pairs, images)
     else:
         force = _on_bonds(term, pairs)
+    if term.table:
+        force.addTabulatedFunction("switch", term.table)
     force.setUsesPeriodicBoundaryConditions(images.periodic)
     return force
 
@@ -69,26 +65,28 @@ def _contact(measure: Header) -> Term:
     return Term(expression, max(limits) + _DIGITS * math.log(10) / sharpness, limits)
 
 
-def _switch(measure: Header, sure_range: float) -> Term:
+def _switch(measure: Header, images: Images) -> Term:
     radius, onset, cutoff, floor = (measure[key] for key in ("radius", "onset", "cutoff", "switch_at_cutoff"))
     n = measure["power"]
     m = measure["denominator"] or 2 * n
+    reach = cutoff or math.inf
     if measure["legacy"]:
-        return Term(f"1/(1 + (r/{radius!r})^{n})", math.inf)
+        return Term(f"1/(1 + (r/{radius!r})^{n})", reach)
+    if m != 2 * n and reach > images.sure_range and onset < images.longest:
+        # OpenMM writes out the long expression of r for each use, and would compile for seconds.
+        # A spline uses it once, and is good to 1e-7.
+        end = min(reach, images.longest)
+        x = np.linspace(1e-12, (end - onset) / radius, _SPLINE_POINTS)
+        table = openmm.Continuous1DFunction(((_rational_values(x, n, m) - floor) / (1 - floor)).tolist(), onset, end)
+        return Term(f"switch(r) + 1 - step(r - {onset!r})", reach, table=table)
+    capped = f"min(r, {cutoff!r})" if cutoff else "r"
+    expression = f"(rational - {floor!r})/{1 - floor!r}; rational = {_rational(n, m)}"
+    return Term(f"{expression}; scaled = max(({capped} - {onset!r})/{radius!r}, 1e-12)", reach)
 
-    def scaled(distance: str) -> str:
-        capped = f"min({distance}, {cutoff!r})" if cutoff else distance
-        return f"({capped} - {onset!r})/{radius!r}"
 
-    def stretched(rational: str) -> str:
-        return f"({rational} - {floor!r})/{1 - floor!r}"
-
-    expression = f"{stretched('rational')}; rational = {_rational(n, m)}; scaled = max({scaled('r')}, 1e-12)"
-    term = Term(expression, cutoff or math.inf)
-    if m != 2 * n and sure_range > onset + 1.1 * radius:
-        # Well past x = 1, with y = 1/x, it is 1 − (1 − y^(m − n))/(1 − yᵐ).
-        term.far_expression = stretched(f"1 - (1 - y^{m - n})/(1 - y^{m})") + f"; y = 1/({scaled('far')})"
-    return term
+def _rational_values(x: np.ndarray, n: int, m: int) -> np.ndarray:
+    exponent = -np.maximum(np.abs(np.log(x)), 1e-300)
+    return np.asarray(np.expm1(n * exponent) / np.expm1(m * exponent) * np.maximum(x, 1) ** (n - m))
 
 
 def _rational(n: int, m: int) -> str:
