@@ -16,7 +16,8 @@ import (
 // is a variable of the next.
 const (
 	maxVariables = 32
-	maxTreeSize  = 300 // it takes some 10 ms to compile, for each segment
+	maxTreeSize  = 300 // it takes some 40 ms to compile, for each segment
+	maxShared    = 100 // the size of a part that is used twice or more
 	maxForces    = 1000
 
 	inputPrefix = "input"
@@ -61,13 +62,33 @@ func (m *Molecule) split(expression, definitions string) *splitting {
 	s := &splitting{measures: m.Measures, terms: map[string]*term{}, top: &term{text: expression}}
 	// A run of format 1 keeps its one expression, and so its bits, wherever OpenMM took it.
 	anySize := slices.ContainsFunc(m.Measures, func(m Measure) bool { return m.Legacy })
+	mentions := map[string]int{}
+	for _, name := range termName.FindAllString(expression+definitions, -1) {
+		mentions[name]++
+	}
+	shared := map[string]bool{} // the terms that are a stage for all their uses
 	for order, line := range slices.Backward(strings.Split(definitions, "; ")[1:]) {
 		name, text, _ := strings.Cut(line, " = ")
-		s.terms[name] = &term{name: name, text: text, order: order}
-		s.fit(s.terms[name], anySize)
+		t := &term{name: name, text: text, order: order}
+		t.stageOut(shared)
+		s.fit(t, anySize)
+		s.terms[name] = t
+		uses := mentions[name] - 1
+		shared[name] = !anySize && uses > 1 && t.size > maxShared
 	}
+	s.top.stageOut(shared)
 	s.fit(s.top, anySize)
 	return s
+}
+
+// stageOut has the term take the given operands from stages of their own.
+func (t *term) stageOut(operands map[string]bool) {
+	t.text = termName.ReplaceAllStringFunc(t.text, func(name string) string {
+		if operands[name] {
+			return stagePrefix + name
+		}
+		return name
+	})
 }
 
 // fit makes stages of the term's operands, the largest first, until it is small enough.
@@ -84,12 +105,7 @@ func (s *splitting) fit(t *term, anySize bool) {
 			}
 			return cmp.Compare(a.size, b.size)
 		})
-		t.text = termName.ReplaceAllStringFunc(t.text, func(name string) string {
-			if name == largest.name {
-				return stagePrefix + name
-			}
-			return name
-		})
+		t.stageOut(map[string]bool{largest.name: true})
 	}
 }
 
