@@ -37,9 +37,11 @@ func (l *landscape) survey(f *formula.Formula) survey {
 	}
 	program := formula.NewProgram(slices.Concat([]*formula.Formula{l.energy, f}, branches, l.goals)...)
 	best := survey{goalsReached: -1}
+	work := 0
 	for doublings := 0; doublings <= mostDoublings && best.goalsReached < len(l.goals); doublings++ {
-		s := &jumpSearch{landscape: l, program: program, turns: len(turns), branches: len(branches)}
+		s := &jumpSearch{landscape: l, program: program, turns: len(turns), branches: len(branches), work: work}
 		s.roam(math.Ldexp(l.heat*l.kT, doublings))
+		work = s.work
 		if s.goalsReached > best.goalsReached {
 			best = s.survey
 		}
@@ -59,7 +61,7 @@ type jumpSearch struct {
 	rng       *rand.Rand
 	// crossed counts the crossings of each branch.
 	crossed []int
-	// work is about the operations spent on evaluations.
+	// work is about the operations spent on evaluations, at this heat and all lower ones.
 	work int
 }
 
@@ -88,7 +90,7 @@ func (s *jumpSearch) along(p spot, input int, x float64) spot {
 // roam alternates cold stretches, in which a chain drops into small states, with hot ones.
 func (s *jumpSearch) roam(hotKT float64) {
 	const chains, stretches = 8, 12
-	const mostWork = 10_000_000                   // only a model of hundreds of coordinates or switches gets there
+	const mostWork = 8_000_000 // some seconds, which only a model of many particles takes
 	moves := min(max(50*len(s.inputs), 100), 400) // in a stretch
 	s.evaluator.PureGo = true
 	s.rng = rand.New(rand.NewPCG(1, 1))
@@ -139,7 +141,7 @@ func (s *jumpSearch) note(here spot, reached map[int]bool) {
 
 // move tries a step along one input. Strides, in first steps, adapt so that about half are accepted.
 func (s *jumpSearch) move(here spot, strides []float64, kT float64, settling bool) spot {
-	const longestStride = 100
+	const longestStride = 1e4
 	input := s.rng.IntN(len(s.inputs))
 	r := s.inputs[input]
 	ceiling := here.energy() + kT*s.rng.ExpFloat64()
@@ -167,7 +169,9 @@ func (s *jumpSearch) move(here spot, strides []float64, kT float64, settling boo
 
 // crossSwitches looks at those between two spots, and reports whether all lie below an energy.
 func (s *jumpSearch) crossSwitches(from, to spot, input int, ceiling float64) bool {
-	const coarse, fine, alwaysLookedAt = 6, 28, 24
+	const alwaysLookedAt = 24
+	coarse := math.Abs(to.frame[input]-from.frame[input]) / 64
+	fine := 1e-8 * s.inputs[input].step
 	for branch := range s.branches {
 		if !(math.Abs(from.branch(branch)-to.branch(branch)) > 0) {
 			continue
@@ -191,8 +195,10 @@ func (s *jumpSearch) crossSwitches(from, to spot, input int, ceiling float64) bo
 	return true
 }
 
-func (s *jumpSearch) bisect(near, far spot, input, branch, times int) (spot, spot) {
-	for range times {
+// bisect narrows the way between two spots down to a gap, in which the branch changes.
+func (s *jumpSearch) bisect(near, far spot, input, branch int, gap float64) (spot, spot) {
+	const mostHalvings = 60 // by which the numbers have run out of digits
+	for i := 0; i < mostHalvings && math.Abs(far.frame[input]-near.frame[input]) > gap; i++ {
 		middle := s.along(near, input, (near.frame[input]+far.frame[input])/2)
 		if middle.branch(branch) == near.branch(branch) {
 			near = middle

@@ -29,8 +29,12 @@ func (r *reader) refuseEnergyJumps(top table) {
 	if r.sim.Molecule != nil {
 		system, key = top.table("molecule"), "restraint"
 	}
-	r.landscapeOf(table{reader: r}).refuseEnergyJump(system, key)
-	for _, walkers := range each(top, "walkers", table.table) {
+	// Without a table whose walkers move in the bare system, samplers still do.
+	tables := each(top, "walkers", table.table)
+	if !slices.ContainsFunc(tables, func(t table) bool { return !t.has("potential") }) {
+		tables = append(tables, table{reader: r})
+	}
+	for _, walkers := range tables {
 		l := r.landscapeOf(walkers)
 		l.includeWindows(walkers)
 		l.refuseEnergyJump(system, key)

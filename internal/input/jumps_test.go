@@ -80,6 +80,7 @@ func TestAJumpCountsWhereverTheRunIsMeantToGo(t *testing.T) {
 		{"parameters.barrier=200", "variables.extra=step(x)"},
 		{"parameters.barrier=200", "variables.extra=step(x - 0.9)"},
 		{"variables.extra=step(x - 2.5)", "walkers=[{bias='umbrella', variables='x', centers=[0, 2.6], spring=1e4}]"},
+		{"variables.extra=step(x)", "dynamics.timestep=1e-5"},
 		{"variables.extra=step(y - 6)", fixedBias("-2.9*y^2")},
 	} {
 		_, err := loadTwoWells(overrides...)
