@@ -58,6 +58,8 @@ func TestCommittorPredictsFromARunsOwnExport(t *testing.T) {
 			require.Equal(t, x > 0, s.number(cells[7]) > 0.5, line)
 		}
 	}
+	s.write("points.csv", "x,y\n1,N/A\n")
+	s.fails(2, `points.csv:2: y: "N/A" is not`, "committor predict run points.csv")
 }
 
 func TestCommittorNamesWhatIsOddInATable(t *testing.T) {

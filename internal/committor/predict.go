@@ -35,6 +35,27 @@ func (m *Model) featuresOf(sim *description.Run, frames [][]float64) (columns []
 	return columns, nil
 }
 
+// readFeatures falls back on the run's coordinates, if the file has them all.
+func (m *Model) readFeatures(file *csvfile.File, run *description.Run) ([][]float64, error) {
+	var names []string
+	for _, f := range m.Features {
+		names = append(names, f.Name)
+	}
+	isMissing := func(name string) bool {
+		_, err := file.Variable(name)
+		return err != nil
+	}
+	columns, err := readColumns(file, names)
+	if err == nil || run == nil || slices.ContainsFunc(run.Inputs, isMissing) {
+		return columns, err
+	}
+	frames, err := readColumns(file, run.Inputs)
+	if err != nil {
+		return nil, err
+	}
+	return m.featuresOf(run, frames)
+}
+
 // Annotate writes a table again, with a column p_B. If there is a run, a file with its
 // coordinates will do: the other features follow from those.
 func (m *Model) Annotate(out io.Writer, path string, run *description.Run) error {
@@ -45,16 +66,7 @@ func (m *Model) Annotate(out io.Writer, path string, run *description.Run) error
 	if err := file.CheckEncoding(); err != nil {
 		return err
 	}
-	var names []string
-	for _, f := range m.Features {
-		names = append(names, f.Name)
-	}
-	columns, err := readColumns(file, names)
-	if err != nil && run != nil {
-		if frames, unreadable := readColumns(file, run.Inputs); unreadable == nil {
-			columns, err = m.featuresOf(run, frames)
-		}
-	}
+	columns, err := m.readFeatures(file, run)
 	if err != nil {
 		return err
 	}
