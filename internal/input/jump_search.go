@@ -90,7 +90,7 @@ func (s *jumpSearch) along(p spot, input int, x float64) spot {
 // roam alternates cold stretches, in which a chain drops into small states, with hot ones.
 func (s *jumpSearch) roam(hotKT float64) {
 	const chains, stretches = 8, 12
-	const mostWork = 8_000_000 // some seconds, which only a model of many particles takes
+	const mostWork = 8_000_000                    // some seconds, which only a model of many particles takes
 	moves := min(max(50*len(s.inputs), 100), 400) // in a stretch
 	s.evaluator.PureGo = true
 	s.rng = rand.New(rand.NewPCG(1, 1))

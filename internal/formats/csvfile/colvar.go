@@ -20,8 +20,8 @@ func plumedWords(row Row) []string {
 func (f *File) findPlumedHeader() bool {
 	header := &plumed.Header{}
 	line := 0
-	for row := range f.rowsOfWords {
-		if !strings.HasPrefix(row.Cells[0], "#") {
+	for row, err := range f.rows(spaces) {
+		if err != nil || !strings.HasPrefix(row.Cells[0], "#") {
 			break
 		}
 		header.Read(plumedWords(row))
