@@ -86,7 +86,7 @@ print("found")`
 }
 
 // Setup installs OpenMM 8 into a virtual environment in the user's cache, made with the given
-// Python. It returns that environment's Python.
+// Python, and scipy, which reads Amber's NetCDF restarts. It returns that environment's Python.
 func Setup(ctx context.Context, base string, output io.Writer) (string, error) {
 	dir, err := environment()
 	if err != nil {
@@ -96,9 +96,13 @@ func Setup(ctx context.Context, base string, output io.Writer) (string, error) {
 	if checkPython(ctx, python) == nil {
 		return python, nil
 	}
-	for _, step := range [][]string{{base, "-m", "venv", "--clear", dir}, {python, "-m", "pip", "install", "openmm>=8.1,<9", "numpy"}} {
+	for _, step := range [][]string{
+		{base, "-m", "venv", "--clear", dir},
+		{python, "-m", "pip", "install", "openmm>=8.1,<9", "numpy", "scipy"},
+	} {
 		command := exec.CommandContext(ctx, step[0], step[1:]...)
-		command.Stdout, command.Stderr = output, output
+		command.Stdout = output
+		command.Stderr = output
 		if err := command.Run(); err != nil {
 			return "", fmt.Errorf("`%s` failed: %w. It needs Python 3.10 or later with its venv module (on Debian, python3-venv), "+
 				"and the network; or use `conda install -c conda-forge openmm`", strings.Join(step, " "), err)
