@@ -30,8 +30,11 @@ func (s *Simulation) FrameBytes(system *molecule.System) int {
 // Bind returns the simulation completed by the system that its recipe made: with a start,
 // with paths that fit in memory, and with the molecule for the engines.
 func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecule, error) {
-	bound, protocol, m := *s, *s.Protocol, s.Molecule
-	bound.Protocol, protocol.Samplers = &protocol, slices.Clone(protocol.Samplers)
+	m := s.Molecule
+	protocol := *s.Protocol
+	protocol.Samplers = slices.Clone(protocol.Samplers)
+	bound := *s
+	bound.Protocol = &protocol
 	moving := &openmm.Molecule{
 		System: system, KT: protocol.KT, Timestep: s.Timestep, Friction: m.Friction, Stride: protocol.Stride, Platform: m.Recipe.Platform,
 	}

@@ -46,7 +46,8 @@ func (e *engine) Start(s *dynamics.Segment) { e.waiting = append(e.waiting, s) }
 func (e *engine) Close() error {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	if e.closed = true; e.process != nil {
+	e.closed = true
+	if e.process != nil {
 		_ = e.process.end() // being killed is how it ends
 	}
 	return nil
@@ -92,7 +93,8 @@ func rewinder(s *dynamics.Segment) func() {
 		budget = *s.Budget
 	}
 	return func() {
-		if s.Frames.Clear(); s.Budget != nil {
+		s.Frames.Clear()
+		if s.Budget != nil {
 			*s.Budget = budget
 		}
 	}
@@ -116,23 +118,28 @@ func (e *engine) attempt(s *dynamics.Segment, restart bool) error {
 	return e.run(s, len(earlier) > 0)
 }
 
-func (e *engine) restart() error {
+// replaceProcess starts a new one, unless the engine has been closed.
+func (e *engine) replaceProcess() (err error) {
 	e.mutex.Lock()
-	started, err := (*process)(nil), errClosed
-	if !e.closed {
-		started, err = startProcess(e.python, e.platform)
+	defer e.mutex.Unlock()
+	if e.closed {
+		return errClosed
 	}
-	e.process, e.forms = started, map[*bias.Form]int{}
-	e.mutex.Unlock()
-	if err != nil {
+	e.process, err = startProcess(e.python, e.platform)
+	return err
+}
+
+func (e *engine) restart() error {
+	if err := e.replaceProcess(); err != nil {
 		return err
 	}
+	e.forms = map[*bias.Form]int{}
 	var reply struct{ Version string }
 	settings := map[string]any{
 		"system": e.molecule.XML, "timestep": e.molecule.Timestep, "platform": e.platform,
 		"virtual_sites": e.molecule.VirtualSites,
 	}
-	if _, err := started.call("load", settings, nil, &reply); err != nil {
+	if _, err := e.process.call("load", settings, nil, &reply); err != nil {
 		return err
 	}
 	if reply.Version != e.molecule.Version {

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -69,10 +70,13 @@ func startProcess(python string, platform Platform) (*process, error) {
 	const replyDescriptor = "3"
 	p := &process{replies: bufio.NewReaderSize(replies, 64<<10)}
 	p.command = exec.Command(python, "-c", bootstrap, strconv.Itoa(os.Getpid()), replyDescriptor)
-	p.command.ExtraFiles, p.command.Stdout, p.command.Stderr = []*os.File{replyEnd}, &p.output, &p.output
+	p.command.ExtraFiles = []*os.File{replyEnd}
+	p.command.Stdout = &p.output
+	p.command.Stderr = &p.output
 	p.command.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OPENMM_CPU_THREADS="+platform.threads())
 	p.command.SysProcAttr = detached()
-	if p.requests, err = p.command.StdinPipe(); err == nil {
+	p.requests, err = p.command.StdinPipe()
+	if err == nil {
 		err = p.command.Start()
 	}
 	if err != nil {
@@ -111,7 +115,7 @@ func (p *process) call(op string, with any, body []byte, reply any) ([]byte, err
 	}
 	message := binary.LittleEndian.AppendUint32(nil, uint32(len(header)))
 	message = binary.LittleEndian.AppendUint32(message, uint32(len(body)))
-	if _, err := p.requests.Write(append(append(message, header...), body...)); err != nil {
+	if _, err := p.requests.Write(slices.Concat(message, header, body)); err != nil {
 		return nil, p.died()
 	}
 	var lengths [2]uint32
@@ -165,5 +169,6 @@ func bytesOf[T float32 | float64](x []T) []byte {
 // numbers decodes the first n numbers of a body, and returns the rest of it.
 func numbers[T float32 | float64](body []byte, n int) ([]T, []byte) {
 	x := make([]T, n)
-	return x, body[copy(bytesOf(x), body):]
+	used := copy(bytesOf(x), body)
+	return x, body[used:]
 }

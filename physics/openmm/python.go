@@ -72,7 +72,8 @@ print("found")`
 	command.SysProcAttr = detached()
 	out, err := command.CombinedOutput()
 	lines := strings.Split(strings.TrimSpace(string(out)), "\n")
-	switch last := lines[len(lines)-1]; {
+	last := lines[len(lines)-1]
+	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
 	case err == nil && strings.Contains(string(out), "found"):

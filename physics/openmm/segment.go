@@ -31,13 +31,15 @@ func (e *engine) run(s *dynamics.Segment, continued bool) (err error) {
 	} else {
 		err = e.begin(s)
 	}
-	s.Result.Steps, s.Result.Region, s.Result.Err = 0, dynamics.Nowhere, nil
+	s.Result.Steps = 0
+	s.Result.Region = dynamics.Nowhere
+	s.Result.Err = nil
 	for ended := false; err == nil && !ended; {
 		ended, err = e.nextFrame(s)
 	}
 	if blowUp := blowUpError(""); errors.As(err, &blowUp) {
 		s.Result.Err = fmt.Errorf("the dynamics blew up (%s) after step %d of a segment from the frame with the variables %.4g. "+
-			"Likely cause: dynamics.timestep is too large (0.002 ps needs constrained hydrogens), atoms clash, or the hills are too high",
+			"Likely cause: dynamics.timestep is too large (0.002 ps needs constrained hydrogens), atoms clash, or the hills, a wall or a restraint are too steep",
 			blowUp, s.Result.Steps, s.Start.Inputs)
 		return nil
 	}
@@ -60,18 +62,22 @@ func (e *engine) begin(s *dynamics.Segment) error {
 		e.forms[form] = len(e.forms)
 	}
 	m := e.molecule
-	kT, keep := m.KT*(1+s.Heat), math.Exp(-m.Friction*m.Timestep/2)
+	kT := m.KT * (1 + s.Heat)
+	// Each O of the integrator is v ← keep·v + shake·N(0, 1)/√m, for half a step.
+	keep := math.Exp(-m.Friction * m.Timestep / 2)
+	shake := math.Sqrt((1 - keep*keep) * kT)
 	grid, table := tabulate(s.Bias)
 	body := make([]float64, 0, 2*len(s.Start.Atoms)+len(table))
 	for _, x := range s.Start.Atoms {
 		body = append(body, float64(x))
 	}
-	body = append(m.appendVelocities(body, s, kT), table...)
+	body = m.appendVelocities(body, s, kT)
+	body = append(body, table...)
 	if s.KeepVelocities {
 		s.Result.StartVelocities = body[len(s.Start.Atoms):][:len(s.Start.Atoms)]
 	}
 	_, err := e.process.call("start", map[string]any{
-		"form": e.forms[form], "grid": grid, "parameters": parameters, "keep": keep, "shake": math.Sqrt((1 - keep*keep) * kT),
+		"form": e.forms[form], "grid": grid, "parameters": parameters, "keep": keep, "shake": shake,
 		"seed": 1 + s.Noise.Below(math.MaxInt32-1), // 0 would mean a random one
 	}, bytesOf(body), nil)
 	return err
@@ -97,7 +103,8 @@ func (m *Molecule) appendVelocities(out []float64, s *dynamics.Segment, kT float
 
 // nextFrame runs to the next frame that the segment has to see, and reports whether it ends there.
 func (e *engine) nextFrame(s *dynamics.Segment) (ended bool, err error) {
-	m, result := e.molecule, &s.Result
+	m := e.molecule
+	result := &s.Result
 	steps := s.Steps - result.Steps
 	if s.Stop != nil {
 		steps = min(steps, m.Stride)
@@ -114,8 +121,10 @@ func (e *engine) nextFrame(s *dynamics.Segment) (ended bool, err error) {
 	}
 	frame := m.Configuration(atoms)
 	velocities, _ := numbers[float64](body, len(body)/8)
-	if result.Steps += steps; last {
-		result.End, result.Velocities = frame, velocities
+	result.Steps += steps
+	if last {
+		result.End = frame
+		result.Velocities = velocities
 	}
 	if s.Stop == nil || steps < m.Stride {
 		return last, nil

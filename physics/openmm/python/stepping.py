@@ -46,7 +46,8 @@ class Stepper:
 
     def start(self, request: Header, body: bytes) -> tuple[Header, bytes]:
         """Begins a segment. The body has positions, velocities, and the bias's table."""
-        setup = self._current = self._setups[request["form"]]
+        setup = self._setups[request["form"]]
+        self._current = setup
         numbers = np.frombuffer(body, "<f8")
         count = 3 * setup.system.getNumParticles()
         if request["grid"]:
