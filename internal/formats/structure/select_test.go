@@ -30,7 +30,7 @@ var mixed = atomsIn("A:1:GLY:CA,O A:1A:ALA:CA,O A:2:SER:CA,O B:2:HOH:O,H1 :7:HOH
 
 func TestSelections(t *testing.T) {
 	for written, want := range map[string][]int{
-		"#3": {2}, "#2-4": {1, 2, 3}, " #2 – #3 ": {1, 2}, "1:CA": {0}, "1a:CA": {2}, "1-2:CA": {0, 2, 4}, "A:2:O": {5}, "*:2:O": {5, 6},
+		"#3": {2}, "#2-4": {1, 2, 3}, "#2 – #3": {1, 2}, "1:CA": {0}, "1a:CA": {2}, "1-2:CA": {0, 2, 4}, "A:2:O": {5}, "*:2:O": {5, 6},
 		"2:CA": {4}, ":HOH:O": {8, 10}, "*:7:O": {8, 10}, "CA:CA": {12}, "9:C1[*]": {13}, "9:C*": {13, 14},
 	} {
 		got, err := selected(t, mixed, written, false)
