@@ -69,7 +69,7 @@ func (f *trainFlags) register(c *cobra.Command) {
 	n := &f.Network
 	flags.StringVarP(&f.dir, "out", "o", "", "keep the model in `FOLDER` (default: DIR/committor, or the file's name with -committor)")
 	flags.BoolVarP(&f.how.quiet, "quiet", "q", false, "show no progress, and log only warnings")
-	flags.Var(&count{&f.how.workers, 1, maxWorkers}, "workers", "use `N` cores (default: all); the results stay the same")
+	flags.Var(&count{&f.how.engines, 1, maxEngines}, "workers", "use `N` cores (default: all); the results stay the same")
 	flags.Uint64Var(&f.Seed, "seed", 1, "take all randomness from `N`")
 	flags.StringSliceVar(&f.States, "states", nil, "learn the chance of reaching the second of `A,B` before the first")
 	flags.StringSliceVar(&f.Features, "features", nil, "use only these `NAMES` (default: all variables, or all other columns)")
@@ -107,8 +107,8 @@ func (f *trainFlags) check() error {
 }
 
 func (f *trainFlags) train(ctx context.Context, c *cobra.Command, source string, log zerolog.Logger) (*committor.Result, error) {
-	if f.how.workers > 0 {
-		runtime.GOMAXPROCS(f.how.workers)
+	if f.how.engines > 0 {
+		runtime.GOMAXPROCS(f.how.engines)
 	}
 	phases := &phaseLog{log: log}
 	data, err := f.read(ctx, c, source, phases.report)

@@ -16,18 +16,18 @@ import (
 	"github.com/spex/spex/internal/run"
 )
 
-const maxWorkers = 4096
+const maxEngines = 4096
 
 // runFlags are how to run. None of them changes a result.
 type runFlags struct {
-	workers                    int
+	engines                    int
 	pureGo, quiet              bool
 	python, listen, cpuProfile string
 	maxTime, workerTimeout     duration
 }
 
 func (f *runFlags) register(c *cobra.Command) {
-	c.Flags().Var(&count{&f.workers, 0, maxWorkers}, "workers", "run `N` engines here (default: one for each core, or for each listed GPU)")
+	c.Flags().Var(&count{&f.engines, 0, maxEngines}, "workers", "run `N` engines here (default: one for each core, or for each listed GPU)")
 	c.Flags().BoolVar(&f.pureGo, "pure-go", false, "turn vector code off; the results stay the same")
 	registerPython(c, &f.python)
 	c.Flags().BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, and log only warnings")
@@ -42,7 +42,7 @@ func (f *runFlags) registerListen(c *cobra.Command) {
 }
 
 func (f *runFlags) check(c *cobra.Command) error {
-	if c.Flags().Changed("workers") && f.workers == 0 && (f.listen == "" || f.workerTimeout == 0) {
+	if c.Flags().Changed("workers") && f.engines == 0 && (f.listen == "" || f.workerTimeout == 0) {
 		return usageError("--workers must be 1 or more, unless remote workers can join through --listen")
 	}
 	if !c.Flags().Changed("listen") {
@@ -89,7 +89,7 @@ func (f *runFlags) conduct(c *cobra.Command, job func(context.Context, run.Optio
 	display := newDisplay(c.ErrOrStderr(), f.quiet)
 	defer display.close()
 	return job(ctx, run.Options{
-		Workers: f.workers, PureGo: f.pureGo, Python: f.python, Listen: f.listen, WorkerTimeout: time.Duration(f.workerTimeout),
+		Workers: f.engines, PureGo: f.pureGo, Python: f.python, Listen: f.listen, WorkerTimeout: time.Duration(f.workerTimeout),
 		Log: display.log, Progress: display.update,
 		BeforeReport: func() {
 			ballast = nil // else the report's garbage would pile up, and set the peak

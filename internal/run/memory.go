@@ -17,13 +17,13 @@ import (
 const (
 	cyclesUnderWay = 8
 	// A model's engine holds this many jobs, and keeps this much for their frames between shots.
-jobsOfAModelEngine = 144
-spareOfAnEngine = 64 << 20
+	jobsOfAModelEngine = 144
+	spareOfAnEngine    = 64 << 20
 	// chainBytes is what a walker or a sampler takes apart from its frames: its tasks and its messages.
 	chainBytes = 1000
 	// All scouts may have a small grid, and two a large one.
-smallGridNodes = 1 << 19
-largeGrids = 2
+	smallGridNodes = 1 << 19
+	largeGrids     = 2
 )
 
 // Need is the bytes that one part of a run takes. What lies between the two bounds depends on
@@ -182,8 +182,8 @@ func describeGrid(m *bias.Metadynamics) string {
 // come, and those of walkers that lay hills within a cycle.
 func gridCopies(sim *input.Simulation, walkers *sampling.WalkerTable) int {
 	copies := walkers.Lag + cyclesUnderWay + walkers.Lag
-steps := sim.Protocol.Steps
-pace := walkers.Metadynamics.Pace
+	steps := sim.Protocol.Steps
+	pace := walkers.Metadynamics.Pace
 	switch {
 	case pace%steps == 0:
 		return copies
