@@ -50,9 +50,11 @@ func stem(inputName string) string {
 
 func unusedFolder(inputName string) string {
 	first := stem(inputName) + "-run"
-	for dir, n := first, 2; ; dir, n = fmt.Sprintf("%s-%d", first, n), n+1 {
+	dir := first
+	for n := 2; ; n++ {
 		if _, err := os.Lstat(dir); err != nil {
 			return dir
 		}
+		dir = fmt.Sprintf("%s-%d", first, n)
 	}
 }

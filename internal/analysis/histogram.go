@@ -29,6 +29,7 @@ func (p profile) histogram(k kept) *histogram {
 	h := &histogram{variable: p.variable, width: p.Width, first: p.First}
 	h.placeOf = func(value float64) int { return p.numberOf(value) - p.First }
 	for _, b := range p.Bins {
+		b = b.settled(p.Stretch)
 		h.weights = append(h.weights, k.byBlock(b.Weights))
 		h.frames = append(h.frames, orderedSum(k.byBlock(b.Frames)))
 		h.states = append(h.states, b.States)

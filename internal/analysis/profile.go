@@ -23,6 +23,8 @@ type profile struct {
 	Width float64
 	First int // the number of the first bin
 	Bins  []bin
+	// Stretch is that of the bins' latest sums.
+	Stretch int
 
 	variable *description.Variable
 }
@@ -34,21 +36,23 @@ type weighted struct {
 }
 
 type bin struct {
-	// By stretch. Both end with the last that has a frame.
-	Frames, Weights []float64
+	// The latest sums lie in the bin itself, which spares each frame two misses of the cache.
+	LatestFrames, LatestWeight float64
 	// States has a bit for each that was seen here.
 	States uint64
+	// Frames and Weights are by stretch, and end with the last that has any.
+	Frames, Weights []float64
 }
 
 // addAll takes some frames of one cycle.
 func (p *profile) addAll(frames []int, values, weights, states []float64, cycle, span int) {
-	stretch := cycle / span
+	p.reach(cycle / span)
 	for _, n := range frames {
 		f := weighted{values[n], weights[n], cycle, int(states[n])}
 		// Most frames fall into a bin that is there already.
 		position := f.Value/p.Width + (0.5 - float64(p.First))
 		if position >= 0 && position < float64(len(p.Bins)) && f.Weight > 0 {
-			p.Bins[int(position)].add(f, stretch)
+			p.Bins[int(position)].add(f)
 		} else {
 			p.add(f, span)
 		}
@@ -59,7 +63,7 @@ func (p *profile) add(f weighted, span int) {
 	switch {
 	case f.Weight == 0 || !(math.Abs(f.Value) < largestValue):
 	case p.Width > 0:
-		p.binAt(f.Value).add(f, f.Cycle/span)
+		p.binAt(f.Value).add(f)
 	default:
 		p.Pilot = append(p.Pilot, f)
 		if len(p.Pilot) == pilotFrames {
@@ -69,18 +73,41 @@ func (p *profile) add(f weighted, span int) {
 }
 
 // add ignores a frame that has no bin.
-func (b *bin) add(f weighted, stretch int) {
+func (b *bin) add(f weighted) {
 	if b == nil {
 		return
 	}
-	for len(b.Frames) <= stretch {
-		b.Frames = append(b.Frames, 0)
-		b.Weights = append(b.Weights, 0)
-	}
-	b.Frames[stretch]++
-	b.Weights[stretch] += f.Weight
+	b.LatestFrames++
+	b.LatestWeight += f.Weight
 	if f.State >= 0 {
 		b.States |= 1 << f.State
+	}
+}
+
+// settled has the latest sums in their stretch, which follows on all others.
+func (b bin) settled(stretch int) bin {
+	if b.LatestFrames == 0 {
+		return b
+	}
+	gap := make([]float64, stretch-len(b.Frames))
+	return bin{
+		States:  b.States,
+		Frames:  append(append(b.Frames, gap...), b.LatestFrames),
+		Weights: append(append(b.Weights, gap...), b.LatestWeight),
+	}
+}
+
+func (p *profile) settle() {
+	for i, b := range p.Bins {
+		p.Bins[i] = b.settled(p.Stretch)
+	}
+}
+
+// reach moves on to a stretch.
+func (p *profile) reach(stretch int) {
+	if stretch != p.Stretch {
+		p.settle()
+		p.Stretch = stretch
 	}
 }
 
@@ -92,6 +119,7 @@ func (p *profile) merge(factor int) {
 		}
 		return shorter
 	}
+	p.settle()
 	for i := range p.Bins {
 		p.Bins[i].Frames = merged(p.Bins[i].Frames)
 		p.Bins[i].Weights = merged(p.Bins[i].Weights)
@@ -110,7 +138,8 @@ func (p *profile) endPilot(span int) {
 	p.Width = binWidth(p.variable, values)
 	p.binAt(values[len(values)/2]) // anchors the range of bins
 	for _, f := range p.Pilot {
-		p.binAt(f.Value).add(f, f.Cycle/span)
+		p.reach(f.Cycle / span)
+		p.binAt(f.Value).add(f)
 	}
 	p.Pilot = nil
 }

@@ -35,7 +35,8 @@ func NewGrid(source description.Source, axes []string, repeats int) (*Grid, erro
 	g := &Grid{Settings: []Setting{{}}, Repeats: repeats}
 	for _, axis := range axes {
 		key, list, _ := strings.Cut(axis, "=")
-		key, values := strings.TrimSpace(key), splitValues(list)
+		key = strings.TrimSpace(key)
+		values := splitValues(list)
 		refuse := func(cause string) error {
 			return &text.Error{File: source.Name, Key: "--vary " + text.Shorten(axis), Cause: cause}
 		}
@@ -53,7 +54,8 @@ func NewGrid(source description.Source, axes []string, repeats int) (*Grid, erro
 				settings = append(settings, Setting{Values: append(slices.Clone(s.Values), value)})
 			}
 		}
-		g.Keys, g.Settings = append(g.Keys, key), settings
+		g.Keys = append(g.Keys, key)
+		g.Settings = settings
 	}
 	for n := range g.Settings {
 		varied := source
@@ -68,7 +70,8 @@ func NewGrid(source description.Source, axes []string, repeats int) (*Grid, erro
 
 // splitValues parts at the commas that are outside brackets and quotes.
 func splitValues(list string) (values []string) {
-	depth, quote, start := 0, rune(0), 0
+	var depth, start int
+	var quote rune
 	for i, c := range list {
 		switch {
 		case c == quote:
@@ -81,7 +84,8 @@ func splitValues(list string) (values []string) {
 		case strings.ContainsRune(")]}", c):
 			depth--
 		case c == ',' && depth == 0:
-			values, start = append(values, strings.TrimSpace(list[start:i])), i+1
+			values = append(values, strings.TrimSpace(list[start:i]))
+			start = i + 1
 		}
 	}
 	return append(values, strings.TrimSpace(list[start:]))

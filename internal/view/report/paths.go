@@ -61,7 +61,8 @@ func unbroken(name string, x, y []float64, xPeriod, yPeriod float64) chart.Serie
 
 func (r *Run) pathsOverSurface(paths []drawnPath, x, y *description.Variable) chart.Chart {
 	c := r.Surface(x, y, true)
-	c.Title, c.Note = "Sample paths", "The latest of each kind, over the free energy and the states if there are walkers."
+	c.Title = "Sample paths"
+	c.Note = "The latest of each kind, over the free energy and the states if there are walkers."
 	var lines []chart.Series
 	for _, path := range examples(paths) {
 		lines = append(lines, unbroken(path.name, path.x, path.y, x.Period, y.Period))
