@@ -74,7 +74,7 @@ func freeEnergyAnswers(sim *description.Run, s *analysis.Summary) page.Table {
 	if s.MBAR != nil && fmt.Sprint(s.MBAR.States) != fmt.Sprint(s.States) {
 		a.addAll("by MBAR, state ", "mbar.state_free_energy", s.MBAR.States)
 	}
-	a.addAll("whole basin of ", "basin_free_energy", s.Basins)
+	a.addAll("basin of ", "basin_free_energy", s.Basins)
 	for _, v := range sim.Output.Profiles {
 		path := "free_energy." + v.Name
 		barrier, found := analysis.FindBarrier(s.FreeEnergy[v.Name], v.Period)
