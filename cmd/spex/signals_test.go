@@ -79,7 +79,7 @@ func TestLongStagesShowProgressAndHeedAStop(t *testing.T) {
 	testkit.Slow(t)
 	testkit.Python(t)
 	for name, c := range map[string]struct{ run, news string }{
-		"equilibration": {"--example alanine --set molecule.equilibration=2e5", "the first steps are under way"},
+		"equilibration": {"--example alanine --set molecule.equilibration=2e5", "%, at the pace of the first steps"},
 		"a state out of reach": {
 			"--example alanine --set molecule.equilibration=0 --set states.C5=wrap(phi)^2+wrap(psi)^2<1e-12",
 			"nothing has reached state C5 yet, with phi from -",
@@ -89,7 +89,7 @@ func TestLongStagesShowProgressAndHeedAStop(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
 			p := s.start("run --out run --workers 1 " + c.run)
-			s.await("a line of progress", func() bool { return strings.Contains(p.stderr.String(), "s: "+c.news) })
+			s.await("a line of progress", func() bool { return strings.Contains(p.stderr.String(), c.news) })
 			require.NoError(t, p.Process.Signal(syscall.SIGINT))
 			defer time.AfterFunc(time.Minute, func() { _ = p.Process.Kill() }).Stop()
 			assert.Contains(t, s.succeeded(p), "Stopped after 0")

@@ -47,19 +47,20 @@ type forecast struct {
 	takes time.Duration
 }
 
-// newForecast times the first fiftieth of the steps, which are then taken again.
+// newForecast times a sample of the first steps, which are then taken again.
 func newForecast(steps int, walk func(steps int) (dynamics.Configuration, error)) (*forecast, error) {
-	const parts = 50
+	sample := min(steps/50, 1000)
 	var took [3]time.Duration
 	// The first walk starts the engine, and the second shows what any segment costs.
-	for i, steps := range []int{1, 1, 1 + steps/parts} {
+	for i, steps := range []int{1, 1, 1 + sample} {
 		began := time.Now()
 		if _, err := walk(steps); err != nil {
 			return nil, err
 		}
 		took[i] = time.Since(began)
 	}
-	return &forecast{began: time.Now(), takes: max(parts*(took[2]-took[1]), took[2])}, nil
+	takes := (took[2] - took[1]) * time.Duration(steps/sample)
+	return &forecast{began: time.Now(), takes: max(takes, took[2])}, nil
 }
 
 func (f *forecast) news() string {
