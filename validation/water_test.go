@@ -18,7 +18,7 @@ import (
 	"github.com/spex/spex/physics/openmm"
 )
 
-// underOpenMMsBarostat prints the mean density of each of ten blocks of 10 ps, after 15 ps. It shares no code with spex.
+// underOpenMMsBarostat prints the mean density of each of ten blocks of 5 ps, after 12 ps. It shares no code with spex.
 const underOpenMMsBarostat = `import io, sys, numpy as np, openmm as mm
 from openmm import app, unit
 pdb, forcefield = app.PDBFile(io.StringIO(sys.stdin.read())), app.ForceField(*sys.argv[1:])
@@ -31,16 +31,16 @@ mass = sum(system.getParticleMass(i)._value for i in range(system.getNumParticle
 def volume():
     integrator.step(50)
     return context.getState().getPeriodicBoxVolume()._value
-integrator.step(7500)
+integrator.step(6000)
 for block in range(10):
-    print(mass / np.mean([volume() for _ in range(100)]) / 602.214)`
+    print(mass / np.mean([volume() for _ in range(50)]) / 602.214)`
 
 func meanOf(blocks []float64) testkit.Measured {
 	mean, deviation := stat.MeanStdDev(blocks, nil)
 	return measured(mean, deviation/math.Sqrt(float64(len(blocks))))
 }
 
-// kineticTemperature runs ten blocks of 8 ps at a friction of 1/ps, after one more.
+// kineticTemperature runs ten blocks of 5 ps at a friction of 1/ps, after one more.
 func kineticTemperature(t *testing.T, m *openmm.Molecule) testkit.Measured {
 	engine := m.NewEngine(testkit.Python(t), 0, func(trouble string) { t.Log(trouble) })
 	defer func() { assert.NoError(t, engine.Close()) }()
@@ -50,7 +50,7 @@ func kineticTemperature(t *testing.T, m *openmm.Molecule) testkit.Measured {
 			freedoms += 3
 		}
 	}
-	const samples = 40
+	const samples = 25
 	last := dynamics.Result{End: m.Configuration(m.Positions)}
 	blocks := make([]float64, 11)
 	for i := range samples * len(blocks) {

@@ -6,7 +6,7 @@ import openmm
 from openmm import app, unit
 
 from modelling import Model, box_of
-from water import Contents
+from water import FEWEST_OF_A_SOLVENT, Contents
 from wire import Header, InputError
 
 # OpenMM has a box of water for these, and for each number of virtual sites. Minimising mends the rest.
@@ -23,7 +23,8 @@ def wants_water(recipe: Header, model: Model, contents: Contents) -> bool:
             cause = "this key has no meaning for a structure that has its solvent and box already"
             raise InputError("molecule." + recipe["solvation_key"], cause)
         return False
-    if contents.share > 0.5 and not contents.bare:
+    is_cluster = model.box is None and contents.molecules < FEWEST_OF_A_SOLVENT
+    if contents.share > 0.5 and not contents.bare and not is_cluster:
         way_out = "add water around it, or false to take it as it is"
         if model.box is None:
             way_out = "add water around it; or save it with the box that it had"

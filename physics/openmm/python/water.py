@@ -14,7 +14,7 @@ MODELS |= {"tip3pfb": 0.424224, "tip4pfb": 0.52587, "spc": 0.41, "tip4p": 0.52, 
 
 # No liquid is thinner than this, even as a builder leaves it before any dynamics.
 THINNEST_LIQUID = 0.45  # g/ml
-_FEWEST_OF_A_SOLVENT = 20
+FEWEST_OF_A_SOLVENT = 20
 
 
 def is_water(residue: app.Residue) -> bool:
@@ -80,7 +80,7 @@ def contents_of(model: Model) -> Contents:
     bare = any(len(water) == 1 for water in solvent)
     linked = {atom.residue for a, b in model.topology.bonds() if a.residue is not b.residue for atom in (a, b)}
     free = Counter(residue.name for residue in residues if residue not in linked)
-    if not solvent and max(free.values(), default=0) >= _FEWEST_OF_A_SOLVENT:
+    if not solvent and max(free.values(), default=0) >= FEWEST_OF_A_SOLVENT:
         name = free.most_common(1)[0][0]
         solvent = [residue for residue in residues if residue.name == name]
     total = mass(residues)
