@@ -69,7 +69,7 @@ func newValidateCommand() *cobra.Command {
 	}
 	how.register(c)
 	c.Flags().StringVar(&modelDir, "model", "", "take the model in `FOLDER` (default: DIR/committor)")
-	c.Flags().StringVar(&pointsFile, "points", "", "shoot from those in `FILE`: CSV for a model, PDB or DCD for a molecule")
+	c.Flags().StringVar(&pointsFile, "points", "", "shoot from those in `FILE`: CSV for a model, DCD, XTC, TRR or PDB for a molecule")
 	c.Flags().Var(&count{&points, 1, 1e4}, "count", "without --points, pick up to `N` frames of the run's paths")
 	c.Flags().Var(&count{&shots, 1, 1e6}, "shots", "shoot `N` times from each point")
 	c.Flags().Uint64Var(&seed, "seed", 1, "take all randomness from `N`")

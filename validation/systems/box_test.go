@@ -2,7 +2,6 @@ package systems
 
 import (
 	"fmt"
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -26,7 +25,7 @@ func TestMoleculeThatTheBoxCutsIsMadeWhole(t *testing.T) {
 	inVacuum := withWater + "solvent = 'vacuum'\n"
 	assert.InDelta(t, f.draft("structure = 'whole.pdb'\n"+inVacuum).Facts.Energy, f.draft("structure = 'cut.pdb'\n"+inVacuum).Facts.Energy, 0.01)
 
-	f.without("cut.pdb", "boxless.pdb", "CRYST1")
+	f.dropBox("cut.pdb")
 	f.refuses("structure = 'boxless.pdb'\n"+inVacuum, "molecule.structure: the bond from", "no longer has that box")
 }
 
@@ -37,7 +36,7 @@ func TestBoxIsThatOfTheCoordinates(t *testing.T) {
 	assert.Contains(t, b.XML, `<A x="2" `, "the engines must have it too")
 	assert.Contains(t, b.warnings(), "not the System's, 2.400")
 
-	f.without("after-npt.pdb", "boxless.pdb", "CRYST1")
+	f.dropBox("after-npt.pdb")
 	b = f.draft("structure = 'boxless.pdb'\nsystem = 'ion-pair.xml'")
 	assert.InDelta(t, 0.680, b.sim.Start.Inputs[0], 1e-5)
 	assert.Contains(t, b.warnings(), "has no box")
@@ -122,7 +121,7 @@ save(system, "gas.xml")`)
 	assert.NotContains(t, own.XML, "Barostat")
 	assert.Equal(t, own.System, f.build(keys+"settling = 100").System, "it must be the same each time")
 	assert.InEpsilon(t, ideal(10), volume(f.build(keys+"settling = 100\npressure = 10")), 0.03)
-	assert.InDelta(t, math.Pow(6, 3), volume(f.build(keys+"pressure = 'none'")), 1e-6)
+	assert.InDelta(t, 6*6*6, volume(f.build(keys+"pressure = 'none'")), 1e-6)
 
 	_, err := f.try(f.source("structure = 'after-npt.pdb'\nsystem = 'ion-pair.xml'\npressure = 1000"), true)
 	assert.ErrorContains(t, err, "molecule.pressure: as it settles, the box shrinks below twice the cutoff")

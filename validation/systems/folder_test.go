@@ -73,10 +73,10 @@ func (f *folder) edit(from, to string, oldNew ...string) {
 	f.write(to, strings.NewReplacer(oldNew...).Replace(content))
 }
 
-// without writes a copy of a file without the lines that have a text.
-func (f *folder) without(from, to, text string) {
-	lines := slices.DeleteFunc(slices.Collect(strings.Lines(f.read(from))), func(line string) bool { return strings.Contains(line, text) })
-	f.write(to, strings.Join(lines, ""))
+// dropBox writes a copy of a PDB file without its cell, as boxless.pdb.
+func (f *folder) dropBox(from string) {
+	lines := slices.DeleteFunc(slices.Collect(strings.Lines(f.read(from))), func(line string) bool { return strings.HasPrefix(line, "CRYST1") })
+	f.write("boxless.pdb", strings.Join(lines, ""))
 }
 
 // python runs a script in the folder, and returns the numbers that it prints.

@@ -48,7 +48,7 @@ save(two_atoms(spring, mm.CMMotionRemover(), masses=(0, 40)), "tied.xml")`)
 	var squares []float64
 	for _, result := range f.run(b, slices.Repeat([]int{400}, 300)...) {
 		require.Equal(t, b.Positions[:3], result.End.Atoms[:3])
-		squares = append(squares, math.Pow(result.End.Inputs[0], 2))
+		squares = append(squares, result.End.Inputs[0]*result.End.Inputs[0])
 	}
 	// A CMMotionRemover would have held it all but still.
 	mean, deviation := stat.MeanStdDev(squares, nil)

@@ -30,7 +30,7 @@ func TestCrystalWatersAreNoSolvent(t *testing.T) {
 	assert.Equal(t, strings.Count(b.XML, "<Constraint "), strings.Count(again.XML, "<Constraint "), "it is rigid too")
 	f.refuses("structure = 'renamed.pdb'\n"+explicit+"salt = 0.1", "molecule.salt: this key has no meaning")
 
-	f.without("liquid.pdb", "boxless.pdb", "CRYST1")
+	f.dropBox("liquid.pdb")
 	f.refuses("structure = 'boxless.pdb'\n"+explicit, "but no box", "solvate = true")
 	f.write("thin.pdb", "CRYST1   60.000   60.000   60.000  90.00  90.00  90.00 P 1           1\n"+f.read("boxless.pdb"))
 	f.refuses("structure = 'thin.pdb'\n"+explicit, "at 0.0", "g/ml, so it is no liquid")
@@ -39,7 +39,7 @@ func TestCrystalWatersAreNoSolvent(t *testing.T) {
 func TestWaterIsNeverRunAsVacuumUnasked(t *testing.T) {
 	f := newFolder(t)
 	f.edit("whole.pdb", "spc.pdb", "HOH", "SPC")
-	f.without("whole.pdb", "boxless.pdb", "CRYST1")
+	f.dropBox("whole.pdb")
 	for _, name := range []string{"whole.pdb", "spc.pdb", "boxless.pdb"} {
 		f.refuses("structure = '"+name+"'\n"+withWater, "molecule.solvent: the structure has water", `say solvent = "explicit"`)
 	}

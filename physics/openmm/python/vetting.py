@@ -70,7 +70,8 @@ def check_cutoff(key: str, model: Model, system: openmm.System) -> None:
     for force in system.getForces():
         cutoff = force.getCutoffDistance()._value if hasattr(force, "getCutoffDistance") else 0
         if force.usesPeriodicBoundaryConditions() and cutoff > longest:
-            cause = f"the cutoff of {cutoff:g} nm is over half the box's least width; it may be {np.floor(longest * 100) / 100} at most"
+            most = np.floor(longest * 100) / 100
+            cause = f"the cutoff of {cutoff:g} nm is over half the box's least width; it may be {most} at most"
             raise InputError(key if key == "molecule.system" else "molecule.cutoff", cause)
 
 
