@@ -99,7 +99,9 @@ func (t *pathTable) seldomReached(a average) string {
 }
 
 func (t *pathTable) remembering(a average) string {
-	if a.decorrelated >= 2*fewEvents && t.relaxations(a) >= fewestRelaxations {
+	// This count comes from the error itself, so a run whose error is too small by chance gets a high one.
+	const margin = 1.5
+	if a.decorrelated >= 2*fewEvents && t.relaxations(a) >= margin*fewestRelaxations {
 		return ""
 	}
 	return t.about("for %s, each sampler has had only about %.2g independent paths, so the first paths still show and the errors are rough; "+
