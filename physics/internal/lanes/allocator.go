@@ -4,7 +4,7 @@ import "slices"
 
 const vectorRegisters = 32
 
-// allocator keeps values in vector registers, and spills the one needed latest.
+// allocator keeps values in vector registers, and spills the one needed latest (Belady's rule).
 // Constants and loads stay in memory until an instruction needs them in a register.
 type allocator struct {
 	*assembler
@@ -48,7 +48,8 @@ func (r *allocator) vacate(at operand) {
 	at = at.anyColumn()
 	for _, v := range r.tenants[at] {
 		if len(r.uses[v]) > 0 {
-			r.pinned[r.inRegister(v)] = false
+			reg := r.inRegister(v)
+			r.pinned[reg] = false
 			r.home[v] = operand{}
 		}
 	}
@@ -59,12 +60,14 @@ func (r *allocator) assign(v Value, reg int) {
 	if old := r.holder[reg]; old != 0 {
 		r.register[old] = -1
 	}
-	r.holder[reg], r.register[v] = v, reg
+	r.holder[reg] = v
+	r.register[v] = reg
 }
 
 // temporary pins a register that holds nothing.
 func (r *allocator) temporary() int {
-	best, latest := -1, -1
+	best := -1
+	latest := -1
 	for reg, v := range r.holder[:r.registers()] {
 		if r.pinned[reg] {
 			continue
@@ -78,7 +81,8 @@ func (r *allocator) temporary() int {
 			next += len(r.uses) // dropping it costs no store
 		}
 		if next > latest {
-			best, latest = reg, next
+			best = reg
+			latest = next
 		}
 	}
 	r.evict(best)
@@ -92,15 +96,20 @@ func (r *allocator) evict(reg int) {
 		return
 	}
 	if !r.home[v].memory && len(r.uses[v]) > 0 {
-		if n := len(r.freeSpills); n > 0 {
-			r.home[v], r.freeSpills = r.freeSpills[n-1], r.freeSpills[:n-1]
-		} else {
-			r.spills++
-			r.home[v] = address(scratchRegister, noIndex, r.spills*r.bytes)
-		}
+		r.home[v] = r.spillPlace()
 		r.vector(storeVector, reg, 0, r.home[v])
 	}
-	r.holder[reg], r.register[v] = 0, -1
+	r.holder[reg] = 0
+	r.register[v] = -1
+}
+
+// spillPlace takes a vector of scratch memory that holds nothing.
+func (r *allocator) spillPlace() operand {
+	if len(r.freeSpills) > 0 {
+		return pop(&r.freeSpills)
+	}
+	r.spills++
+	return address(scratchRegister, noIndex, r.spills*r.bytes)
 }
 
 // inRegister pins v in a register, loading it if need be.
@@ -159,7 +168,11 @@ func (r *allocator) overwrite(v, old Value) int {
 func (r *allocator) finish(args [3]Value) {
 	r.pinned = [vectorRegisters]bool{}
 	for _, v := range args {
-		if v == 0 || !r.uses.consume(v) {
+		if v == 0 {
+			continue
+		}
+		r.uses.consume(v)
+		if len(r.uses[v]) > 0 {
 			continue
 		}
 		if reg := r.register[v]; reg >= 0 {

@@ -12,10 +12,13 @@ import (
 // rate, or lower their clock for it.
 var Fastest = sync.OnceValue(func() Backend {
 	want, _ := trial(PureGo, 1)
-	best, bestTime := PureGo, time.Duration(math.MaxInt64)
+	best := PureGo
+	bestTime := time.Duration(math.MaxInt64)
 	for backend := AVX2; backend <= Widest(); backend++ {
-		if got, took := trial(backend, 20); slices.Equal(got, want) && took < bestTime {
-			best, bestTime = backend, took
+		got, took := trial(backend, 20)
+		if slices.Equal(got, want) && took < bestTime {
+			best = backend
+			bestTime = took
 		}
 	}
 	return best

@@ -20,7 +20,8 @@ func (b *Builder) polynomial(x Value, terms int, coefficient func(k int) float64
 		if len(sums)%2 == 1 {
 			next = append(next, sums[len(sums)-1])
 		}
-		sums, x = next, b.Mul(x, x)
+		sums = next
+		x = b.Mul(x, x)
 	}
 	return sums[0]
 }
@@ -44,7 +45,7 @@ func (b *Builder) nearest(c float64, x Value) (whole, bits Value) {
 	return b.Sub(bits, b.Const(roundingShift)), bits
 }
 
-// reduce is x − n·(high + low), where low is what rounding took from high.
+// reduce is x − n·(high + low), where low is what rounding took from high (Cody and Waite).
 func (b *Builder) reduce(x, n Value, high, low float64) Value {
 	return b.negMulAdd(n, b.Const(low), b.negMulAdd(n, b.Const(high), x))
 }
@@ -54,7 +55,8 @@ const (
 	piRounded  = 0x1.921fb54442d18p+1
 )
 
-// Exp is e^x. It is zero below −708, and infinite above 709.4.
+// Exp is e^x = 2^n·Σ r^k/k!, where x = n·ln 2 + r with |r| ≤ ½·ln 2. It is zero below −708, and
+// infinite above 709.4.
 func (b *Builder) Exp(x Value) Value {
 	clamped := b.Min(b.Const(710), b.Max(b.Const(-709), x))
 	n, bits := b.nearest(math.Log2E, clamped)
@@ -63,7 +65,8 @@ func (b *Builder) Exp(x Value) Value {
 	return b.Mul(b.polynomial(rest, 13, inverseFactorial), power)
 }
 
-// Log is the natural logarithm. Subnormal numbers count as zero.
+// Log is ln x = e·ln 2 + 2·Σ s^(2k+1)/(2k+1), where x = 2^e·m and s = (m − 1)/(m + 1).
+// Subnormal numbers count as zero.
 func (b *Builder) Log(x Value) Value {
 	// Split x into 2^e·m with m between 1/√2 and √2.
 	rootHalf := math.Float64bits(math.Sqrt2 / 2)
@@ -80,7 +83,8 @@ func (b *Builder) Log(x Value) Value {
 	return b.Or(log, b.Less(x, b.Const(0)))
 }
 
-// sineAfter is (−1)^k·sin(x − turns·π), with k in the low bits of parity.
+// sineAfter is (−1)^k·sin(x − turns·π), with k in the low bits of parity. It sums
+// sin r = Σ (−1)^j·r^(2j+1)/(2j+1)! for |r| ≤ π/2.
 func (b *Builder) sineAfter(x, turns, parity Value) Value {
 	r := b.reduce(x, turns, piRounded, math.Pi-piRounded)
 	series := b.polynomial(b.Mul(r, r), 11, func(k int) float64 {
@@ -89,13 +93,13 @@ func (b *Builder) sineAfter(x, turns, parity Value) Value {
 	return b.xor(b.Mul(r, series), b.shiftLeft(parity, 63))
 }
 
-// Sin is the sine.
+// Sin is sin x = (−1)^n·sin(x − n·π).
 func (b *Builder) Sin(x Value) Value {
 	n, bits := b.nearest(1/math.Pi, x)
 	return b.sineAfter(x, n, bits)
 }
 
-// Cos is the cosine.
+// Cos is cos x = (−1)^n·sin(x − (n − ½)·π).
 func (b *Builder) Cos(x Value) Value {
 	n, bits := b.nearest(1, b.MulAdd(x, b.Const(1/math.Pi), b.Const(0.5)))
 	return b.sineAfter(x, b.Sub(n, b.Const(0.5)), bits)
@@ -105,7 +109,8 @@ func (b *Builder) withSignOf(magnitude, x Value) Value {
 	return b.Or(magnitude, b.And(x, b.Bits(signBit)))
 }
 
-// Atan2 is the angle of the point (x, y).
+// Atan2 is the angle of the point (x, y). Reflections bring it into the first octant, where
+// atan t = Σ (−1)^k·t^(2k+1)/(2k+1), and atan t = π/4 + atan((t − 1)/(t + 1)).
 func (b *Builder) Atan2(y, x Value) Value {
 	ax, ay := b.Abs(x), b.Abs(y)
 	steep := b.Less(ax, ay)
@@ -128,7 +133,7 @@ func (b *Builder) nearZero(x, series, far Value) Value {
 	return b.Select(b.Less(b.Abs(x), b.Const(0.5)), series, far)
 }
 
-// Sinh is the hyperbolic sine.
+// Sinh is (e^x − e^−x)/2 = Σ x^(2k+1)/(2k+1)!.
 func (b *Builder) Sinh(x Value) Value {
 	series := b.polynomial(b.Mul(x, x), 8, func(k int) float64 { return inverseFactorial(2*k + 1) })
 	e := b.Exp(b.Abs(x))
@@ -136,21 +141,20 @@ func (b *Builder) Sinh(x Value) Value {
 	return b.nearZero(x, b.Mul(x, series), b.withSignOf(far, x))
 }
 
-// Cosh is the hyperbolic cosine.
+// Cosh is (e^x + e^−x)/2.
 func (b *Builder) Cosh(x Value) Value {
 	e := b.Exp(b.Abs(x))
 	return b.MulAdd(e, b.Const(0.5), b.Div(b.Const(0.5), e))
 }
 
-// Tanh is the hyperbolic tangent.
+// Tanh is sinh x/cosh x, which rounds to ±1 beyond 20.
 func (b *Builder) Tanh(x Value) Value {
 	x = b.Min(b.Const(20), b.Max(b.Const(-20), x))
 	return b.Div(b.Sinh(x), b.Cosh(x))
 }
 
-// Erf is the error function.
+// Erf is erf x = 2x/√π·e^(−x²)·Σ (2x²)^k/(2k+1)!!, whose terms never cancel: Abramowitz and Stegun, 7.1.6.
 func (b *Builder) Erf(x Value) Value {
-	// erf x = 2x/√π·e^(−x²)·Σ (2x²)^k/(2k+1)!!, whose terms never cancel.
 	x = b.Min(b.Const(6), b.Max(b.Const(-6), x))
 	square := b.Mul(x, x)
 	series := b.polynomial(square, 100, func(k int) float64 {

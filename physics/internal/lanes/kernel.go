@@ -139,7 +139,8 @@ func (k *Kernel) shapeFor(groups int, unrolled bool) shape {
 	s := shape{backend: backend, copies: Group / backend.vectorLanes(), rows: 1}
 	switch {
 	case groups == 0:
-		s.backend, s.copies = AVX2, 1
+		s.backend = AVX2
+		s.copies = 1
 	case backend == AVX512 && (len(k.code) < tiny || k.gathers && len(k.code) < short):
 		s.copies = groups
 	}
@@ -165,7 +166,8 @@ func (k *Kernel) Run(m *Memory, lanes, rows int) {
 		return
 	}
 	groups := (lanes + Group - 1) / Group
-	if k.checkBounds(m, groups*Group, rows); k.twin != nil {
+	k.checkBounds(m, groups*Group, rows)
+	if k.twin != nil {
 		m.reserveScratch(k.twin.scratchSize())
 		k.twin.run(m, lanes, rows, nil)
 		return

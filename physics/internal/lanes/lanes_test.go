@@ -97,7 +97,8 @@ func randomProgram(rng *rand.Rand, gathers bool) *Builder {
 				args = []Value{single(), single(), single()}
 			}
 			_, shifts := shiftOps[op]
-			if _, fuses := fusedOps[op]; !fuses {
+			_, fuses := fusedOps[op]
+			if !fuses {
 				args = args[:choose(shifts || op == opSqrt || op == opFloor || op == opPairSqrt || op == opPairFromInt, 1, 2)]
 			}
 			v := b.pure(op, choose(shifts, rng.Uint64N(32), 0), args...)

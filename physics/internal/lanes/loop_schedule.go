@@ -59,7 +59,7 @@ func (p program) predecessors() [][]int {
 }
 
 func (s *loopScheduler) next() int {
-	best, first := 0, 0
+	var best, first int
 	crowded := s.live >= s.registers
 	for i := 1; i < len(s.code); i++ {
 		if s.names[i] != 0 || slices.ContainsFunc(s.before[i], func(j int) bool { return s.names[j] == 0 }) {

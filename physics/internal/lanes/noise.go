@@ -9,11 +9,16 @@ const (
 	NormalsPerDraw = 4
 )
 
-// Normals advances each lane's xoshiro256+ generator twice and returns standard normal
-// numbers. The Box–Muller transform runs on two single-precision numbers a lane, which
-// halves its cost: the numbers come in steps of 2^−16 and reach out to 6.5.
+// Normals advances each lane's generator twice and returns standard normal numbers, by the
+// transform of Box and Muller, Ann. Math. Stat. 29, 610 (1958):
+//
+//	z₁ = √(−2 ln u)·cos θ,  z₂ = √(−2 ln u)·sin θ,  for uniform u and θ
+//
+// It runs on two single-precision numbers a lane, which halves its cost: the numbers come in steps of
+// 2^−16 and reach out to 6.5.
 func (b *Builder) Normals(state *[GeneratorWords]Value) [NormalsPerDraw]Value {
-	radiusBits, angleBits := b.randomBits(state), b.randomBits(state)
+	radiusBits := b.randomBits(state)
+	angleBits := b.randomBits(state)
 	// The radius leaves the top bit unused; it picks the half of the circle.
 	radius := b.xor(b.gaussianRadius(radiusBits), b.And(radiusBits, b.pairBits(1<<31)))
 	cos, sin := b.halfCircle(angleBits)
@@ -24,6 +29,7 @@ func (b *Builder) Normals(state *[GeneratorWords]Value) [NormalsPerDraw]Value {
 	return normals
 }
 
+// randomBits is xoshiro256+: Blackman and Vigna, ACM Trans. Math. Softw. 47, 36 (2021).
 func (b *Builder) randomBits(s *[GeneratorWords]Value) Value {
 	result := b.addInt(s[0], s[3])
 	shifted := b.shiftLeft(s[1], 17)
@@ -36,7 +42,7 @@ func (b *Builder) randomBits(s *[GeneratorWords]Value) Value {
 	return result
 }
 
-// gaussianRadius is √(−2 ln u) for uniform u in (0, 1].
+// gaussianRadius is √(−2 ln u) for uniform u in (0, 1]. It takes the logarithm as Single.Log does.
 func (b *Builder) gaussianRadius(bits Value) Value {
 	scaled := b.pair(opPairFromInt, b.Or(b.And(bits, b.pairBits(1<<31-1)), b.pairBits(1))) // u·2^31
 
@@ -62,7 +68,8 @@ func (b *Builder) halfCircle(bits Value) (cos, sin Value) {
 // evenSeries is Σ c[k]·x^2k. Its users' coefficients are least-squares fits on Chebyshev nodes,
 // good to 6e-7.
 func (b *Builder) evenSeries(x Value, c ...float32) Value {
-	square, sum := b.pair(opPairMul, x, x), b.pairConst(c[len(c)-1])
+	square := b.pair(opPairMul, x, x)
+	sum := b.pairConst(c[len(c)-1])
 	for k := len(c) - 2; k >= 0; k-- {
 		sum = b.pair(opPairMulAdd, square, sum, b.pairConst(c[k]))
 	}

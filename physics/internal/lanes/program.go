@@ -82,6 +82,14 @@ type instruction struct {
 	slot Slot // of a load or store; of a gather, the first lane as its Offset; of a number, the column
 }
 
+// renamed is the instruction with new names for its arguments.
+func (in instruction) renamed(names []Value) instruction {
+	for k, arg := range in.args {
+		in.args[k] = names[arg]
+	}
+	return in
+}
+
 // program lists instructions in order. A Value is an index into it; entry 0 is unused.
 type program []instruction
 
@@ -99,7 +107,10 @@ func (p program) withoutDeadCode() program {
 				live[first+k] = true
 			}
 		}
-		if live[i] = live[i] || p[i].op == opStore; live[i] {
+		if p[i].op == opStore {
+			live[i] = true
+		}
+		if live[i] {
 			for _, arg := range p[i].args {
 				live[arg] = true
 			}
@@ -111,12 +122,8 @@ func (p program) withoutDeadCode() program {
 		if !live[i] {
 			continue
 		}
-		in := p[i]
-		for k, arg := range in.args {
-			in.args[k] = renamed[arg]
-		}
 		renamed[i] = Value(len(kept))
-		kept = append(kept, in)
+		kept = append(kept, p[i].renamed(renamed))
 	}
 	return kept
 }
@@ -136,8 +143,12 @@ func findUses(p program) useLists {
 	return uses
 }
 
-// consume strikes off one use of v, and reports whether it was the last.
-func (u useLists) consume(v Value) bool {
-	u[v] = u[v][1:]
-	return len(u[v]) == 0
+// consume strikes off one use of v.
+func (u useLists) consume(v Value) { u[v] = u[v][1:] }
+
+func pop[T any](stack *[]T) T {
+	last := len(*stack) - 1
+	top := (*stack)[last]
+	*stack = (*stack)[:last]
+	return top
 }

@@ -29,10 +29,7 @@ func (in instruction) length() int { return choose(in.op == opGather, gatherWidt
 
 func (p program) appendRenamed(from program, i int, names []Value, firstLane int) program {
 	for j := i; j < i+from[i].length(); j++ {
-		in := from[j]
-		for k, arg := range in.args {
-			in.args[k] = names[arg]
-		}
+		in := from[j].renamed(names)
 		in.slot.Offset += firstLane
 		names[j] = Value(len(p))
 		p = append(p, in)
@@ -55,38 +52,58 @@ func (in instruction) latency() int {
 	return 4
 }
 
+// scheduler is a list scheduler with a short view. A longer one would hold more values than there
+// are registers.
+type scheduler struct {
+	code    program
+	pending []int
+	names   []Value // in the new order; 0 until it has a place there
+	ready   []int   // when each result is
+	clock   int     // counts instructions
+}
+
 // scheduled takes, of the next few instructions, always the one whose arguments are ready first.
-// A longer view would hold more values than there are registers.
 func (p program) scheduled() program {
 	const view = 40
 	const perCycle = 3
-	out, names, ready := program{{}}, make([]Value, len(p)), make([]int, len(p))
-	var pending []int
-	for next, clock := 1, 0; next < len(p) || len(pending) > 0; clock++ {
-		for ; next < len(p) && len(pending) < view; next += p[next].length() {
-			pending = append(pending, next)
+	s := scheduler{code: p, names: make([]Value, len(p)), ready: make([]int, len(p))}
+	out := program{{}}
+	for next := 1; next < len(p) || len(s.pending) > 0; {
+		for next < len(p) && len(s.pending) < view {
+			s.pending = append(s.pending, next)
+			next += p[next].length()
 		}
-		best, earliest := -1, 0
-		for n, i := range pending {
-			start, blocked := clock, p.conflicts(i, pending[:n])
-			for _, arg := range p[i].args {
-				start, blocked = max(start, ready[arg]), blocked || arg != 0 && names[arg] == 0
-			}
-			if !blocked && (best < 0 || start < earliest) {
-				best, earliest = n, start
-			}
-		}
-		i := pending[best]
-		pending, out, clock = slices.Delete(pending, best, best+1), out.appendRenamed(p, i, names, 0), earliest
+		place, start := s.earliest()
+		i := s.pending[place]
+		s.pending = slices.Delete(s.pending, place, place+1)
+		out = out.appendRenamed(p, i, s.names, 0)
 		for j := i; j < i+p[i].length(); j++ {
-			ready[j] = clock + perCycle*p[i].latency()
+			s.ready[j] = start + perCycle*p[i].latency()
 		}
+		s.clock = start + 1
 	}
 	return out
 }
 
+// earliest returns the place among the pending instructions of the one that can start first, and when.
+func (s *scheduler) earliest() (place, when int) {
+	place = -1
+	for n, i := range s.pending {
+		args := s.code[i].args
+		waits := slices.ContainsFunc(args[:], func(arg Value) bool { return arg != 0 && s.names[arg] == 0 })
+		if waits || s.code.conflicts(i, s.pending[:n]) {
+			continue
+		}
+		start := max(s.clock, s.ready[args[0]], s.ready[args[1]], s.ready[args[2]])
+		if place < 0 || start < when {
+			place = n
+			when = start
+		}
+	}
+	return place, when
+}
+
 // conflicts reports whether instruction i uses the same memory as one that has to come before.
 func (p program) conflicts(i int, earlier []int) bool {
-	accesses := func(i int) bool { return p[i].op == opLoad || p[i].op == opStore }
-	return accesses(i) && slices.ContainsFunc(earlier, func(j int) bool { return accesses(j) && p[j].slot == p[i].slot })
+	return p[i].accessesMemory() && slices.ContainsFunc(earlier, func(j int) bool { return p[j].accessesMemory() && p[j].slot == p[i].slot })
 }

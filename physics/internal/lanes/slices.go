@@ -17,7 +17,8 @@ var hasVectors = Widest() != PureGo
 // Reverse copies a slice to one of the same length, last first.
 func Reverse(to, from []float64) {
 	n := quad(len(from))
-	if to = to[:len(from)]; n > 0 {
+	to = to[:len(from)]
+	if n > 0 {
 		reverseAVX2(&to[len(to)-n], &from[0], n)
 	}
 	for i, x := range from[n:] {
@@ -38,7 +39,8 @@ func largest(x []float64, floor float64, set uint64) float64 {
 		floor = largestAVX2(&x[0], n, floor, set)
 	}
 	for _, value := range x[n:] {
-		if value = math.Float64frombits(math.Float64bits(value) | set); value > floor {
+		value = math.Float64frombits(math.Float64bits(value) | set)
+		if value > floor {
 			floor = value
 		}
 	}
@@ -48,7 +50,8 @@ func largest(x []float64, floor float64, set uint64) float64 {
 // Flags has a bit for each of up to 64 numbers that has any of the given bits, the first lowest;
 // or with all, for each that has all of them.
 func Flags(x []float64, bits uint64, all bool) (flags uint64) {
-	n, target := quad(len(x)), choose(all, bits, 0)
+	n := quad(len(x))
+	target := choose(all, bits, 0)
 	if n > 0 {
 		flags = matchAVX2(&x[0], n, bits, target)
 	}
@@ -61,7 +64,8 @@ func Flags(x []float64, bits uint64, all bool) (flags uint64) {
 // AddScaled adds scale·x − less to a slice of the same length.
 func AddScaled(to, x []float64, scale, less float64) {
 	n := quad(len(x))
-	if to = to[:len(x)]; n > 0 {
+	to = to[:len(x)]
+	if n > 0 {
 		addScaledAVX2(&to[0], &x[0], n, scale, less)
 	}
 	for i := n; i < len(x); i++ {

@@ -12,13 +12,17 @@ import (
 func TestSliceHelpersAtEveryLength(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for n := range 65 {
-		x, largest, least := make([]float64, n), -9.0, math.Inf(1)
+		x := make([]float64, n)
+		largest := -9.0
+		least := math.Inf(1)
 		var nonzero, unsound uint64
 		for i := range x {
-			if x[i] = []float64{rng.NormFloat64(), rng.NormFloat64(), 0, math.NaN()}[rng.IntN(4-n%2*2)]; math.IsNaN(x[i]) {
+			x[i] = []float64{rng.NormFloat64(), rng.NormFloat64(), 0, math.NaN()}[rng.IntN(4-n%2*2)]
+			if math.IsNaN(x[i]) {
 				unsound |= 1 << i
 			} else {
-				largest, least = max(largest, x[i]), min(least, math.Abs(x[i]))
+				largest = max(largest, x[i])
+				least = min(least, math.Abs(x[i]))
 			}
 			nonzero |= choose[uint64](x[i] != 0, 1, 0) << i
 		}
@@ -26,7 +30,8 @@ func TestSliceHelpersAtEveryLength(t *testing.T) {
 		Reverse(reversed, x)
 		slices.Reverse(reversed)
 		require.True(t, slices.EqualFunc(x, reversed, func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }))
-		if AddScaled(reversed, x, 3, 1); n%2 == 1 {
+		AddScaled(reversed, x, 3, 1)
+		if n%2 == 1 {
 			for i, value := range x {
 				require.Equal(t, value+(float64(3*value)-1), reversed[i])
 			}

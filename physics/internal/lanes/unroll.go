@@ -1,17 +1,18 @@
 package lanes
 
+import "slices"
+
 // unrolled does so many rows at once. What one row stores and the next loads stays in a register,
 // which spares the wait for memory; and only the last store to a place is kept.
 func (p program) unrolled(rows int) program {
-	out, names := program{{}}, make([]Value, len(p))
-	held, lastStore := map[Slot]Value{}, map[Slot]int{}
+	out := program{{}}
+	names := make([]Value, len(p))
+	held := map[Slot]Value{}
+	lastStore := map[Slot]int{}
 	for row := range rows {
 		for i := 1; i < len(p); i++ {
-			in := p[i]
-			for k, arg := range in.args {
-				in.args[k] = names[arg]
-			}
-			if in.op == opLoad || in.op == opStore {
+			in := p[i].renamed(names)
+			if in.accessesMemory() {
 				in.slot = Slot{Offset: in.slot.Offset + row*in.slot.Stride, Stride: rows * in.slot.Stride}
 			}
 			switch {
@@ -26,9 +27,11 @@ func (p program) unrolled(rows int) program {
 				if earlier := lastStore[in.slot]; earlier > 0 {
 					out[earlier] = instruction{op: opConst}
 				}
-				held[in.slot], lastStore[in.slot] = in.args[0], len(out)
+				held[in.slot] = in.args[0]
+				lastStore[in.slot] = len(out)
 			}
-			names[i], out = Value(len(out)), append(out, in)
+			names[i] = Value(len(out))
+			out = append(out, in)
 		}
 	}
 	return out.withoutDeadCode()
@@ -43,10 +46,12 @@ var logic = map[opcode]func(a, b uint64) uint64{
 // withWideInstructions uses AVX-512's rotation and its logic of three operands.
 func (p program) withWideInstructions() program {
 	const a, b, c = 0xF0, 0xCC, 0xAA // the columns of a truth table
-	out, uses := append(program{}, p...), findUses(p)
+	out := slices.Clone(p)
+	uses := findUses(p)
 	for i, in := range p {
 		left, right := out[in.args[0]], out[in.args[1]]
-		switch outer := logic[in.op]; {
+		outer := logic[in.op]
+		switch {
 		case outer == nil:
 		case in.op == opOr && left.op == opShiftLeft && right.op == opShiftRight && left.args == right.args && left.imm+right.imm == 64:
 			out[i] = instruction{op: opRotateLeft, args: left.args, imm: left.imm}

@@ -103,12 +103,14 @@ func (a *assembler) modRM(reg int, rm operand) {
 	a.emit32(rm.offset)
 }
 
-// vector emits reg = op(source, rm). An instruction without a source takes 0 for it.
+// vector emits reg = op(source, rm), with an EVEX or a VEX prefix: Intel's Software Developer's Manual,
+// volume 2, chapter 2. An instruction without a source takes 0 for it.
 func (a *assembler) vector(e encoding, reg, source int, rm operand, immediate ...byte) {
 	if rm.column != 0 {
 		rm.index = a.placeRegister(rm.column)
 	}
-	high, middle := ^highBits(reg, rm)<<5, byte(^source&15<<3)|e.prefix
+	high := ^highBits(reg, rm) << 5
+	middle := byte(^source&15<<3) | e.prefix
 	if a.bytes == 64 {
 		a.emit(0x62, high|byte(^reg&16)|e.table, e.evexW<<7|middle|4, 0x40|byte(^source&16>>1), e.code)
 	} else {
