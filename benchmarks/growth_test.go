@@ -14,7 +14,8 @@ import (
 // BenchmarkGrowth gives the peak memory and the CPU time of each command at ten times the
 // cycles, over those at one time. `resume` doubles the run.
 func BenchmarkGrowth(b *testing.B) {
-	spex, f := testkit.Binary(b), testkit.Figures{}
+	spex := testkit.Binary(b)
+	f := testkit.Figures{}
 	costs := func(cycles int) map[string]testkit.Cost {
 		dir := filepath.Join(b.TempDir(), "run")
 		defer func() { require.NoError(b, os.RemoveAll(dir)) }()
@@ -25,7 +26,8 @@ func BenchmarkGrowth(b *testing.B) {
 		}
 	}
 	for b.Loop() {
-		short, long := costs(5000), costs(50000)
+		short := costs(5000)
+		long := costs(50000)
 		for command := range short {
 			f.Add(command+"-memory", long[command].PeakMB/short[command].PeakMB)
 			f.Add(command+"-time", long[command].CPU/short[command].CPU)
@@ -36,7 +38,8 @@ func BenchmarkGrowth(b *testing.B) {
 
 // BenchmarkReport is that of ten million cycles of one pair.
 func BenchmarkReport(b *testing.B) {
-	spex, f := testkit.Binary(b), testkit.Figures{}
+	spex := testkit.Binary(b)
+	f := testkit.Figures{}
 	dir := filepath.Join(b.TempDir(), "run")
 	run := testkit.Measure(b, nil, spex, append([]string{"run", "-q", "--example", "double-well", "--out", dir}, size(1, 10_000_000)...)...)
 	for b.Loop() {

@@ -32,7 +32,9 @@ func BenchmarkModels(b *testing.B) {
 			baseline := filepath.Join(b.TempDir(), "baseline")
 			out, err := exec.Command("cc", "-O3", "-march=native", "-include", "models/"+c.model+".h", "-o", baseline, "baseline/cycle.c", "-lm").CombinedOutput()
 			require.NoError(b, err, "%s", out)
-			f, cycles, args := testkit.Figures{}, float64(c.pairs*c.cycles), append(size(c.pairs, c.cycles), c.input)
+			f := testkit.Figures{}
+			cycles := float64(c.pairs * c.cycles)
+			args := append(size(c.pairs, c.cycles), c.input)
 			for b.Loop() {
 				plain := testkit.Measure(b, nil, baseline, fmt.Sprint(c.pairs), fmt.Sprint(c.baselineCycles))
 				one, outcome := testkit.MeasureRun(b, spex, 1, args...)
@@ -57,7 +59,9 @@ func BenchmarkModels(b *testing.B) {
 // BenchmarkManyChains gives the cost of a cycle over that of 256+256: for 10,000+10,000, and for
 // a sweep of lone pairs under a frozen bias, as in the paper's figure.
 func BenchmarkManyChains(b *testing.B) {
-	spex, f, flooded := testkit.Binary(b), testkit.Figures{}, filepath.Join(b.TempDir(), "flooded")
+	spex := testkit.Binary(b)
+	f := testkit.Figures{}
+	flooded := filepath.Join(b.TempDir(), "flooded")
 	testkit.Measure(b, nil, spex, "run", "-q", doubleWell, "--out", flooded, "--cycles", "500", "--set", "samplers=[]")
 	testkit.Measure(b, nil, spex, "export", flooded, "--only", "hills")
 	frozen := []string{doubleWell, "--set", "walkers.0.hills=" + filepath.Join(flooded, "export", "HILLS"), "--set", "walkers.0.frozen=true"}

@@ -68,7 +68,9 @@ func emulate(b *testing.B, engines, pairsEach int) float64 {
 	require.NoError(b, err)
 	// A molecule's shots keep their frames, and are never run twice.
 	sim.Protocol.CheapSteps = false
-	pool, stepTime, steps := actors.NewPool(false, zerolog.Nop()), time.Duration(0), 0
+	pool := actors.NewPool(false, zerolog.Nop())
+	stepTime := time.Duration(0)
+	steps := 0
 	defer func() { require.NoError(b, pool.Close()) }()
 	for range engines {
 		pool.Add("", sleeper{sim.Model.NewEngine(false), &stepTime})
@@ -85,7 +87,10 @@ func emulate(b *testing.B, engines, pairsEach int) float64 {
 	states, err := pool.Run(b.Context(), run)
 	require.NoError(b, err)
 
-	run.From, run.Cycles, stepTime, steps = states[0], warmUp+cycles, stepCost, 0
+	run.From = states[0]
+	run.Cycles = warmUp + cycles
+	stepTime = stepCost
+	steps = 0
 	start := time.Now()
 	_, err = pool.Run(b.Context(), run)
 	require.NoError(b, err)
@@ -95,7 +100,8 @@ func emulate(b *testing.B, engines, pairsEach int) float64 {
 // BenchmarkSerialShare is each actor's share of the CPU time of 256+256, from a profile. An actor
 // takes one message at a time, so the busiest sets the most cores that a run can use.
 func BenchmarkSerialShare(b *testing.B) {
-	spex, f := testkit.Binary(b), testkit.Figures{}
+	spex := testkit.Binary(b)
+	f := testkit.Figures{}
 	for b.Loop() {
 		profile := filepath.Join(b.TempDir(), "cpu")
 		testkit.MeasureRun(b, spex, 1, append(size(256, 8000), doubleWell, "--cpu-profile", profile)...)
@@ -112,12 +118,15 @@ func BenchmarkSerialShare(b *testing.B) {
 
 // actorShares gives each sample to the innermost actor on its stack, since actors run on each other's.
 func actorShares(traces []byte) map[string]float64 {
-	length, actor := regexp.MustCompile(`([\d.]+)ms`), regexp.MustCompile(`actors\.\(\*(arbiter|keeper|recorder|dispatcher|walkers|samplers|chains|worker)\)`)
-	shares, total := map[string]float64{}, 0.0
+	length := regexp.MustCompile(`([\d.]+)ms`)
+	actor := regexp.MustCompile(`actors\.\(\*(arbiter|keeper|recorder|dispatcher|walkers|samplers|chains|driver)\)`)
+	shares := map[string]float64{}
+	total := 0.0
 	for _, trace := range bytes.Split(traces, []byte("-----------+"))[1:] {
 		if found := length.FindSubmatch(trace); found != nil {
 			ms, _ := strconv.ParseFloat(string(found[1]), 64)
-			if total += ms; actor.Match(trace) {
+			total += ms
+			if actor.Match(trace) {
 				shares[string(actor.FindSubmatch(trace)[1])] += ms
 			}
 		}
@@ -126,6 +135,7 @@ func actorShares(traces []byte) map[string]float64 {
 		shares[name] /= total
 	}
 	// Those two have much of their code in common.
-	shares["walkers"], shares["samplers"] = shares["walkers"]+shares["chains"]/2, shares["samplers"]+shares["chains"]/2
+	shares["walkers"] = shares["walkers"] + shares["chains"]/2
+	shares["samplers"] = shares["samplers"] + shares["chains"]/2
 	return shares
 }

@@ -27,15 +27,21 @@ typedef struct { Point *frames; int interior, capacity; } Path;
 static double grid[BIASED == 1 ? 1 : NODES][NODES];
 
 static inline double spline(const double *c, double t, double *slope) {
-    double a = (c[2] - c[0]) * 0.5, b = (c[0] + c[2]) * 0.5 - c[1];
+    double a = (c[2] - c[0]) * 0.5;
+    double b = (c[0] + c[2]) * 0.5 - c[1];
     double d = (c[3] - c[0]) * (1.0 / 6) + (c[1] - c[2]) * 0.5;
     *slope = (a + t * (2 * b + t * 3 * d)) * (1 / SPACING);
     return (c[0] + 4 * c[1] + c[2]) * (1.0 / 6) + t * (a + t * (b + t * d));
 }
 
 static inline double bias(const Point *p, double slope[2]) {
-    double x = p->x[0] * (1 / SPACING) + NODES / 2, y = p->x[1] * (1 / SPACING) + NODES / 2, values[4], slopes[4], unused;
-    int i = (int)x, j = (int)y;
+    double x = p->x[0] * (1 / SPACING) + NODES / 2;
+    double y = p->x[1] * (1 / SPACING) + NODES / 2;
+    double values[4];
+    double slopes[4];
+    double unused;
+    int i = (int)x;
+    int j = (int)y;
     if (BIASED == 1) return spline(&grid[0][i - 1], x - i, slope);
     for (int k = 0; k < 4; k++) values[k] = spline(&grid[j - 1 + k][i - 1], x - i, &slopes[k]);
     slope[0] = spline(slopes, y - j, &unused);
@@ -47,14 +53,18 @@ static inline int gaussian(double centre, double height, double *factors) {
     const double variance = NODES_PER_SIGMA * NODES_PER_SIGMA;
     double position = centre / SPACING + NODES / 2;
     int first = (int)position - REACH;
-    double distance = first - position, bend = exp(-1 / variance), ratio = exp(-(distance + 0.5) / variance);
+    double distance = first - position;
+    double bend = exp(-1 / variance);
+    double ratio = exp(-(distance + 0.5) / variance);
     double value = height * exp(-distance * distance / (2 * variance));
     for (int i = 0; i <= 2 * REACH + 1; i++, value *= ratio, ratio *= bend) factors[i] = value;
     return first;
 }
 
 static void add_hill(const Point *at) {
-    double unused[2], along[2 * REACH + 2], across[2 * REACH + 2] = {1};
+    double unused[2];
+    double along[2 * REACH + 2];
+    double across[2 * REACH + 2] = {1};
     int column = gaussian(at->x[0], HEIGHT * exp(-bias(at, unused) / (KT * (BIAS_FACTOR - 1))), along);
     int row = BIASED == 1 ? 0 : gaussian(at->x[1], 1, across);
     for (int j = 0; j <= (BIASED == 1 ? 0 : 2 * REACH + 1); j++)
@@ -77,7 +87,8 @@ static inline Point gradient(Point p, int biased) {
 }
 
 static inline __attribute__((always_inline)) void step(Point *p, Point *v, Point *g, int biased) {
-    const double damping = exp(-FRICTION * DT), spread = sqrt((1 - damping * damping) * KT);
+    const double damping = exp(-FRICTION * DT);
+    const double spread = sqrt((1 - damping * damping) * KT);
     Point noise;
     EACH(i) noise.x[i] = spread * normal();
     EACH(i) {
@@ -90,7 +101,8 @@ static inline __attribute__((always_inline)) void step(Point *p, Point *v, Point
 
 static inline int state_of(Point p) {
     for (int s = 0; s < 2; s++) {
-        double x = p.x[0] - WELLS[s][0], y = p.x[1] - WELLS[s][1];
+        double x = p.x[0] - WELLS[s][0];
+        double y = p.x[1] - WELLS[s][1];
         if (x * x + y * y < STATE_RADIUS_SQUARED) return 1 + s;
     }
     return 0;
@@ -109,8 +121,10 @@ static double weights[2 * MAX_FRAMES];
 
 // half runs until a state, and returns it; or 0 after `limit` frames.
 static int half(Point v, int direction, int limit, int *frames) {
-    Point p = *middle, g = gradient(p, 0);
-    int n = 0, end = 0;
+    Point p = *middle;
+    Point g = gradient(p, 0);
+    int n = 0;
+    int end = 0;
     while (!end && n < limit) {
         step(&p, &v, &g, 0);
         middle[direction * ++n] = p;
@@ -122,7 +136,8 @@ static int half(Point v, int direction, int limit, int *frames) {
 
 // shoot leaves a transition path in `out`, if it finds one with at most `limit` interior frames.
 static int shoot(Point from, int limit, Path *out) {
-    Point v = thermal(), back;
+    Point v = thermal();
+    Point back;
     EACH(i) back.x[i] = -v.x[i];
     int before, after;
     *middle = from;
@@ -140,7 +155,8 @@ static void keep(Path *path, Path found) {
 }
 
 static double weigh(Path path) {
-    double total = 0, unused[2];
+    double total = 0;
+    double unused[2];
     for (int i = 0; i < path.interior; i++) total += weights[i] = exp(-bias(&path.frames[i + 1], unused) * (1 / KT));
     return total;
 }
@@ -155,7 +171,8 @@ static void shooting_move(Path *path) {
 static void exchange(Walker *walker, Path *path) {
     Path found;
     if (state_of(walker->at) || !shoot(walker->at, MAX_FRAMES, &found)) return;
-    double new_weight = weigh(found), old_weight = weigh(*path);
+    double new_weight = weigh(found);
+    double old_weight = weigh(*path);
     if (uniform() * new_weight > old_weight) return;
     int pick = 0;
     for (double left = uniform() * old_weight; pick < path->interior - 1 && (left -= weights[pick]) > 0;) pick++;
@@ -164,14 +181,17 @@ static void exchange(Walker *walker, Path *path) {
 }
 
 static void walk(Walker *walker) {
-    Point p = walker->at, v = walker->velocity, g = gradient(p, 1);
+    Point p = walker->at;
+    Point v = walker->velocity;
+    Point g = gradient(p, 1);
     for (int i = 0; i < WALKER_STEPS; i++) step(&p, &v, &g, 1);
     *walker = (Walker){p, v};
     steps += WALKER_STEPS;
 }
 
 int main(int argc, char **argv) {
-    int pairs = argc == 3 ? atoi(argv[1]) : 0, cycles = argc == 3 ? atoi(argv[2]) : 0;
+    int pairs = argc == 3 ? atoi(argv[1]) : 0;
+    int cycles = argc == 3 ? atoi(argv[2]) : 0;
     if (pairs < 1 || cycles < 1) return fprintf(stderr, "usage: %s PAIRS CYCLES\n", argv[0]), 2;
     build_ziggurat();
     Walker *walkers = calloc(pairs, sizeof *walkers);

@@ -23,7 +23,8 @@ func (m maker) exchange() (int, []chart.Chart) {
 			Y: chart.Axis{Label: "effective samples in a million steps", Log: true},
 		}
 		for _, name := range []string{"channel", "path_time", "rate"} {
-			s, column := chart.Series{Name: name, Style: chart.JoinedMarkers}, "samples_per_step."+name
+			s := chart.Series{Name: name, Style: chart.JoinedMarkers}
+			column := "samples_per_step." + name
 			for _, r := range settings {
 				s.AddEstimate(r[axis.key]/axis.unit, 1e6*r[column], 1e6*r[column+"_error"])
 			}

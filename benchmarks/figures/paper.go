@@ -29,14 +29,16 @@ func (m maker) compare(name, variable string, barrier float64) string {
 }
 
 func (m maker) paper() (int, []chart.Chart) {
-	barriers, trials := chart.Axis{Label: "barrier (kT)"}, chart.Axis{Label: "trials"}
+	barriers := chart.Axis{Label: "barrier (kT)"}
+	trials := chart.Axis{Label: "trials"}
 	byMethod := func(title, label string) chart.Chart {
 		return chart.Chart{Title: title, X: barriers, Y: chart.Axis{Label: label}, Series: []chart.Series{
 			{Name: methods[0], Style: chart.JoinedMarkers}, {Name: methods[1], Style: chart.JoinedMarkers},
 		}}
 	}
 	energy := chart.Chart{Title: "B  Free energy", X: chart.Axis{Label: "x", Min: -2.8, Max: 2.8}, Y: chart.Axis{Label: "free energy (kT)", Max: 18}}
-	times, switches := byMethod("C  Time between the walker's states", "time"), byMethod("F  Channel switches in 1,000 trials", "switches")
+	times := byMethod("C  Time between the walker's states", "time")
+	switches := byMethod("F  Channel switches in 1,000 trials", "switches")
 	var misses, counts [2]chart.Chart
 	for i, method := range methods {
 		misses[i] = chart.Chart{Title: "DE"[i:i+1] + "  Error of the upper share, " + method, X: trials, Y: chart.Axis{Label: "root mean square error", Max: 0.52}}
@@ -51,7 +53,8 @@ func (m maker) paper() (int, []chart.Chart) {
 			times.Series[i].AddEstimate(barrier, r["walker_switch_time"], r["walker_switch_time_error"])
 			switches.Series[i].AddEstimate(barrier, r["channel_switches"], r["channel_switches_error"])
 			miss, count := courses(name, half(rows(dir, "course.csv"), i))
-			misses[i].Series, counts[i].Series = append(misses[i].Series, miss), append(counts[i].Series, count)
+			misses[i].Series = append(misses[i].Series, miss)
+			counts[i].Series = append(counts[i].Series, count)
 		}
 		energy.Series = append(energy.Series, profile(m.flooded(barrier), name))
 	}
@@ -63,7 +66,8 @@ func (m maker) paper() (int, []chart.Chart) {
 func half(all []row, method int) []row { return all[method*len(all)/2:][:len(all)/2] }
 
 func courses(name string, stages []row) (miss, count chart.Series) {
-	miss, count = chart.Series{Name: name, X: []float64{0}, Y: []float64{0.5}}, chart.Series{Name: name, X: []float64{0}, Y: []float64{0}}
+	miss = chart.Series{Name: name, X: []float64{0}, Y: []float64{0.5}}
+	count = chart.Series{Name: name, X: []float64{0}, Y: []float64{0}}
 	for _, stage := range stages {
 		miss.Add(stage["cycle"], math.Hypot(stage["share"]-0.5, stage["share_scatter"]))
 		count.Add(stage["cycle"], stage["channel_switches"])
@@ -76,7 +80,8 @@ func printComparison(barrier float64, method string, setting row, repeats []row)
 	stuck := 0.0
 	for _, r := range repeats {
 		miss := r["channels.upper"] - 0.5
-		if squares = append(squares, miss*miss); r["channel_switches"] == 0 {
+		squares = append(squares, miss*miss)
+		if r["channel_switches"] == 0 {
 			stuck += 100 / float64(len(repeats))
 		}
 	}
@@ -84,6 +89,7 @@ func printComparison(barrier float64, method string, setting row, repeats []row)
 	estimate := func(name string) analysis.Estimate {
 		return analysis.Estimate{Value: setting[name], Error: setting[name+"_error"]}
 	}
+	// The error of √m is that of m over 2√m.
 	miss := analysis.Estimate{Value: math.Sqrt(mean), Error: stat.StdErr(spread, float64(len(squares))) / (2 * math.Sqrt(mean))}
 	fmt.Printf("%g | %s | %v | %.1f%% | %v | %v | %.1f\n", barrier, method, estimate("channel_switches"), stuck, miss, estimate("walker_switch_time"), 1e3*setting["cpu_seconds"])
 }

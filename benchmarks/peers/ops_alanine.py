@@ -22,9 +22,11 @@ TIMESTEP, FRICTION, KT, STRIDE = 0.002, 1, 0.008314463 * 300, 10
 
 def main() -> None:
     file = str(Path(__file__).parents[2] / "examples" / "alanine-dipeptide.pdb")
-    pdb, template = openmm.app.PDBFile(file), engines.snapshot_from_pdb(file)
+    pdb = openmm.app.PDBFile(file)
+    template = engines.snapshot_from_pdb(file)
     system = openmm.app.ForceField("amber14/protein.ff14SB.xml").createSystem(pdb.topology, constraints=openmm.app.HBonds)
-    integrator, keep = vvvr(TIMESTEP), math.exp(-FRICTION * TIMESTEP / 2)
+    integrator = vvvr(TIMESTEP)
+    keep = math.exp(-FRICTION * TIMESTEP / 2)
     integrator.setGlobalVariableByName("keep", keep)
     integrator.setGlobalVariableByName("shake", math.sqrt((1 - keep * keep) * KT))
     engine = engines.Engine(template.topology, system, integrator, options={"n_steps_per_frame": STRIDE, "n_frames_max": 50_000})

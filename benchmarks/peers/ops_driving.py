@@ -11,7 +11,8 @@ import openpathsampling as paths
 
 def sample(engine: Any, scheme: Any, trajectory: Any, seconds: float, note: Callable[[Any], None]) -> tuple[int, float]:
     """Returns the frames made and the CPU seconds taken. It shows `note` the paths held after each move."""
-    frames, make_frame = 0, engine.generate_next_frame
+    frames = 0
+    make_frame = engine.generate_next_frame
 
     def counted() -> Any:
         nonlocal frames

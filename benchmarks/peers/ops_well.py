@@ -29,7 +29,8 @@ def main() -> None:
     options = {"integ": toy.LangevinBAOABIntegrator(TIMESTEP, KT, FRICTION), "n_frames_max": 5000, "n_steps_per_frame": STRIDE}
     engine = toy.Engine(options, toy.Topology(n_spatial=1, masses=[1.0], pes=Well()))
     x = paths.FunctionCV("x", lambda snapshot: snapshot.xyz[0][0])
-    a, b = paths.CVDefinedVolume(x, -np.inf, INTERFACES[0]), paths.CVDefinedVolume(x, STATE_B, np.inf)
+    a = paths.CVDefinedVolume(x, -np.inf, INTERFACES[0])
+    b = paths.CVDefinedVolume(x, STATE_B, np.inf)
     network = paths.MISTISNetwork([(a, paths.VolumeInterfaceSet(x, -np.inf, INTERFACES), b)])
     scheme = paths.DefaultScheme(network, engine=engine)
     # A made-up trajectory that has a first path for every ensemble.

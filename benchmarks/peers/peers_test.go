@@ -57,7 +57,8 @@ func writeSingles(b *testing.B, rows []float32) string {
 // BenchmarkRates has the 1D double well. The time to an error of 10% is scaled from the error
 // reached, as its inverse square.
 func BenchmarkRates(b *testing.B) {
-	spex, f := testkit.Binary(b), testkit.Figures{}
+	spex := testkit.Binary(b)
+	f := testkit.Figures{}
 	add := func(name string, steps, seconds, relativeError float64) {
 		f.Add(name+"-steps/s", steps/seconds)
 		f.Add(name+"-error", relativeError)
@@ -82,10 +83,12 @@ func BenchmarkRates(b *testing.B) {
 
 // BenchmarkAlanine is plain TPS on the Reference platform. Only spex's time includes its start.
 func BenchmarkAlanine(b *testing.B) {
-	spex, f := testkit.Binary(b), testkit.Figures{}
+	spex := testkit.Binary(b)
+	f := testkit.Figures{}
 	for b.Loop() {
 		theirs := peer(b, "SPEX_SAMPLING_PEERS", "ops_alanine.py", "20")
-		cost, outcome := testkit.MeasureRun(b, spex, 1, "--example", "alanine", "--set", "walkers=[]", "--cycles", "200", "--python", os.Getenv("SPEX_SAMPLING_PEERS"))
+		cost, outcome := testkit.MeasureRun(b, spex, 1, "--example", "alanine", "--set", "molecule.platform=Reference", "--set", "walkers=[]",
+			"--set", "samplers.0.count=4", "--cycles", "200", "--python", os.Getenv("SPEX_SAMPLING_PEERS"))
 		f.Add("OPS-steps/s", theirs[0]/theirs[1])
 		f.Add("spex-steps/s", outcome.Steps/cost.CPU)
 	}
@@ -95,18 +98,22 @@ func BenchmarkAlanine(b *testing.B) {
 // BenchmarkTraining has a network of the paper's size on each core.
 func BenchmarkTraining(b *testing.B) {
 	const count, inputs = 250_000, 100
-	rng, settings, f := rand.New(rand.NewPCG(1, 1)), network.PaperSettings(), testkit.Figures{}
+	rng := rand.New(rand.NewPCG(1, 1))
+	settings := network.PaperSettings()
+	f := testkit.Figures{}
 	var points, rows []float32
 	var outcomes []bool
 	for range count {
 		for range inputs {
 			points = append(points, float32(rng.NormFloat64()))
 		}
-		point, label := points[len(points)-inputs:], float32(0)
+		point := points[len(points)-inputs:]
+		label := float32(0)
 		if rng.Float64() < 1/(1+math.Exp(-float64(3*point[0]+point[1]*point[2]))) {
 			label = 1
 		}
-		rows, outcomes = append(append(rows, point...), label), append(outcomes, label == 1)
+		rows = append(append(rows, point...), label)
+		outcomes = append(outcomes, label == 1)
 	}
 	file := writeSingles(b, rows)
 	for b.Loop() {
@@ -121,7 +128,8 @@ func BenchmarkTraining(b *testing.B) {
 			ours[core], err = network.Train(b.Context(), points, outcomes, settings, rand.New(rand.NewPCG(2, uint64(core))))
 			assert.NoError(b, err)
 		})
-		took, loss := time.Since(start).Seconds(), 0.0
+		took := time.Since(start).Seconds()
+		loss := 0.0
 		for i, p := range ours[0].Predict(points) {
 			loss -= math.Log(map[bool]float64{true: p, false: 1 - p}[outcomes[i]]) / count
 		}
@@ -140,13 +148,16 @@ func BenchmarkSymbolic(b *testing.B) {
 	for i, p := range target {
 		rows = append(rows, float32(features[0][i]), float32(features[1][i]), float32(features[2][i]), float32(p))
 	}
-	file, settings, f := writeSingles(b, rows), symbolic.PaperSettings(), testkit.Figures{}
+	file := writeSingles(b, rows)
+	settings := symbolic.PaperSettings()
+	f := testkit.Figures{}
 	settings.Runs = 2
 	for round := 0; b.Loop(); round++ {
 		var seconds, errors [2]float64
 		onBothCores(func(core int) {
 			result := peer(b, "SPEX_LEARNING_PEERS", "gplearn_search.py", file, fmt.Sprint(2*round+core))
-			seconds[core], errors[core] = result[0], result[1]
+			seconds[core] = result[0]
+			errors[core] = result[1]
 		})
 		start := time.Now()
 		found, err := symbolic.Search(b.Context(), features, target, settings, uint64(round))

@@ -46,7 +46,8 @@ def main() -> None:
     for name, keys in SECTIONS.items():
         lines += ["", name, "-" * len(name), *(f"{key} = {value!r}" for key, value in keys.items())]
     Path("retis.rst").write_text("\n".join(lines) + "\n")
-    steps, take_step = 0, Langevin.integration_step
+    steps = 0
+    take_step = Langevin.integration_step
 
     def counted(*arguments: Any) -> Any:
         nonlocal steps
@@ -60,7 +61,8 @@ def main() -> None:
         simulation = create_simulation(settings)
         simulation.set_up_output(settings)
         simulation.initiate(settings)
-        steps, start = 0, time.process_time()
+        steps = 0
+        start = time.process_time()
         while time.process_time() - start < float(sys.argv[1]):
             simulation.step()
             for held, ensemble in zip(peaks, simulation.ensembles[1:], strict=True):

@@ -13,14 +13,17 @@ import torch
 
 def main() -> None:
     torch.set_num_threads(1)
-    inputs, batch = int(sys.argv[2]), int(sys.argv[3])
+    inputs = int(sys.argv[2])
+    batch = int(sys.argv[3])
     rows = torch.from_numpy(np.fromfile(sys.argv[1], "<f4").reshape(-1, inputs + 1))
-    points, outcomes = rows[:, :inputs].contiguous(), rows[:, inputs:].contiguous()
+    points = rows[:, :inputs].contiguous()
+    outcomes = rows[:, inputs:].contiguous()
     layers = [torch.nn.BatchNorm1d(inputs)]
     for units in (128, 64, 32, 16, 8):
         layers += [torch.nn.Linear(inputs, units, bias=False), torch.nn.BatchNorm1d(units), torch.nn.ReLU()]
         inputs = units
-    network, loss = torch.nn.Sequential(*layers, torch.nn.Linear(inputs, 1)), torch.nn.BCEWithLogitsLoss()
+    network = torch.nn.Sequential(*layers, torch.nn.Linear(inputs, 1))
+    loss = torch.nn.BCEWithLogitsLoss()
     optimiser = torch.optim.Adam(network.parameters(), lr=0.005, weight_decay=1e-4, fused=True)
     schedule = torch.optim.lr_scheduler.ExponentialLR(optimiser, 0.8)
     torch.set_flush_denormal(True)
