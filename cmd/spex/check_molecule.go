@@ -10,6 +10,7 @@ import (
 
 	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/molecule"
@@ -19,9 +20,10 @@ import (
 // describeMolecule builds the system without minimising or settling it, if there is an OpenMM to do so.
 func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chosen string) (*input.Simulation, error) {
 	recipe := sim.Molecule.Recipe
-	t.rowf("dynamics", "VVVR on %s, %g K, friction %g/ps", recipe.Platform.Name, sim.Molecule.Temperature, sim.Molecule.Friction)
+	t.rowf("dynamics", "VVVR, %g K, friction %g/ps", sim.Molecule.Temperature, sim.Molecule.Friction)
 	python, missing := openmm.FindPython(ctx, chosen)
 	if missing != nil {
+		t.row("platform", sim.Molecule.Platform)
 		t.rowf("molecule", "the system is NOT CHECKED: %v", missing)
 		return sim, nil
 	}
@@ -29,9 +31,17 @@ func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chos
 	if err != nil {
 		return nil, sim.Mistake(err)
 	}
-	sim, _, err = sim.Bind(system)
+	sim, bound, err := sim.Bind(system)
 	if err != nil {
 		return nil, err
+	}
+	choice, err := run.Choose(sim, bound)
+	if err != nil {
+		return nil, err
+	}
+	t.row("platform", choice)
+	if sim.Molecule.Platform == input.AutoPlatform {
+		sim = sim.OnPlatform(choice.Platform)
 	}
 	t.rowf("molecule", "%d atoms, built by OpenMM %s", len(system.Masses), system.Version)
 	describeSystem(t, system)

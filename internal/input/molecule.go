@@ -3,7 +3,6 @@ package input
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/spex/spex/internal/formats/structure"
@@ -19,7 +18,9 @@ const (
 
 // Molecule is the [molecule] table. Its system has yet to be built; then Bind completes it.
 type Molecule struct {
-	Recipe                openmm.Recipe
+	Recipe openmm.Recipe
+	// Platform runs the dynamics: that of the recipe, LanesPlatform, or AutoPlatform.
+	Platform              string
 	Temperature, Friction float64
 	// Equilibration is in steps, and PathMemory in bytes.
 	Equilibration int
@@ -32,6 +33,8 @@ type Molecule struct {
 	atoms []structure.Atom
 	// complete says that atoms is known, and that building adds none but a force field's virtual sites.
 	complete bool
+	// defaultPaths says that the input leaves output.paths_every to the platform.
+	defaultPaths bool
 	moleculeVariables
 	// trajectories has, for each table of samplers, the frames to seek a first path from, or nil.
 	trajectories []*structure.Trajectory
@@ -120,7 +123,7 @@ func (r *reader) readMolecule(top table) {
 	default:
 		t.readForcefield(&m.Recipe)
 	}
-	m.Recipe.Platform = readPlatform(t)
+	t.readPlatform(m)
 	m.Recipe.Seed = r.sim.Seed
 	m.Recipe.Minimize = t.count("minimize", 1000, 0, 1e6)
 	m.Temperature = t.positive("temperature")
@@ -164,18 +167,6 @@ func (t table) settling() *openmm.Settling {
 	}
 	settling.Time = t.within("settling", 0, 0.01, 1e5)
 	return settling
-}
-
-func readPlatform(t table) openmm.Platform {
-	p := openmm.Platform{Name: t.option("platform", "CPU", "Reference", "CUDA", "OpenCL", "HIP"), Properties: map[string]string{}}
-	for name, value := range t.table("properties").values {
-		p.Properties[name] = fmt.Sprint(value)
-	}
-	if p.Name == "CPU" || p.Name == "Reference" {
-		t.forbid("on a platform without GPUs", "devices")
-	}
-	p.Devices = each(t, "devices", func(t table, key string) string { return strconv.Itoa(t.count(key, 0, 0, 1024)) })
-	return p
 }
 
 func (r *reader) readTrajectory(t table, key string) {

@@ -17,9 +17,12 @@ func (r *reader) readOutput(top table) {
 	t.allow("free_energy", "every", "paths_every", "checkpoint_seconds")
 	r.sim.Output = description.Output{
 		Every:      t.count("every", 1, 1, description.MaxCycles),
-		PathsEvery: t.count("paths_every", r.defaults().pathsEvery, 0, description.MaxCycles),
+		PathsEvery: t.count("paths_every", r.sim.defaultPathsEvery(), 0, description.MaxCycles),
 		Checkpoint: time.Duration(t.within("checkpoint_seconds", 30, 0, 1e6) * float64(time.Second)),
 		Profiles:   r.readProfiles(t),
+	}
+	if m := r.sim.Molecule; m != nil {
+		m.defaultPaths = !t.has("paths_every")
 	}
 	if m := r.sim.Model; m != nil {
 		r.sim.Dynamics = &description.Dynamics{

@@ -63,7 +63,7 @@ type reader struct {
 
 // defaults are those that differ between models and molecules.
 type defaults struct {
-	lag, pathsEvery int
+	lag int
 	// nodesPerSigma is by the number of biased variables. The spline is within 0.2% of a hill's
 	// height on all of these; coarser grids make hills cheaper, and OpenMM's updates.
 	nodesPerSigma [3]float64
@@ -71,9 +71,9 @@ type defaults struct {
 
 func (r *reader) defaults() defaults {
 	if r.sim.Molecule != nil {
-		return defaults{lag: 2, pathsEvery: 20, nodesPerSigma: [3]float64{10, 2.5, 2}}
+		return defaults{lag: 2, nodesPerSigma: [3]float64{10, 2.5, 2}}
 	}
-	return defaults{lag: 4, pathsEvery: 1000, nodesPerSigma: [3]float64{10, 5, 3}}
+	return defaults{lag: 4, nodesPerSigma: [3]float64{10, 5, 3}}
 }
 
 // Load checks an input. Every error is an *text.Error.

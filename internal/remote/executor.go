@@ -60,7 +60,8 @@ func (e *executor) start(r *wire.Request) {
 		e.walk = append(s.Earlier, *s) //nolint:gocritic // the clip makes it a copy
 	}
 	for _, ran := range e.outlines {
-		if ran != nil && !s.Outline && s.Frames != nil && ran.Noise == s.Noise && ran.Thermal == s.Thermal && ran.Result.Steps == s.Steps {
+		hasAtoms := ran != nil && len(ran.Frames.Atoms) > 0 // an engine may leave them out
+		if hasAtoms && !s.Outline && s.Frames != nil && ran.Noise == s.Noise && ran.Thermal == s.Thermal && ran.Result.Steps == s.Steps {
 			s.Frames.Extend(ran.Frames, 0, ran.Frames.Len(), false)
 			s.Result = ran.Result
 			e.finished = append(e.finished, s)

@@ -31,15 +31,19 @@ func (p *proxy) Lanes() int { return p.lanes }
 func (p *proxy) Close() error { return nil }
 
 func (p *proxy) Start(s *dynamics.Segment) {
-	if n := len(s.Earlier); n > 0 && s.Earlier[n-1].Noise != p.lastNoise {
-		for i := range s.Earlier {
-			p.unsent = append(p.unsent, p.encodeRequest(0, &s.Earlier[i], i))
+	earlier := s.Earlier
+	if p.lanes > 1 {
+		earlier = nil // only an engine that runs one segment at a time goes on with their noise
+	}
+	if n := len(earlier); n > 0 && earlier[n-1].Noise != p.lastNoise {
+		for i := range earlier {
+			p.unsent = append(p.unsent, p.encodeRequest(0, &earlier[i], i))
 		}
 	}
 	p.lastID++
 	p.lastNoise = s.Noise
 	p.pending[p.lastID] = s
-	p.unsent = append(p.unsent, p.encodeRequest(p.lastID, s, len(s.Earlier)))
+	p.unsent = append(p.unsent, p.encodeRequest(p.lastID, s, len(earlier)))
 }
 
 // Advance sends all new segments as one batch, and waits for a batch of results.

@@ -9,10 +9,11 @@ import (
 )
 
 // How many first paths are sought for a table. In a model they cost next to nothing.
-const modelScouts, moleculeScouts = 32, 2
+// In a molecule's lanes, as many as fill them take little longer than one.
+const modelScouts, moleculeScouts, lanesScouts = 32, 2, 16
 
 // How many moves it takes to place an interface.
-const modelPilotTrials, moleculePilotTrials = 4000, 80
+const modelPilotTrials, moleculePilotTrials, lanesPilotTrials = 4000, 80, 960
 
 func (s *Simulator) beginning(ctx context.Context, news *narrator) sampling.Beginning {
 	pool := s.Pool
@@ -30,6 +31,10 @@ func (s *Simulator) beginning(ctx context.Context, news *narrator) sampling.Begi
 		b.Scouts = moleculeScouts
 		b.PilotTrials = moleculePilotTrials
 		b.Equilibration = s.Sim.Molecule.Equilibration
+	}
+	if s.Sim.InLanes() {
+		b.Scouts = lanesScouts
+		b.PilotTrials = lanesPilotTrials
 	}
 	return b
 }

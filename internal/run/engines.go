@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"runtime/debug"
@@ -58,23 +59,30 @@ func (o *Options) OpenListener(dir string) (*remote.Listener, error) {
 	return remote.Listen(dir, remote.ListenerOptions{Address: o.Listen, Version: exactVersion(), Timeout: o.WorkerTimeout, Log: o.Log})
 }
 
-func (o *Options) localEngines(ctx context.Context, sim *input.Simulation, bound *openmm.Molecule, warn func(string)) (engines []dynamics.Engine, err error) {
-	count := o.Workers
-	if count == 0 {
-		if count = runtime.GOMAXPROCS(0); bound != nil {
-			count = bound.Platform.Engines(count)
-		}
+// localEngines takes neither a molecule nor a choice for a model.
+func (o *Options) localEngines(ctx context.Context, sim *input.Simulation, bound *openmm.Molecule, choice Choice, warn func(string)) (engines []dynamics.Engine, err error) {
+	if bound != nil && choice.lanes == nil {
+		return o.openMMEngines(ctx, bound, warn)
 	}
-	if bound == nil {
-		for range count {
-			engines = append(engines, sim.Model.NewEngine(o.PureGo))
-		}
-		o.Log.Info().Int("engines", count).Str("code", model.VectorCode(o.PureGo)).Msg("starting")
-		return engines, nil
+	count := cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	news := o.Log.Info().Int("engines", count).Str("code", model.VectorCode(o.PureGo))
+	newEngine := sim.Model.NewEngine
+	if bound != nil {
+		news = news.Int("atoms", len(bound.Masses)).Str("platform", choice.Platform)
+		newEngine = choice.lanes.NewEngine
 	}
+	for range count {
+		engines = append(engines, newEngine(o.PureGo))
+	}
+	news.Msg("starting")
+	return engines, nil
+}
+
+func (o *Options) openMMEngines(ctx context.Context, bound *openmm.Molecule, warn func(string)) (engines []dynamics.Engine, err error) {
 	if err := o.findPython(ctx); err != nil {
 		return nil, err
 	}
+	count := cmp.Or(o.Workers, bound.Platform.Engines(runtime.GOMAXPROCS(0)))
 	for i := range count {
 		engines = append(engines, bound.NewEngine(o.Python, i, func(trouble string) {
 			o.Log.Warn().Int("engine", i).Msg(trouble)
@@ -98,15 +106,23 @@ func (o *Options) findPython(ctx context.Context) (err error) {
 func Work(ctx context.Context, joinFile string, patience time.Duration, o Options) error {
 	worker := remote.Worker{
 		JoinFile: joinFile, Version: exactVersion(), Address: o.Listen, Patience: patience, Log: o.Log,
-		Engines: func(ctx context.Context, sim *input.Simulation, system *molecule.System, warn func(string)) (_ []dynamics.Engine, err error) {
-			var bound *openmm.Molecule
-			if system != nil {
-				if _, bound, err = sim.Bind(system); err != nil {
-					return nil, err
-				}
-			}
-			return o.localEngines(ctx, sim, bound, warn)
-		},
+		Engines: o.enginesToLend,
 	}
 	return worker.Serve(ctx)
+}
+
+// enginesToLend are those for another's run, whose input names the platform that it has chosen.
+func (o *Options) enginesToLend(ctx context.Context, sim *input.Simulation, system *molecule.System, warn func(string)) ([]dynamics.Engine, error) {
+	if system == nil {
+		return o.localEngines(ctx, sim, nil, Choice{}, warn)
+	}
+	_, bound, err := sim.Bind(system)
+	if err != nil {
+		return nil, err
+	}
+	choice, err := Choose(sim, bound)
+	if err != nil {
+		return nil, err
+	}
+	return o.localEngines(ctx, sim, bound, choice, warn)
 }

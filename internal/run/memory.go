@@ -19,6 +19,8 @@ const (
 	// A model's engine holds this many jobs, and keeps this much for their frames between shots.
 	jobsOfAModelEngine = 144
 	spareOfAnEngine    = 64 << 20
+	// A molecule's lanes hold this many jobs.
+	jobsOfALanesEngine = 96
 	// chainBytes is what a walker or a sampler takes apart from its frames: its tasks and its messages.
 	chainBytes = 1000
 	// All scouts may have a small grid, and two a large one.
@@ -204,6 +206,10 @@ func pathNeeds(sim *input.Simulation) []Need {
 	if sim.Molecular {
 		shots = min(samplers, engines)
 		scouts = min(samplers, moleculeScouts)
+	}
+	if sim.InLanes() {
+		shots = min(samplers, engines*jobsOfALanesEngine)
+		scouts = min(samplers, lanesScouts)
 	}
 	spare := float64(engines * spareOfAnEngine)
 	held := Need{

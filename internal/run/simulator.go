@@ -21,11 +21,12 @@ type Simulator struct {
 	Molecule *openmm.Molecule // nil for a model
 	Pool     *actors.Pool
 
+	choice        Choice
 	listener      *remote.Listener
 	warnedOfStage atomic.Bool
 }
 
-// NewSimulator builds a molecule's system, unless one is given, and places interfaces = "auto".
+// NewSimulator builds a molecule's system, unless one is given, and settles what the input leaves to "auto".
 func NewSimulator(ctx context.Context, sim *input.Simulation, system *molecule.System, options Options) (*Simulator, error) {
 	s := &Simulator{Options: options, Sim: sim}
 	if sim.Molecule != nil {
@@ -73,6 +74,9 @@ func (s *Simulator) build(ctx context.Context, system *molecule.System) (err err
 		return err
 	}
 	s.logSystem(system)
+	if err := s.choosePlatform(); err != nil {
+		return err
+	}
 	fits := s.Sim.Protocol.MaxInterior
 	if fits < asked && len(s.Sim.Protocol.Samplers) > 0 {
 		s.Log.Warn().Msgf("molecule.path_memory limits paths to %.4g ps; for longer ones raise it, or dynamics.stride", float64(fits+1)*s.Sim.FrameTime())
@@ -92,7 +96,7 @@ func (s *Simulator) System() *molecule.System {
 func (s *Simulator) Open(ctx context.Context, listener *remote.Listener) (err error) {
 	var engines []dynamics.Engine
 	if listener == nil || s.Workers > 0 {
-		if engines, err = s.localEngines(ctx, s.Sim, s.Molecule, func(string) {}); err != nil {
+		if engines, err = s.localEngines(ctx, s.Sim, s.Molecule, s.choice, func(string) {}); err != nil {
 			return err
 		}
 	}

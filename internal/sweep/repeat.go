@@ -30,6 +30,8 @@ type repeat struct {
 	Setting int      `json:"setting"`
 	Repeat  int      `json:"repeat"`
 	Figures []figure `json:"figures"`
+	// Platform is that of a molecule.
+	Platform string `json:"platform,omitempty"`
 	// The first table's averages rest on Paths, whose durations have PathVariance.
 	Paths        number `json:"paths"`
 	PathVariance number `json:"path_variance"`

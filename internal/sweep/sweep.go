@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/spex/spex/actors"
+	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/internal/remote"
 	"github.com/spex/spex/internal/run"
@@ -84,7 +85,7 @@ func (s *sweeper) runSetting(ctx context.Context, setting int) (err error) {
 	s.options.Log.Info().Msgf("setting %d of %d %s", setting+1, len(s.Settings), s.name(setting))
 	options := s.options
 	options.Log = options.Log.Level(max(options.Log.GetLevel(), zerolog.WarnLevel)) // or each repeat would tell of its first paths
-	simulator, err := run.NewSimulator(ctx, s.Settings[setting].Sim, nil, options)
+	simulator, err := run.NewSimulator(ctx, s.simulationOf(setting), nil, options)
 	if err != nil {
 		return err
 	}
@@ -100,6 +101,16 @@ func (s *sweeper) runSetting(ctx context.Context, setting int) (err error) {
 	return err
 }
 
+// simulationOf keeps a setting on the platform that its first repeat had.
+func (s *sweeper) simulationOf(setting int) *input.Simulation {
+	sim := s.Settings[setting].Sim
+	done := s.journal.done[setting]
+	if sim.Molecule == nil || sim.Molecule.Platform != input.AutoPlatform || len(done) == 0 {
+		return sim
+	}
+	return sim.OnPlatform(done[0].Platform)
+}
+
 // batchSize is enough repeats to keep the engines full. An interruption loses one batch, so long
 // runs get smaller ones.
 func batchSize(simulator *run.Simulator) int {
@@ -107,6 +118,9 @@ func batchSize(simulator *run.Simulator) int {
 	chainsPerEngine := 8
 	if simulator.Sim.Model != nil {
 		chainsPerEngine = min(max(1_000_000/simulator.Sim.Cycles, 128), 384)
+	}
+	if simulator.Sim.InLanes() {
+		chainsPerEngine = 64
 	}
 	engines := len(simulator.Pool.Usage())
 	if engines == 0 {
@@ -127,6 +141,9 @@ func (s *sweeper) runBatch(ctx context.Context, simulator *run.Simulator, settin
 		sim.Output.Profiles = nil
 		w := newWatcher(sim, watch)
 		w.repeat = repeat{Setting: setting, Repeat: number}
+		if sim.Molecule != nil {
+			w.repeat.Platform = sim.Molecule.Platform
+		}
 		watchers[i] = w
 		runs[i] = actors.Run{Protocol: sim.Protocol, Layout: sim.Layout, Cycles: sim.Cycles, Watches: w.watches, Sink: func(r *record.Record, after *sampling.State) error {
 			w.take(r, after)
@@ -172,8 +189,9 @@ func cpuSeconds(simulator *run.Simulator) float64 {
 	var own syscall.Rusage
 	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &own) // it fails for bad arguments only
 	total := time.Duration(own.Utime.Nano() + own.Stime.Nano()).Seconds()
+	inPython := simulator.Sim.Molecule != nil && !simulator.Sim.InLanes()
 	for i, usage := range simulator.Pool.Usage() {
-		if simulator.Sim.Molecule != nil || simulator.Listen != "" && i >= simulator.Workers {
+		if inPython || simulator.Listen != "" && i >= simulator.Workers {
 			total += usage.BusySeconds
 		}
 	}

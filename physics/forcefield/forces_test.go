@@ -75,3 +75,11 @@ func TestWhatDoesNotFitIsNamed(t *testing.T) {
 	_, err := m.Compile()
 	assert.ErrorContains(t, err, "periodic box")
 }
+
+func TestALargeMoleculeNeedsMoreChainsToGain(t *testing.T) {
+	const atoms = 900
+	xml := "<System><Particles>" + strings.Repeat(`<Particle mass="1"/>`, atoms) + "</Particles></System>"
+	p := compile(t, Molecule{System: &molecule.System{XML: xml, Masses: make([]float64, atoms)}})
+	assert.False(t, p.BeatsOpenMM(2))
+	assert.True(t, p.BeatsOpenMM(8))
+}

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"encoding/json"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/spex/spex/internal/testkit"
+)
+
+// smallPhi has more chains than lanes, and walks that end between frames.
+const smallPhi = " --example alanine-phi --set walkers.0.count=11 --set samplers.0.count=9 --set walkers.0.pace=75 --set molecule.equilibration=1"
+
+func newMoleculeShell(t *testing.T) *shell {
+	testkit.Slow(t)
+	testkit.Python(t)
+	return newShell(t)
+}
+
+func (s *shell) withoutPython(do func()) {
+	s.env = []string{"SPEX_PYTHON=" + s.path("none")}
+	do()
+	s.env = nil
+}
+
+func TestAutoTakesTheLanesAndTheFolderKeepsThem(t *testing.T) {
+	s := newMoleculeShell(t)
+	const reason = "spex's own lanes: the system fits, and they are faster than OpenMM for 22 atoms in 20 chains"
+	assert.Contains(t, s.ok("check"+smallPhi), reason)
+	p := s.start("run" + smallPhi + " --out run --cycles 30 --workers 2")
+	s.succeeded(p)
+	assert.Contains(t, p.stderr.String(), reason)
+	assert.Contains(t, s.read("run/run.json"), `molecule.platform=\"lanes\"`)
+
+	s.withoutPython(func() {
+		s.ok("resume -q run --cycles 31 --pure-go")
+		s.ok("resume -q run --cycles 200 --workers 1")
+		s.ok(trainBriefly + "run")
+		assert.Contains(t, s.ok("committor validate -q run --count 4 --shots 20"), "Sampled and predicted")
+		s.ok("export run")
+	})
+	s.requireAsIfUnbroken("run", "run -q"+smallPhi+" --set molecule.platform=lanes", 200)
+	s.python(`import glob, mdtraj as md, numpy as np, pandas as pd
+files = glob.glob("run/export/paths/*.dcd")
+assert files
+for file in files:
+    path, table = md.load(file, top="run/export/topology.pdb"), pd.read_csv(file[:-3] + "csv")
+    assert np.abs(np.sin((md.compute_phi(path)[1].ravel() - table["phi"]) / 2)).max() < 1e-5
+    assert np.ptp(md.compute_center_of_mass(path), axis=0).max() < 1e-3`)
+}
+
+func TestWhatTheLanesDoNotTakeGoesToOpenMM(t *testing.T) {
+	s := newMoleculeShell(t)
+	const walk = "run --example alanine-phi --cycles 1 --set samplers=[] --set walkers.0.count=1 --set molecule.equilibration=0 --set molecule.minimize=0"
+	p := s.start(walk + " --out run --set molecule.solvent=hct")
+	s.succeeded(p)
+	assert.Contains(t, p.stderr.String(), "OpenMM's CPU: the system does not fit the lanes, since its implicit solvent is not OBC2")
+	assert.Contains(t, s.read("run/run.json"), `molecule.platform=\"CPU\"`)
+
+	assert.Contains(t, s.ok("check"+smallPhi+" --set molecule.platform=Reference"), "OpenMM's Reference, as molecule.platform says")
+	assert.Contains(t, s.ok("check"+smallPhi+" --set molecule.properties.Threads=1"), "OpenMM's CPU: the input gives it properties")
+	s.fails(2, "the system does not fit the lanes: 21 of its constraints hang together",
+		walk+" --out refused --set molecule.platform=lanes --set molecule.constraints=allbonds")
+	assert.NoDirExists(t, s.path("refused"))
+}
+
+func TestARepeatInSharedLanesIsTheRunOfItsSeed(t *testing.T) {
+	s := newMoleculeShell(t)
+	const pair = " -q --example alanine-phi --cycles 40 --set walkers.0.count=1 --set samplers.0.count=1 --set molecule.equilibration=1"
+	s.ok("sweep" + pair + " --repeats 10 --seed 1 --out sweep")
+	s.ok("run" + pair + " --seed 9 --out run")
+	var summary struct{ Steps int }
+	require.NoError(t, json.Unmarshal([]byte(s.read("run/summary.json")), &summary))
+	assert.Equal(t, strconv.Itoa(summary.Steps), s.rows("sweep/repeats.csv")[8]["steps"])
+	assert.Equal(t, 10, strings.Count(s.read("sweep/repeats.log"), `"platform":"lanes"`))
+}
+
+func TestRemoteLanesGiveTheLocalResult(t *testing.T) {
+	s := newMoleculeShell(t)
+	const line = "run" + smallPhi + " --set samplers=[{count=5},{count=4,move='one-way'}]"
+	run := s.start(line + listening + " --out run --cycles 30")
+	s.awaitLog(run, "waiting for a worker", 1)
+	s.withoutPython(func() { s.succeeded(s.join("run")) })
+	s.succeeded(run)
+	s.requireAsIfUnbroken("run", line, 30)
+}
