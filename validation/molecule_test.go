@@ -15,7 +15,7 @@ import (
 
 const alanine = "../examples/alanine.toml"
 
-// agreeWithAlanine compares with a figure from 32 ns of plain dynamics. The long checks allow only three errors.
+// agreeWithAlanine compares with a figure from plain dynamics. The long checks allow only three errors.
 func agreeWithAlanine(t *testing.T, what string, want testkit.Measured, got spex.Estimate, precision float64) {
 	t.Helper()
 	testkit.Agree(t, what, want, testkit.Measured(got), precision)
@@ -24,17 +24,64 @@ func agreeWithAlanine(t *testing.T, what string, want testkit.Measured, got spex
 	}
 }
 
-func TestAlanineReferences(t *testing.T) {
-	t.Parallel()
-	testkit.Python(t)
-	cycles, pathPrecision, ratePrecision := "cycles=400", 0.1, 0.35
-	if *testkit.Validate {
-		cycles, pathPrecision, ratePrecision = "cycles=3600", 0.03, 0.12
-	}
-	s := runkit.Simulate(t, alanine, cycles)
+func meetAlanineReferences(t *testing.T, pathPrecision, ratePrecision float64, overrides ...string) {
+	s := runkit.Simulate(t, alanine, overrides...)
 	agreeWithAlanine(t, "path time", measured(0.922, 0.007), s.Samplers[0].PathTime, pathPrecision)
 	agreeWithAlanine(t, "rate C7eq->C5", measured(0.071, 0.002), s.Rates["C7eq->C5"], ratePrecision)
 	agreeWithAlanine(t, "rate C5->C7eq", measured(0.187, 0.005), s.Rates["C5->C7eq"], ratePrecision)
+}
+
+func TestAlanineReferences(t *testing.T) {
+	t.Parallel()
+	testkit.Python(t)
+	const onOpenMM = "molecule.platform=Reference"
+	if *testkit.Validate {
+		meetAlanineReferences(t, 0.03, 0.12, append(runkit.Counts(4, 4, 3600), onOpenMM)...)
+	} else {
+		meetAlanineReferences(t, 0.1, 0.35, append(runkit.Counts(4, 4, 400), onOpenMM)...)
+	}
+}
+
+func TestAlanineReferencesInTheLanes(t *testing.T) {
+	t.Parallel()
+	testkit.Python(t)
+	const inLanes = "molecule.platform=lanes"
+	if *testkit.Validate {
+		meetAlanineReferences(t, 0.01, 0.05, "cycles=5000", inLanes)
+	} else {
+		meetAlanineReferences(t, 0.02, 0.12, inLanes)
+	}
+}
+
+// The rate and the path time are from 28.8 µs of plain dynamics in a separate program. The free
+// energy of φ > 0 is that of the benchmark in github.com/craabreu/openmm-opes.
+func TestAlaninePhiReferences(t *testing.T) {
+	t.Parallel()
+	testkit.Python(t)
+	cycles, ratePrecision := "cycles=1500", 0.2
+	if *testkit.Validate {
+		cycles, ratePrecision = "cycles=20000", 0.08
+	}
+	s := runkit.Simulate(t, "../examples/alanine-phi.toml", cycles, "molecule.platform=lanes", "output.free_energy=['phi']")
+	agreeWithAlanine(t, "path time", measured(0.233, 0.003), s.Samplers[0].PathTime, 0.02)
+	agreeWithAlanine(t, "rate R->L", measured(1.18e-5, 0.06e-5), s.Rates["R->L"], ratePrecision)
+	agreeWithAlanine(t, "rate L->R", measured(3.6e-7, 0.2e-7), s.Rates["L->R"], ratePrecision)
+	var negative, positive float64
+	for _, point := range s.FreeEnergy["phi"] {
+		if point.At > 0 {
+			positive += math.Exp(-point.Value)
+		} else {
+			negative += math.Exp(-point.Value)
+		}
+	}
+	difference := math.Log(negative / positive)
+	t.Logf("free energy of phi > 0: %.3f", difference)
+	tolerance := 4 * s.States["R"].Error
+	if *testkit.Validate {
+		tolerance = 0.1
+		assert.Less(t, s.Rates["R->L"].Error, 0.05*s.Rates["R->L"].Value)
+	}
+	assert.InDelta(t, 3.478, difference, tolerance)
 }
 
 // alanineRETIS orders paths by their distance from the centre of C7eq.
@@ -45,16 +92,18 @@ func TestAlanineRETIS(t *testing.T) {
 	t.Parallel()
 	testkit.Python(t)
 	testkit.Long(t)
-	rate := runkit.Simulate(t, alanine, alanineRETIS, "walkers.0.count=2", "cycles=2000").Samplers[0].Rate
-	agreeWithAlanine(t, "rate C7eq->C5", measured(0.071, 0.002), rate, 0.2)
+	rate := runkit.Simulate(t, alanine, alanineRETIS, "samplers.0.count=8", "walkers.0.count=16", "cycles=2000").Samplers[0].Rate
+	agreeWithAlanine(t, "rate C7eq->C5", measured(0.071, 0.002), rate, 0.08)
 }
 
 func TestMoleculeDigestDoesNotDependOnEngines(t *testing.T) {
 	t.Parallel()
 	testkit.Python(t)
+	mixed := []string{alanineRETIS, "samplers.0.move=one-way", "walkers=[{bias='umbrella', variables='psi', centers=[1.5, 2], spring=20}]"}
 	for name, overrides := range map[string][]string{
-		"Reference": nil, "CPU": {"molecule.platform=CPU"},
-		"RETIS and windows": {alanineRETIS, "samplers.0.move=one-way", "walkers=[{bias='umbrella', variables='psi', centers=[1.5, 2], spring=20}]"},
+		"Reference": {"molecule.platform=Reference"}, "CPU": {"molecule.platform=CPU"},
+		"RETIS and windows": append(mixed, "molecule.platform=Reference"),
+		"lanes":             append(mixed, "molecule.platform=lanes", "samplers.0.count=6", "cycles=30"),
 	} {
 		in, err := spex.Load(alanine, slices.Concat(runkit.Counts(2, 2, 4), []string{"molecule.equilibration=1"}, overrides)...)
 		require.NoError(t, err)

@@ -17,7 +17,7 @@ import (
 const (
 	smallRing = "run -q --example tilted-ring --set walkers.0.count=9 --set samplers.0.count=7 --set walkers.0.pace=70 " +
 		"--set output.paths_every=50 --set output.checkpoint_seconds=0.02"
-	smallAlanine = "run -q --example alanine --set walkers.0.count=2 --set samplers.0.count=2 --set molecule.equilibration=1 " +
+	smallAlanine = "run -q --example alanine --set molecule.platform=Reference --set walkers.0.count=2 --set samplers.0.count=2 --set molecule.equilibration=1 " +
 		"--set output.paths_every=3 --set output.checkpoint_seconds=0"
 )
 
