@@ -26,7 +26,7 @@ func TestExchangeAcceptsByTheWalkersWeights(t *testing.T) {
 		for _, saving := range allSavings {
 			chain := tps(t)
 			chain.System.CheapSteps = saving.blind
-			old := pathOf(t, chain, stateA, stateB, -2, -0.5, 0.5, 2)
+			old := pathOf(t, chain, stateB, -2, -0.5, 0.5, 2)
 			engine := &script{backward: []float64{0.1, 0, -0.3, -0.6, -2}, forward: []float64{0.6, 2}, heedsBudgets: saving.earlyStop}
 			oldWeight, newWeight := weight(b, -0.5, 0.5), weight(b, -0.6, -0.3, 0, 0.1, y, 0.6)
 			handed := map[float64]int{}
@@ -53,7 +53,7 @@ func TestExchangeAcceptsByTheWalkersWeights(t *testing.T) {
 
 func TestExchangeFromInsideAStateShootsNothing(t *testing.T) {
 	chain := tps(t)
-	e := exchange(chain, pathOf(t, chain, stateA, stateB, -2, 0, 2), 1.5, tilt, 0)
+	e := exchange(chain, pathOf(t, chain, stateB, -2, 0, 2), 1.5, tilt, 0)
 	engine := &script{}
 	engine.drive(t, e)
 	assert.Empty(t, engine.requests)
@@ -64,7 +64,7 @@ func TestExchangeFromInsideAStateShootsNothing(t *testing.T) {
 func TestDirectedExchangeWeighsEveryTransitionAndTurnsNone(t *testing.T) {
 	chains := tis(t)
 	chain := chains[1]
-	old := pathOf(t, chain, stateA, stateA, -2, -0.9, -2)
+	old := pathOf(t, chain, stateA, -2, -0.9, -2)
 	engine := &script{backward: []float64{-2}, forward: []float64{0.5, 0.9, 2}, heedsBudgets: true}
 	accepted := 0
 	for draw := range draws {

@@ -48,9 +48,10 @@ func weight(b *bias.Bias, interior ...float64) (sum float64) {
 
 func framesAt(xs ...float64) dynamics.Frames { return dynamics.Frames{Columns: [][]float64{xs}} }
 
-func pathOf(t *testing.T, chain *sampling.Chain, first, last int, xs ...float64) *sampling.Path {
+// pathOf starts in the first region of its ensemble.
+func pathOf(t *testing.T, chain *sampling.Chain, last int, xs ...float64) *sampling.Path {
 	t.Helper()
-	path := chain.Admit(&dynamics.Workspace{}, framesAt(xs...), first, last)
+	path := chain.Admit(&dynamics.Workspace{}, framesAt(xs...), stateA, last)
 	require.NotNil(t, path)
 	return path
 }

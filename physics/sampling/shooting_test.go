@@ -31,7 +31,7 @@ func TestShootingPicksByWeightAndAcceptsByTheRatioOfWeights(t *testing.T) {
 		for _, saving := range allSavings {
 			chain := tps(t)
 			chain.System.CheapSteps = saving.blind
-			old := pathOf(t, chain, stateA, stateB, -2, -0.5, 0, 0.5, 2)
+			old := pathOf(t, chain, stateB, -2, -0.5, 0, 0.5, 2)
 			engine := &script{backward: []float64{-0.6, -0.9, -2}, forward: []float64{0.3, 0.6, 0.4, 2}, heedsBudgets: saving.earlyStop}
 			picked, accepted := map[float64]int{}, map[float64]int{}
 			var verdicts []sampling.Outcome
@@ -66,7 +66,7 @@ func TestShootingPicksByWeightAndAcceptsByTheRatioOfWeights(t *testing.T) {
 func TestHalvesShareTheirVelocitiesButNotTheirNoise(t *testing.T) {
 	chain := tps(t)
 	engine := &script{backward: []float64{-2}, forward: []float64{2}}
-	engine.drive(t, turn(chain, pathOf(t, chain, stateA, stateB, -2, 0, 2), sampling.TwoWay(1), tilt, 0))
+	engine.drive(t, turn(chain, pathOf(t, chain, stateB, -2, 0, 2), sampling.TwoWay(1), tilt, 0))
 	require.Len(t, engine.requests, 2)
 	first, second := engine.requests[0], engine.requests[1]
 	assert.Equal(t, []bool{true, false}, []bool{first.Reversed, second.Reversed})
@@ -91,7 +91,7 @@ func TestShootingVerdicts(t *testing.T) {
 		"one frame too long":    {script{backward: []float64{-2}, forward: old[1:]}, sampling.TooLong, old},
 	} {
 		chain := tps(t)
-		move := turn(chain, pathOf(t, chain, stateA, stateB, old...), sampling.TwoWay(1), nil, 0)
+		move := turn(chain, pathOf(t, chain, stateB, old...), sampling.TwoWay(1), nil, 0)
 		c.engine.drive(t, move)
 		assert.Equal(t, c.want, move.Trials[0].Outcome, name)
 		assert.Equal(t, c.path, move.Attempt.Path.Columns[0], name)
@@ -101,7 +101,7 @@ func TestShootingVerdicts(t *testing.T) {
 func TestNegativeSelectionWeightIsAnError(t *testing.T) {
 	chain := tps(t)
 	engine := &script{backward: []float64{-0.5, -2}, forward: []float64{2}}
-	move := turn(chain, pathOf(t, chain, stateA, stateB, -2, 0.5, 2), sampling.TwoWay(1), bias.FromWeight(position), 0)
+	move := turn(chain, pathOf(t, chain, stateB, -2, 0.5, 2), sampling.TwoWay(1), bias.FromWeight(position), 0)
 	assert.ErrorContains(t, engine.try(move), "selection must be positive")
 }
 
@@ -110,7 +110,7 @@ func TestOneWayKeepsOneSideAndTheFramesVelocity(t *testing.T) {
 		chain := tps(t)
 		chain.KeepVelocities = true
 		xs := []float64{-2, -0.5, 0.5, 2}
-		old := pathOf(t, chain, stateA, stateB, xs...)
+		old := pathOf(t, chain, stateB, xs...)
 		old.Velocities = [][]float64{{10, 11, 12, 13}}
 		engine := &script{backward: []float64{0.1, 0.2, 0.3, -3}, forward: []float64{0.6, 0.7, 3}, heedsBudgets: true}
 		type choice struct {
@@ -144,7 +144,7 @@ func TestOneWayKeepsOneSideAndTheFramesVelocity(t *testing.T) {
 
 func TestMovesGetTheirShares(t *testing.T) {
 	chain := tps(t)
-	move := turn(chain, pathOf(t, chain, stateA, stateB, -2, 0, 2), sampling.TwoWay(3), nil, 0)
+	move := turn(chain, pathOf(t, chain, stateB, -2, 0, 2), sampling.TwoWay(3), nil, 0)
 	move.Moves = append(move.Moves, sampling.Reversal(1))
 	move.Trials = make([]sampling.Trial, draws)
 	(&script{backward: []float64{-2}, forward: []float64{2}}).drive(t, move)
@@ -175,6 +175,6 @@ func TestReplayThatEndsElsewhereIsAnError(t *testing.T) {
 	chain := tps(t)
 	chain.System.CheapSteps = true
 	engine := &script{backward: []float64{-2}, forward: []float64{2}}
-	move := turn(chain, pathOf(t, chain, stateA, stateB, -2, 0, 2), sampling.TwoWay(1), nil, 0)
+	move := turn(chain, pathOf(t, chain, stateB, -2, 0, 2), sampling.TwoWay(1), nil, 0)
 	assert.ErrorContains(t, engine.try(drifting{move, engine}), "same bits twice")
 }

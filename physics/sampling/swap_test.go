@@ -19,7 +19,7 @@ func tis(t *testing.T) (chains []*sampling.Chain) {
 
 func TestShotMustPassItsInterface(t *testing.T) {
 	chain := tis(t)[3]
-	old := pathOf(t, chain, stateA, stateA, -2, -0.5, 0.1, -0.5, -0.6, -0.7, -2)
+	old := pathOf(t, chain, stateA, -2, -0.5, 0.1, -0.5, -0.6, -0.7, -2)
 	for peak, want := range map[float64]sampling.Outcome{0.2: sampling.Accepted, 0: sampling.NotInEnsemble} {
 		e := exchange(chain, old, -0.5, nil, 0)
 		(&script{backward: []float64{-2}, forward: []float64{peak, -2}}).drive(t, e)
@@ -29,15 +29,15 @@ func TestShotMustPassItsInterface(t *testing.T) {
 
 func TestSwapTradesIfTheInnerPathPassesTheOuterInterface(t *testing.T) {
 	chains := tis(t)
-	outer := pathOf(t, chains[3], stateA, stateA, -2, 0.5, -2)
+	outer := pathOf(t, chains[3], stateA, -2, 0.5, -2)
 	for name, c := range map[string]struct {
 		inner  *sampling.Path
 		traded bool
 	}{
-		"short of it":      {pathOf(t, chains[2], stateA, stateA, -2, -0.2, -2), false},
-		"on it":            {pathOf(t, chains[2], stateA, stateA, -2, 0, -2), false},
-		"past it":          {pathOf(t, chains[2], stateA, stateA, -2, 0.2, -2), true},
-		"to another state": {pathOf(t, chains[2], stateA, stateB, -2, -0.9, 2), true},
+		"short of it":      {pathOf(t, chains[2], stateA, -2, -0.2, -2), false},
+		"on it":            {pathOf(t, chains[2], stateA, -2, 0, -2), false},
+		"past it":          {pathOf(t, chains[2], stateA, -2, 0.2, -2), true},
+		"to another state": {pathOf(t, chains[2], stateB, -2, -0.9, 2), true},
 	} {
 		swap := &sampling.Swap{Chains: [2]*sampling.Chain{chains[2], chains[3]}, Paths: [2]*sampling.Path{c.inner, outer}}
 		(&script{}).drive(t, swap)
@@ -71,7 +71,7 @@ func TestSwapAcrossTheEdgeGrowsBothPathsOrNeither(t *testing.T) {
 	} {
 		swap := &sampling.Swap{
 			Chains: [2]*sampling.Chain{chains[0], chains[1]},
-			Paths:  [2]*sampling.Path{pathOf(t, chains[0], 0, 0, c.stay...), pathOf(t, chains[1], stateA, stateA, excursion...)},
+			Paths:  [2]*sampling.Path{pathOf(t, chains[0], 0, c.stay...), pathOf(t, chains[1], stateA, excursion...)},
 		}
 		c.engine.drive(t, swap)
 		for side, path := range swap.Paths {
