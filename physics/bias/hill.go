@@ -32,11 +32,9 @@ func newShape(sigma float64) shape {
 	return s
 }
 
-// span is a hill's Gaussian factors along one axis, for the nodes from start on.
-type span struct {
-	start   int
-	factors []float64
-}
+// span lays a hill's factors along one axis, those in [from, to), on the nodes from start on.
+// It has indices and no slice, so that the factors can stay on the stack.
+type span struct{ start, from, to int }
 
 // AddHill adds a hill of the given height to a bias that is not yet shared.
 func (m *Metadynamics) AddHill(b *Bias, at []float64, height float64) error {
@@ -48,32 +46,34 @@ func (m *Metadynamics) AddHill(b *Bias, at []float64, height float64) error {
 		return err
 	}
 	var (
-		e           = b.extents()
-		unit        = [1]float64{1}
 		spanRoom    [MaxVariables][2]span
 		factorsRoom [96]float64
 		spans       [MaxVariables][]span
+		factors     [MaxVariables][]float64
 	)
+	e := b.extents()
+	free := factorsRoom[:0]
 	for i := range spans {
-		switch {
-		case i >= len(m.Axes):
-			spanRoom[i][0] = span{factors: unit[:]}
+		if i < len(m.Axes) {
+			var first int
+			first, factors[i] = m.Axes[i].factors(free, at[i], e[i])
+			spans[i] = m.Axes[i].spans(spanRoom[i][:0], first, len(factors[i]), e[i])
+		} else {
+			factors[i] = append(free, 1) //nolint:gocritic // free is the room that is left
+			spanRoom[i][0] = span{to: 1}
 			spans[i] = spanRoom[i][:1]
-		case i == 0:
-			spans[i] = m.Axes[i].spans(spanRoom[i][:0], factorsRoom[:0], at[i], e[i])
-		default:
-			spans[i] = m.Axes[i].spans(spanRoom[i][:0], nil, at[i], e[i])
 		}
+		free = factors[i][len(factors[i]):]
 	}
 	peak := height * hillStretch
 	floor := height * (hillStretch - 1)
 	for _, outer := range spans[2] {
-		for k, fk := range outer.factors {
+		for k, fk := range factors[2][outer.from:outer.to] {
 			for _, middle := range spans[1] {
-				for j, fj := range middle.factors {
+				for j, fj := range factors[1][middle.from:middle.to] {
 					row := b.Table[e.row(middle.start+j, outer.start+k):]
 					for _, inner := range spans[0] {
-						addAbove(row[inner.start:], inner.factors, peak*fk*fj, floor)
+						addAbove(row[inner.start:], factors[0][inner.from:inner.to], peak*fk*fj, floor)
 					}
 				}
 			}
@@ -94,8 +94,8 @@ func addAbove(row, factors []float64, scale, floor float64) {
 	lanes.AddScaled(row, factors, scale, floor)
 }
 
-// spans appends the hill's factors: one span on an open axis, one for each image on a periodic one.
-func (a *Axis) spans(spans []span, factors []float64, centre float64, e extent) []span {
+// factors appends a hill's Gaussian factors along the axis to an empty slice. They are for the nodes from first on.
+func (a *Axis) factors(factors []float64, centre float64, e extent) (first int, _ []float64) {
 	position := centre/a.Spacing - float64(e.first)
 	low, high := int(math.Ceil(position-a.hill.reach)), int(math.Floor(position+a.hill.reach))
 	// From one node to the next, a Gaussian that is off centre gains the same ratio on a centred one.
@@ -114,14 +114,19 @@ func (a *Axis) spans(spans []span, factors []float64, centre float64, e extent) 
 	if len(rest) > 0 {
 		rest[0] *= factor
 	}
+	return low, factors
+}
+
+// spans appends where so many factors go: one span on an open axis, one for each image on a periodic one.
+func (a *Axis) spans(spans []span, first, count int, e extent) []span {
 	if a.Period == 0 {
-		return append(spans, span{start: low, factors: factors})
+		return append(spans, span{start: first, to: count})
 	}
 	n := a.nodesInPeriod()
-	for start := (low%n+n)%n - (len(factors)/n+1)*n; start < e.size; start += n {
-		from, to := max(0, -start), min(len(factors), e.size-start)
+	for start := (first%n+n)%n - (count/n+1)*n; start < e.size; start += n {
+		from, to := max(0, -start), min(count, e.size-start)
 		if from < to {
-			spans = append(spans, span{start: start + from, factors: factors[from:to]})
+			spans = append(spans, span{start: start + from, from: from, to: to})
 		}
 	}
 	return spans
