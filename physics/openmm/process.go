@@ -24,7 +24,7 @@ var pythonFiles embed.FS
 var pythonModules = []string{
 	"wire", "integration", "modelling", "bonds", "xyz", "coordinates", "water", "options", "vetting", "solvation",
 	"forcefields", "matching", "topologies", "settling", "facts", "building",
-	"imaging", "points", "pairing", "measuring", "biasing", "placement", "stepping", "serving",
+	"imaging", "points", "pairing", "measuring", "biasing", "placement", "seeding", "stepping", "serving",
 }
 
 // bootstrap reads the process's modules from the first line of input, so that none is written to

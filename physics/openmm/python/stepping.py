@@ -10,10 +10,12 @@ import openmm
 from biasing import BIAS_GROUP, BiasForce, bias_force, set_table
 from integration import new_context, vvvr
 from placement import on_one_core, wants_one_core
+from seeding import seeder_for
 from wire import BlowUpError, Header, InputError
 
 # How OpenMM reports a trajectory that has failed, as against a force or a device.
 _BLOW_UP = re.compile(r"\bnan\b|infinite|not finite|did not converge", re.IGNORECASE)
+_FORGETFUL = re.compile("Harmonic|PeriodicTorsion|RBTorsion|CMAP|Nonbonded|GBSAOBC|Custom")
 
 
 @dataclass
@@ -25,7 +27,17 @@ class Setup:
     bias: BiasForce | None
     context: openmm.Context | None = None
     table: openmm.TabulatedFunction | None = None
+    grid: Header | None = None
     one_core: bool = False
+    forgetful: bool = False
+
+
+def _is_forgetful(system: openmm.System) -> bool:
+    """Whether the forces are all of kinds that keep nothing from one step to the next."""
+    return all(
+        force.getFrequency() == 1 if isinstance(force, openmm.CMMotionRemover) else _FORGETFUL.match(type(force).__name__)
+        for force in system.getForces()
+    )
 
 
 class Stepper:
@@ -34,6 +46,7 @@ class Stepper:
         self._in_halves: bool = settings["virtual_sites"]
         self._setups: dict[int, Setup] = {}
         self._current: Setup
+        self._seeder = seeder_for(settings["platform"]["platform"])
 
     def define(self, request: Header, _: bytes) -> tuple[Header, bytes]:
         system = openmm.XmlSerializer.deserialize(self._settings["system"])
@@ -52,13 +65,7 @@ class Stepper:
         count = 3 * setup.system.getNumParticles()
         if request["grid"]:
             setup.table = set_table(setup.bias, setup.table, request["grid"], numbers[2 * count :])
-        # Only a new or reinitialised context takes a seed, and forgets all that came before.
-        setup.integrator.setRandomNumberSeed(request["seed"])
-        if setup.context is None:
-            setup.context = new_context(setup.system, setup.integrator, self._settings["platform"])
-            setup.one_core = wants_one_core(setup.context)
-        else:
-            setup.context.reinitialize()
+        setup.context = self._seeded(setup, request["seed"], request["grid"])
         for name, value in request["parameters"].items():
             setup.context.setParameter(name, value)
         for name in ("keep", "shake"):
@@ -71,6 +78,23 @@ class Stepper:
             setup.context.computeVirtualSites()
         setup.context.setVelocities(numbers[count : 2 * count].reshape(-1, 3))
         return {}, b""
+
+    def _seeded(self, setup: Setup, seed: int, grid: Header | None) -> openmm.Context:
+        """Returns a context that has the setup's table, and has forgotten all that came before."""
+        setup.integrator.setRandomNumberSeed(seed)
+        context = setup.context
+        if context is None:
+            context = new_context(setup.system, setup.integrator, self._settings["platform"])
+            setup.one_core = wants_one_core(context)
+            setup.forgetful = _is_forgetful(setup.system)
+        elif self._seeder is not None and grid == setup.grid and setup.forgetful:
+            if grid and setup.bias is not None:
+                setup.bias.updateParametersInContext(context)
+            self._seeder.seed(seed)
+        else:
+            context.reinitialize()
+        setup.grid = grid
+        return context
 
     def rebias(self, request: Header, body: bytes) -> tuple[Header, bytes]:
         """Replaces the table, and leaves all else as it is."""
