@@ -35,7 +35,7 @@ test: $(VENV)/ready ## all tests, and the concurrent parts again under the race 
 	$(GO_TEST) -race ./actors ./internal/remote
 
 validate: $(VENV)/ready ## the long checks against reference values, and the long crash tests
-	$(GO_TEST) -timeout 3h -v ./validation ./cmd/spex -validate
+	$(GO_TEST) -timeout 3h -v ./validation ./physics/forcefield ./cmd/spex -validate
 
 fuzz: ## three minutes on each reader
 	for target in physics/formula:Compile internal/input:Load internal/formats/plumed:ReadHills \

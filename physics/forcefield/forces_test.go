@@ -74,6 +74,11 @@ func TestWhatDoesNotFitIsNamed(t *testing.T) {
 	m.Box = &molecule.Box{{3, 0, 0}, {0, 3, 0}, {0, 0, 3}}
 	_, err := m.Compile()
 	assert.ErrorContains(t, err, "periodic box")
+
+	m = r.molecule()
+	m.Measures = []molecule.Measure{{Kind: molecule.Coordination, Atoms: slices.Repeat([]int{0, 1}, 10_001), Radius: 1, Power: 6}}
+	_, err = m.Compile()
+	assert.ErrorContains(t, err, "its variables take 20002 atoms")
 }
 
 func TestALargeMoleculeNeedsMoreChainsToGain(t *testing.T) {

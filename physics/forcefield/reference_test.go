@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"math"
-	"os"
 	"os/exec"
 	"strings"
 	"testing"
@@ -52,10 +51,7 @@ func referenceOf(t testing.TB, name string) *reference {
 	if references[name] == nil {
 		request := map[string]any{"name": name, "data": ""}
 		if name == "cb7" || strings.HasPrefix(name, "charmm") {
-			request["data"] = os.Getenv("SPEX_MOLECULE_DATA")
-			if request["data"] == "" {
-				t.Skip("needs the molecular files: set SPEX_MOLECULE_DATA")
-			}
+			request["data"] = testkit.MoleculeData(t)
 		}
 		r := &reference{}
 		askOpenMM(t, request, r)

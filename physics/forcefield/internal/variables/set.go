@@ -1,6 +1,7 @@
 package variables
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/spex/spex/physics/forcefield/internal/terms"
@@ -11,6 +12,9 @@ import (
 
 // field is the size of a double for each single-precision lane. The even lanes come first.
 const field = lanes.Singles
+
+// mostPoints bounds the programs, in which each pair of a measure has code of its own.
+const mostPoints = 20_000
 
 // Wide is where in a field a lane's double is.
 func Wide(lane int) int { return lane/2 + lane%2*lanes.Group }
@@ -28,6 +32,9 @@ type Set struct {
 // NewSet takes the memory from first on. It says why, if a measure does not fit.
 func NewSet(t *terms.Terms, measures []molecule.Measure, first int) (*Set, error) {
 	s := &Set{geometry: geometry{coordinates: 3 * len(t.Masses)}, measures: len(measures), maps: t.Maps, first: first}
+	if points := countPoints(measures); points > mostPoints {
+		return nil, fmt.Errorf("its variables take %d atoms, counting both of each pair, and the limit is %d", points, mostPoints)
+	}
 	all := slices.Clone(measures)
 	for _, m := range t.Maps {
 		for _, atoms := range m.Torsions {
@@ -42,6 +49,13 @@ func NewSet(t *terms.Terms, measures []molecule.Measure, first int) (*Set, error
 		s.values = append(s.values, value)
 	}
 	return s, nil
+}
+
+func countPoints(measures []molecule.Measure) (points int) {
+	for _, m := range measures {
+		points += len(m.Atoms)
+	}
+	return points
 }
 
 // Each coordinate has a field for its value, and one for the energy's derivative by it.
