@@ -82,7 +82,7 @@ def settle(recipe: Header, model: Model, system: openmm.System, barostat: openmm
     context.setVelocitiesToTemperature(settling["temperature"], seed)
     sampler = _Sampler(context, _STEPS_PER_SAMPLE * settling["timestep"])
     try:
-        volumes = sampler.volumes(settling["time"] or _SHORTEST)
+        volumes = sampler.volumes(settling["time"] or _least_time(model))
         while not settling["time"] and _mean(volumes)[1] > _ERROR and len(volumes) * sampler.interval < _LONGEST:
             volumes += sampler.volumes(_ROUND)
         mean, error = _mean(volumes)
@@ -97,6 +97,18 @@ def settle(recipe: Header, model: Model, system: openmm.System, barostat: openmm
     if error > 2 * _ERROR:
         model.warnings.append(f"the box's mean volume is known only to {error:.1%}; give molecule.settling more ps")
     return float(context.getState().getTime().value_in_unit(unit.picosecond))
+
+
+def _least_time(model: Model) -> float:
+    """The blocks of a short run may agree by chance, so it lasts at least as long as water would need.
+
+    A volume varies by σ²/V² = kT·κ/V, and its mean over a time t by 2τ/t times that. A third of the time is left out.
+    """
+    assert model.box is not None
+    kt_kappa = 1.9e-3  # nm³
+    tau = 1.0  # ps
+    variance = kt_kappa / np.prod(np.diag(model.box))
+    return float(np.clip(1.5 * 2 * tau * variance / _ERROR**2, _SHORTEST, _LONGEST))
 
 
 def _hold_solute(model: Model, system: openmm.System) -> None:
