@@ -38,7 +38,9 @@ var (
 	tiltedWell     = twoStates(2.047, 3.005e-6, 2.145e-5, 0.8595)
 	overdampedWell = twoStates(2.06, 8.93e-4, 6.16e-3, 0.1735)
 	muellerBrown   = twoStates(2.487, 4.47e-3, 4.11e-2, 1.071)
-	paperWell      = twoStates(0, 6.93e-8, 6.93e-8, 13.04).withUpper(0.5)
+	// Turning x and y round maps its states onto each other.
+	splitStates = truths{"state_free_energy.B": 0, "basin_free_energy.B": 0}
+	paperWell   = twoStates(0, 6.93e-8, 6.93e-8, 13.04).withUpper(0.5)
 )
 
 // figuresOf are those of a summary that can be in doubt, by their paths. Profiles have no one value.
@@ -177,6 +179,8 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 			"walkers=[{count=8, variables='x', sigma=0.1, height=0.05, bias_factor=15}]", "samplers.0.count=8",
 			"exchange={steps=1000, trials=0}", "cycles=3000",
 		}, metzner, "", 10, true},
+		"split states, 6 kT": {hard("split-states"), []string{"parameters.b=6"}, splitStates, "", 10, true},
+		"split states, 8 kT": {hard("split-states"), nil, splitStates, "barrier along y", 10, false},
 		"a milder wild bias": {hard("wild-bias"), []string{"walkers.0.height=1", "walkers.0.bias_factor=40"}, tiltedWell, "", 10, true},
 		"a milder limit":     {hard("short-limit"), []string{"dynamics.max_path_time=1.8"}, tiltedWell, "", 10, true},
 	} {

@@ -77,6 +77,15 @@ func varianceOfSum(x []float64) float64 {
 	return max(variance, autocovariance(x, 0)) / (1 - float64(max(2*lags-1, 1))/float64(n+1))
 }
 
+// coarsened sums a series over so many parts, if it is longer.
+func coarsened(x []float64, parts int) []float64 {
+	totals := make([]float64, min(parts, len(x)))
+	for i := range totals {
+		totals[i] = orderedSum(x[i*len(x)/len(totals) : (i+1)*len(x)/len(totals)])
+	}
+	return totals
+}
+
 // effectiveCount is Kish's (Σw)²/Σw²: how many equal weights are worth as much as some unequal ones.
 func effectiveCount(sum, sumOfSquares float64) float64 {
 	count := sum / sumOfSquares * sum

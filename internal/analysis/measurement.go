@@ -40,6 +40,13 @@ func (t totals) measure(of statistic) measurement {
 		early:    of(t.byBlock[:blocks/2]).overTime(),
 		late:     of(t.byBlock[blocks/2:]).overTime(),
 	}
+	// Hills push a figure back at short lags, which can end the sum over lags before a weak, slow mode
+	// shows. Longer blocks see it, but are noisier, so they count only if they give clearly more.
+	const longBlocks, clearlyMore = 24, 1.2
+	slow := linearized{whole.value, coarsened(whole.residuals, longBlocks)}.overTime()
+	if slow.Error > clearlyMore*m.Error {
+		m.Error = slow.Error
+	}
 	if len(t.byGroup) < 2 {
 		return m
 	}

@@ -72,6 +72,7 @@ func (r *Results) summarize() {
 	if r.tally.walls != nil {
 		r.tally.walls.doubt(s, r.kept)
 	}
+	s.insist(r.tally.bottlenecks.flaw(r.kept.Cycles), slices.Concat(s.reweightedFigures(), s.pathFigures())...)
 	doubtStep(s, q.sim, q.probe)
 	s.compareRoutes()
 	s.Evidence = r.evidence()
@@ -103,6 +104,22 @@ func (s *Summary) reweightedFigures() []string {
 			if e != (Estimate{}) {
 				figures = append(figures, field+"."+name)
 			}
+		}
+	}
+	return figures
+}
+
+// pathFigures are the paths of the samplers' averages and rates.
+func (s *Summary) pathFigures() (figures []string) {
+	for n, table := range s.Samplers {
+		figures = append(figures, samplerPath(n, "path_time"))
+		figures = append(figures, pathsOf(samplerPath(n, "channels"), table.Channels)...)
+		if len(table.Transitions) > 1 {
+			figures = append(figures, pathsOf(samplerPath(n, "transitions"), table.Transitions)...)
+		}
+		if table.Rates != nil {
+			figures = append(figures, samplerPath(n, "flux"), samplerPath(n, "crossing_probability"), samplerPath(n, "rate"))
+			figures = append(figures, pathsOf(samplerPath(n, "rates"), table.Rates)...)
 		}
 	}
 	return figures

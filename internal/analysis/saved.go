@@ -24,6 +24,7 @@ type saved struct {
 	Ledgers  []*ledger
 	Samples  []*frameSample
 	Profiles []*profile
+	Lines    []*passages
 	Switches []float64
 	Held     []heldPath
 	Last     []int
@@ -33,7 +34,8 @@ type saved struct {
 func (t *Tally) saved() saved {
 	s := saved{
 		Time: t.time, Steps: t.steps, Ledgers: t.ledgers(), Samples: []*frameSample{t.probe},
-		Profiles: t.freeEnergies.Profiles, Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded,
+		Profiles: t.freeEnergies.Profiles, Lines: t.bottlenecks.Lines,
+		Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded,
 	}
 	if t.windows != nil {
 		s.Samples = append(s.Samples, t.windows.Sample)
@@ -45,12 +47,15 @@ func (t *Tally) saved() saved {
 }
 
 func (s saved) shape() []int {
-	shape := []int{len(s.Ledgers), len(s.Samples), len(s.Profiles), len(s.Switches), len(s.Held), len(s.Last), len(s.Traded)}
+	shape := []int{len(s.Ledgers), len(s.Samples), len(s.Profiles), len(s.Lines), len(s.Switches), len(s.Held), len(s.Last), len(s.Traded)}
 	for _, l := range s.Ledgers {
 		shape = append(shape, l.Groups, l.Columns)
 	}
 	for _, sample := range s.Samples {
 		shape = append(shape, len(sample.Columns))
+	}
+	for _, line := range s.Lines {
+		shape = append(shape, len(line.Last))
 	}
 	return shape
 }
@@ -67,6 +72,7 @@ func (t *Tally) restore(content []byte) error {
 	}
 	t.time = from.Time
 	t.steps = from.Steps
+	copy(to.Lines, from.Lines)
 	copy(to.Held, from.Held)
 	copy(to.Last, from.Last)
 	copy(to.Traded, from.Traded)

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	surveyFrames, surveyNumbers = 200_000, 4_000_000
-	surveyTrials                = 200_000
+	surveyFrames, surveyNumbers = 150_000, 3_000_000
+	surveyTrials                = 100_000
 	traceRecords, mostTraces    = 500, 3
 )
 

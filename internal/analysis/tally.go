@@ -21,6 +21,7 @@ type Tally struct {
 	rates        *rateTally
 	freeEnergies *freeEnergyTally
 	changes      *changeTally
+	bottlenecks  *bottleneckTally
 	hills        *hillTally
 	probe        *frameSample
 	walls        *wallTally   // nil without any
@@ -36,6 +37,7 @@ func NewTally(sim *description.Run, pureGo bool) *Tally {
 	t.paths = newPathTally(p)
 	t.rates = newRateTally(p, w)
 	t.freeEnergies = newFreeEnergyTally(sim, walkerGroups(w), pureGo)
+	t.bottlenecks = newBottleneckTally(sim, w.walkers, pureGo)
 	t.hills = newHillTally(p)
 	t.walls = newWallTally(p, w, pureGo)
 	t.windows = newWindowTally(sim, pureGo)
@@ -68,6 +70,7 @@ func (t *Tally) Add(r *record.Record) {
 		states := t.freeEnergies.evaluate(r.Frames)
 		t.freeEnergies.add(t.reweighter.walkers, weights, cycle, t.time.Span)
 		t.changes.add(r, states, stretch)
+		t.bottlenecks.add(r, states)
 		t.rates.add(r, weights, stretch)
 		t.probe.take(r, weights)
 		t.hills.add(r, stretch)

@@ -60,6 +60,18 @@ func TestEachSignRaisesItsDoubt(t *testing.T) {
 			trial.Outcome = sampling.TooLong
 		}
 	}
+	// One configuration is far out in y, and exchanges hand it from walker to walker.
+	handedOn := func(r *record.Record, _ *rand.Rand) {
+		holder := int(*r.Cycle) / 10 % 16
+		r.Frames[1][holder] += 50
+		for _, walker := range []int{holder, (holder + 1) % 16} {
+			if *r.Cycle%10 == 9 {
+				r.Exchanges[walker].Outcome = sampling.Accepted
+				r.Exchanges[walker].Forward = 1 - r.Exchanges[walker].Backward
+				r.Exchanges[walker].LogWeight = math.Log(50)
+			}
+		}
+	}
 	walk, shoot, exchange := hopping(0.1), shooting(0.3, 0.25), exchanging(0.1, 20)
 	for _, c := range []struct {
 		cause, figure string
@@ -70,6 +82,7 @@ func TestEachSignRaisesItsDoubt(t *testing.T) {
 		{"worth only 1 plain", "rates.B->A", []script{walk, heavyFrame, shoot, exchange}},
 		{"drifts", "state_free_energy.B", []script{walk, spoil(1200, 1, lighterB), shoot, exchange}},
 		{"the walkers disagree", "state_free_energy.B", []script{walk, spoil(0, 2, lighterB), shoot, exchange}},
+		{"barrier along y that does not part", "rates.A->B", []script{walk, shoot, exchange, handedOn}},
 		{"rest on exchange shots worth only", "rates.A->B", []script{walk, shoot, exchanging(0.0003, 20)}},
 		{"length limit", "rates.A->B", []script{walk, shoot, spoil(0, 1, tooLong), exchange}},
 		{"from exchange shots, so one of them", "samplers.0.path_time", []script{walk, shoot, exchanging(0.1, 25)}},
