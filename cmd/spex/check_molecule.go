@@ -56,7 +56,7 @@ func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chos
 	}
 	describeStart(t, sim)
 	t.rowf("memory", "at most %.0f MB for a path", float64(sim.FrameBytes(system)*(sim.Protocol.MaxInterior+2))/1e6)
-	for _, warning := range sim.Molecule.Warnings {
+	for _, warning := range sim.Warnings {
 		t.row("WARNING", warning)
 	}
 	return sim, nil

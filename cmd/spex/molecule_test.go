@@ -112,3 +112,16 @@ func TestPathMemoryBoundsPaths(t *testing.T) {
 	assert.Contains(t, p.stderr.String(), "limits paths to 1.04 ps")
 	assert.Contains(t, p.stdout.String(), "passed the length limit")
 }
+
+func TestWarningsAboutTheSystemStayWithTheResults(t *testing.T) {
+	testkit.Slow(t)
+	testkit.Python(t)
+	s := newShell(t)
+	const warning = "this is no vacuum"
+	out := s.ok(smallAlanine+" --out run --cycles 1 --set samplers=[]", "--set", "molecule.forcefield=['amber14/protein.ff14SB.xml', 'implicit/obc2.xml']")
+	assert.Contains(t, out, warning)
+	s.ok("resume -q run --cycles 2")
+	assert.Contains(t, s.read("run/summary.json"), warning)
+	s.ok("report run --variable phi+psi")
+	assert.Contains(t, s.read("run/report.html"), warning)
+}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/store"
 	"github.com/spex/spex/internal/view/report"
@@ -41,7 +41,7 @@ func (f *reportFlags) write(c *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
-	sim, err := f.withVariables(folder.Sim)
+	sim, err := f.withVariables(folder)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (f *reportFlags) write(c *cobra.Command, dir string) error {
 	}
 	var results *report.Run
 	err = new(runFlags).conduct(c, func(ctx context.Context, options run.Options) error {
-		results, err = report.Read(ctx, folder.Folder, &sim.Run, report.Reading{Tell: options.News()})
+		results, err = report.Read(ctx, folder.Folder, sim, report.Reading{Tell: options.News()})
 		if err != nil {
 			return err
 		}
@@ -64,15 +64,20 @@ func (f *reportFlags) write(c *cobra.Command, dir string) error {
 	return err
 }
 
-func (f *reportFlags) withVariables(sim *input.Simulation) (*input.Simulation, error) {
+func (f *reportFlags) withVariables(folder *run.Folder) (*description.Run, error) {
 	if len(f.variables) == 0 {
-		return sim, nil
+		return folder.Run, nil
 	}
 	var quoted []string
 	for _, v := range f.variables {
 		quoted = append(quoted, strconv.Quote(v))
 	}
-	return sim.With("output.free_energy=[" + strings.Join(quoted, ", ") + "]")
+	sim, err := folder.Sim.With("output.free_energy=[" + strings.Join(quoted, ", ") + "]")
+	if err != nil {
+		return nil, err
+	}
+	sim.Warnings = folder.Run.Warnings
+	return &sim.Run, nil
 }
 
 // destination finds out at once if the report cannot be written, since reading a long run takes minutes.

@@ -80,6 +80,9 @@ func (r *Results) summarize() {
 		table.warn(s)
 	}
 	r.tally.hills.warn(s)
+	for _, warning := range q.sim.Warnings {
+		s.warn(warning)
+	}
 }
 
 func (r *Results) summarizeWindows(s *Summary) {

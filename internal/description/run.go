@@ -39,6 +39,8 @@ type Run struct {
 	Variables []*Variable
 
 	Output Output
+	// Warnings are about a molecule's system, so there are none until that is built.
+	Warnings []string
 }
 
 // FrameTime is the time between frames.

@@ -57,10 +57,8 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 
 // bindTrajectories gives the samplers their frames to shoot from, and gathers the warnings.
 func (s *Simulation) bindTrajectories(moving *openmm.Molecule) error {
-	described := *s.Molecule
-	described.Warnings = slices.Concat(moving.Warnings, s.seamWarnings(moving.Box))
-	s.Molecule = &described
-	for t, trajectory := range described.trajectories {
+	s.Warnings = slices.Concat(moving.Warnings, s.seamWarnings(moving.Box))
+	for t, trajectory := range s.Molecule.trajectories {
 		if trajectory == nil {
 			continue
 		}
@@ -70,7 +68,7 @@ func (s *Simulation) bindTrajectories(moving *openmm.Molecule) error {
 			return s.document.mistake(key, err.Error())
 		}
 		if warning != "" {
-			described.Warnings = append(described.Warnings, key+": "+warning)
+			s.Warnings = append(s.Warnings, key+": "+warning)
 		}
 		samplers := &s.Protocol.Samplers[t]
 		for _, atoms := range frames {

@@ -25,8 +25,6 @@ type Molecule struct {
 	// Equilibration is in steps, and PathMemory in bytes.
 	Equilibration int
 	PathMemory    float64
-	// Warnings are about the built system, so there are none before Bind.
-	Warnings []string
 
 	// atoms are the structure's if that is a PDB file. Only OpenMM reads the others, so they are
 	// nil then. atomsOf has all atoms of any system, once it is built.

@@ -192,7 +192,7 @@ func TestMistakesInVariables(t *testing.T) {
 
 	sim, err := bound(t, files, 0, "variables.v={distance=['#1', '#2'], component='z'}", "walkers=[{variables=['v'], sigma=0.1, height=1, bias_factor=5}]")
 	require.NoError(t, err)
-	assert.Contains(t, strings.Join(sim.Molecule.Warnings, ""), "v jumps at ±1.05")
+	assert.Contains(t, strings.Join(sim.Warnings, ""), "v jumps at ±1.05")
 }
 
 func TestDegGivesWayToTheInputsOwn(t *testing.T) {

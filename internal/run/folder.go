@@ -24,5 +24,22 @@ func Open(dir string) (*Folder, error) {
 		f.Sim = sim
 		return &sim.Run, nil
 	})
-	return f, err
+	if err != nil || !f.Run.Molecular {
+		return f, err
+	}
+	return f, f.describeSystem()
+}
+
+// describeSystem completes the run's description by its system, if that has been built.
+func (f *Folder) describeSystem() error {
+	system, err := f.System()
+	if err != nil || system == nil {
+		return err
+	}
+	bound, _, err := f.Sim.Bind(system)
+	if err != nil {
+		return err
+	}
+	f.Run = &bound.Run
+	return nil
 }

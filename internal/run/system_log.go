@@ -28,7 +28,7 @@ func (s *Simulator) logSystem(system *molecule.System) {
 		s.Log.Info().Msgf("in %.0f ps at %g bar, the box has settled to %v and %.3f g/ml",
 			facts.Settled, *facts.Pressure, structure.CellOf(system.Box), system.Density())
 	}
-	for _, warning := range s.Sim.Molecule.Warnings {
+	for _, warning := range s.Sim.Warnings {
 		s.Log.Warn().Msg(warning)
 	}
 }

@@ -163,7 +163,7 @@ func (f *folder) refuses(keys string, messages ...string) {
 	}
 }
 
-func (b built) warnings() string { return strings.Join(b.sim.Molecule.Warnings, "\n") }
+func (b built) warnings() string { return strings.Join(b.sim.Warnings, "\n") }
 
 // run takes segments of so many steps, each from the end of the one before.
 func (f *folder) run(b built, steps ...int) (results []dynamics.Result) {
