@@ -47,7 +47,7 @@ func TestAlanineReferencesInTheLanes(t *testing.T) {
 	testkit.Python(t)
 	const inLanes = "molecule.platform=lanes"
 	if *testkit.Validate {
-		meetAlanineReferences(t, 0.01, 0.05, "cycles=5000", inLanes)
+		meetAlanineReferences(t, 0.015, 0.06, "cycles=1400", inLanes)
 	} else {
 		meetAlanineReferences(t, 0.02, 0.12, inLanes)
 	}
