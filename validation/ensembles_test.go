@@ -94,7 +94,7 @@ func TestThreeStatesAgreeWithPlainDynamics(t *testing.T) {
 		tables = append(tables, fmt.Sprintf("{count=4, ensemble='retis', selection='uniform', state='%s', order='hypot(x - %g, y - %g)', interfaces=[0.7, 1.1, 1.5]}",
 			names[state], c[0], c[1]))
 	}
-	s := runkit.Simulate(t, "../examples/three-states.toml", "samplers=["+strings.Join(tables, ", ")+"]", "cycles=12000")
+	s := runkit.Simulate(t, "../examples/three-states.toml", "samplers=["+strings.Join(tables, ", ")+"]", "cycles=20000")
 	for i, from := range names {
 		for j, to := range names {
 			if rate := from + "->" + to; i != j {
@@ -119,7 +119,11 @@ func TestStaticBiasesAgreeWithPlainDynamicsAndQuadrature(t *testing.T) {
 		"two formulas": "{count=8, bias='fixed', potential='2*(x + 0.4)^2 - y^2'}, {count=8, bias='fixed', potential='2*(x - 0.4)^2 - y^2'}",
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := runkit.Simulate(t, lopsided, "walkers=["+strings.ReplaceAll(walkers, "-pi", "'-pi'")+"]", "cycles=25000", "output.free_energy=['x', 'y']")
+			cycles := "cycles=25000"
+			if name == "on a circle" {
+				cycles = "cycles=40000" // its path time has the largest error
+			}
+			s := runkit.Simulate(t, lopsided, "walkers=["+strings.ReplaceAll(walkers, "-pi", "'-pi'")+"]", cycles, "output.free_energy=['x', 'y']")
 			agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
 			agreeWithQuadrature(t, s.MBAR.FreeEnergy)
 			testkit.Agree(t, "free energy of B", lopsidedReference().FreeEnergy(1), testkit.Measured(s.States["B"]), 0.06)

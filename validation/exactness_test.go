@@ -69,7 +69,7 @@ func TestAgreesWithPlainDynamics(t *testing.T) {
 		// With no shooting moves to repair the paths, and walkers that barely move between
 		// attempts, any fault of the exchange shows in full.
 		"exchanges alone":    {"exchange.trials=0", "exchange.steps=5", "cycles=120000"},
-		"one pair":           {"exchange.trials=0", "exchange.steps=5", "walkers.0.count=1", "samplers.0.count=1", "cycles=1000000"},
+		"one pair":           {"exchange.trials=0", "exchange.steps=5", "walkers.0.count=1", "samplers.0.count=1", "cycles=1500000"},
 		"more walkers":       {"samplers.0.count=5", "samplers.0.selection=uniform", "cycles=50000", "exchange.trials=2"},
 		"more samplers":      {"walkers.0.count=7", "samplers.0.selection=0.1 + exp(-8*x^2)", "cycles=35000"},
 		"unbiased walkers":   {"walkers=[{count=16, bias='none'}]", "cycles=100000", "exchange.trials=0"},

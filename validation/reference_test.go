@@ -114,7 +114,7 @@ func TestErrorBarsCoverTheReferences(t *testing.T) {
 }
 
 func TestThreeStateReferences(t *testing.T) {
-	s := runkit.Simulate(t, "../examples/three-states.toml")
+	s := runkit.Simulate(t, "../examples/three-states.toml", "cycles=30000")
 	for name, share := range map[string]float64{"A-B": 0.160, "A-C": 0.404, "B-C": 0.437} {
 		testkit.Agree(t, name, measured(share, 0.002), testkit.Measured(s.Samplers[0].Transitions[name]), 0.03)
 		assert.InDelta(t, share, s.Samplers[0].Transitions[name].Value, 0.015)

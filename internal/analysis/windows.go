@@ -10,7 +10,7 @@ import (
 )
 
 // MBAR weighs each frame under each bias, so it takes an even sample of at most this size.
-const maxWindowFrames, maxWindowNumbers = 600_000, 12_000_000
+const maxWindowFrames, maxWindowNumbers = 900_000, 16_000_000
 
 // windowTally keeps the frames of umbrella windows and fixed biases, for MBAR to join.
 type windowTally struct {
