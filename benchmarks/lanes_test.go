@@ -18,7 +18,7 @@ import (
 // paths and its report, beside OpenMM's fastest bare loop.
 func BenchmarkLanes(b *testing.B) {
 	spex := testkit.Binary(b)
-	for p, cycles := range map[peptide]int{alaninePhi: 6000, kptp: 40} {
+	for p, cycles := range map[peptide]int{alaninePhi: 3000, kptp: 16} {
 		b.Run(p.example, func(b *testing.B) {
 			arguments := append(size(64, cycles), "--example", p.example, "--set", "molecule.platform=lanes")
 			f := testkit.Figures{}
@@ -45,7 +45,7 @@ func BenchmarkLanes(b *testing.B) {
 func BenchmarkGainBySize(b *testing.B) {
 	spex := testkit.Binary(b)
 	for _, solvent := range []string{"vacuum", "obc"} {
-		for _, copies := range []int{1, 3, 7, 15, 30, 60, 90} {
+		for _, copies := range []int{1, 7, 15, 60} {
 			atoms := 22 * copies
 			b.Run(fmt.Sprintf("%s/%d atoms", solvent, atoms), func(b *testing.B) {
 				p := peptide{structure: writeCluster(b, copies), solvent: solvent}

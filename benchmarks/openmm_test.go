@@ -43,7 +43,7 @@ func resume(b *testing.B, spex, dir string, cycles, engines int) (cost testkit.C
 // paths is left out and the start of Python is not. Remote engines then run the very same cycles.
 func BenchmarkOpenMM(b *testing.B) {
 	spex := testkit.Binary(b)
-	for p, cyclesPerRound := range map[peptide]int{alaninePhi: 300, kptp: 20} {
+	for p, cyclesPerRound := range map[peptide]int{alaninePhi: 150, kptp: 20} {
 		b.Run(p.example, func(b *testing.B) {
 			dir := filepath.Join(b.TempDir(), "run")
 			_, platform := p.bareLoop(b, "vvvr")

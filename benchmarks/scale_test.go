@@ -135,7 +135,7 @@ func actorShares(traces []byte) map[string]float64 {
 		shares[name] /= total
 	}
 	// Those two have much of their code in common.
-	shares["walkers"] = shares["walkers"] + shares["chains"]/2
-	shares["samplers"] = shares["samplers"] + shares["chains"]/2
+	shares["walkers"] += shares["chains"] / 2
+	shares["samplers"] += shares["chains"] / 2
 	return shares
 }
