@@ -239,3 +239,14 @@ func TestTrustedFiguresOfShortRunsAreCovered(t *testing.T) {
 	assert.Greater(t, all.trusted, 100)
 	assert.GreaterOrEqual(t, float64(all.covered), 0.88*float64(all.trusted))
 }
+
+func TestTrustedFiguresOfShortMoleculeRunsAreCovered(t *testing.T) {
+	testkit.Python(t)
+	testkit.Long(t)
+	truth := truths{"samplers.0.path_time": 0.922, "rates.C7eq->C5": 0.071, "rates.C5->C7eq": 0.187}
+	var v verdicts
+	trial{file: alanine, overrides: runkit.Counts(4, 4, 200), truth: truth, seeds: 40}.run(t, &v)
+	t.Log(&v)
+	assert.Greater(t, v.trusted, 20)
+	assert.GreaterOrEqual(t, float64(v.covered), 0.88*float64(v.trusted))
+}
