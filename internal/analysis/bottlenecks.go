@@ -12,8 +12,7 @@ import (
 )
 
 // bottleneckTally looks for barriers that do not lie between the states, but within them or beside
-// them. It counts how often walkers pass each value of the unbiased variables by their own dynamics.
-// Exchanges do not count: they can hand a stuck configuration from chain to chain for ever.
+// them. It counts how often walkers pass each value of the unbiased variables.
 type bottleneckTally struct {
 	// Lines has one for each feature.
 	Lines []*passages
@@ -29,11 +28,13 @@ type bottleneckTally struct {
 // widen with their distance from the first value seen.
 type passages struct {
 	Origin float64
-	// Frames and States are of each cell. The running sum of Steps is the passages from each to the next.
-	Frames, Steps [cells]float64
-	States        [cells]uint64
-	// Last is each walker's cell, or noCell after an exchange.
-	Last []int16
+	// Frames and States are of each cell. The running sum of All is the passages from each to the
+	// next, and that of Own those without an exchange.
+	Frames, All, Own [cells]float64
+	States           [cells]uint64
+	// Last is each walker's cell, and Traded whether it has given up its frame there.
+	Last   []int16
+	Traded []bool
 }
 
 const (
@@ -66,7 +67,7 @@ func newBottleneckTally(sim *description.Run, walkers []int, pureGo bool) *bottl
 		}
 		all := len(sim.Protocol.WalkerTables())
 		t.features = append(t.features, f)
-		t.Lines = append(t.Lines, &passages{Last: slices.Repeat([]int16{noCell}, all)})
+		t.Lines = append(t.Lines, &passages{Last: slices.Repeat([]int16{noCell}, all), Traded: make([]bool, all)})
 		t.values = append(t.values, make([]float64, all))
 		formulas = append(formulas, f.formula)
 	}
@@ -93,7 +94,7 @@ func (t *bottleneckTally) add(r *record.Record, states []float64) {
 	for i := range r.Exchanges {
 		if e := &r.Exchanges[i]; e.Kind != sampling.NoMove && e.Outcome == sampling.Accepted {
 			for _, line := range t.Lines {
-				line.Last[e.Walker] = noCell
+				line.Traded[e.Walker] = true
 			}
 		}
 	}
@@ -104,15 +105,24 @@ func (p *passages) add(walker, cell, state int) {
 	if state >= 0 {
 		p.States[cell] |= 1 << state
 	}
-	if last := int(p.Last[walker]); last != noCell {
-		p.Steps[min(last, cell)]++
-		p.Steps[max(last, cell)]--
+	last := int(p.Last[walker])
+	count := func(passages *[cells]float64) {
+		passages[min(last, cell)]++
+		passages[max(last, cell)]--
+	}
+	if last != noCell {
+		count(&p.All)
+		if !p.Traded[walker] {
+			count(&p.Own)
+		}
 	}
 	p.Last[walker] = int16(cell)
+	p.Traded[walker] = false
 }
 
 // slowest is the cut across which the walkers have relaxed least often, as in traffic.relaxations.
-// Cuts that part the states are left to the count of their changes, where exchanges do help.
+// A cut between the states is left to the count of their changes. Across one that splits a state,
+// exchanges do not count: they can hand a stuck configuration from chain to chain for ever.
 func (p *passages) slowest(cycles int) (relaxations, passed float64) {
 	var beyond [cells + 1]uint64
 	for cell := cells - 1; cell >= 0; cell-- {
@@ -120,13 +130,19 @@ func (p *passages) slowest(cycles int) (relaxations, passed float64) {
 	}
 	all := orderedSum(p.Frames[:])
 	relaxations = math.Inf(1)
-	var below, count float64
+	var below, passedAll, passedOwn float64
 	var before uint64
 	for cell := range cells {
 		below += p.Frames[cell]
-		count += p.Steps[cell]
+		passedAll += p.All[cell]
+		passedOwn += p.Own[cell]
 		before |= p.States[cell]
-		partsStates := before != 0 && beyond[cell+1] != 0 && before&beyond[cell+1] == 0
+		splitsAState := before&beyond[cell+1] != 0
+		partsStates := before != 0 && beyond[cell+1] != 0 && !splitsAState
+		count := passedAll
+		if splitsAState {
+			count = passedOwn
+		}
 		// One passage is added, or a single frame that an exchange put far out would look stuck.
 		r := float64(cycles) * (count + 1) / 2 * (1/below + 1/(all-below))
 		if r < relaxations && !partsStates {

@@ -55,7 +55,7 @@ func (s saved) shape() []int {
 		shape = append(shape, len(sample.Columns))
 	}
 	for _, line := range s.Lines {
-		shape = append(shape, len(line.Last))
+		shape = append(shape, len(line.Last), len(line.Traded))
 	}
 	return shape
 }
