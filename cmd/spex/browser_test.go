@@ -29,7 +29,7 @@ type shown struct {
 
 const inspection = `({
 	Text: document.body.innerText,
-	Titles: [...document.querySelectorAll("figure h3")].map(h => h.textContent),
+	Titles: [...document.querySelectorAll("figure h3")].map(h => h.firstChild.textContent.trim()),
 	Broken: [...document.images].filter(i => !i.naturalWidth).length,
 	Overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
 	Scripts: document.scripts.length,

@@ -107,7 +107,7 @@ func TestLackOfMemoryBeyondTheBudgetIsNoStackDump(t *testing.T) {
 func TestCrashGoesToAFile(t *testing.T) {
 	s := newShell(t)
 	s.env = []string{"GOTRACEBACK=", "TMPDIR=" + s.dir}
-	p := s.start(smallRing + " --out run --cycles 1e9")
+	p := s.start(smallRing + " --out run --cycles 1e9 --set output.every=1e9 --set output.paths_every=0") // so that it fits any disk
 	s.await("the run", func() bool { return s.size("run/checkpoint.bin") > 0 })
 	require.NoError(t, p.Process.Signal(syscall.SIGABRT))
 	match := regexp.MustCompile(`^spex: internal error: SIGABRT.* see (\S+)\).*spex resume.*\n$`).FindStringSubmatch(s.failed(p, 2))

@@ -63,7 +63,8 @@ func (c *Counterparts) Of(i int) (int, error) {
 		return slices.DeleteFunc(slices.Clone(fitting), func(k int) bool { return !keep(c.others[k]) })
 	}
 	first := c.others[fitting[0]]
-	if fitting = only(func(other Atom) bool { return sameResidue(a.Residue, other.Residue) }); len(fitting) == 0 {
+	fitting = only(func(other Atom) bool { return sameResidue(a.Residue, other.Residue) })
+	if len(fitting) == 0 {
 		return 0, fmt.Errorf("its residue %s is %s, and the system's is %s", a.Number, first.Residue, a.Residue)
 	}
 	if inChain := only(func(other Atom) bool { return other.Chain == a.Chain }); len(inChain) > 0 {
