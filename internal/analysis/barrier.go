@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -29,15 +30,10 @@ func BinsMissingAfter(profile Curve) []int {
 // stands clear of the noise and both are well sampled.
 func FindBarrier(profile Curve, period float64) (barrier Barrier, found bool) {
 	const wellSampled = 0.5 // kT
-	missing := BinsMissingAfter(profile)
-	for i := 1; i < len(profile); i++ {
-		// A wide gap on a circle is where the profile ends.
-		if period > 0 && profile[i].At-profile[i-1].At > period/4 {
-			profile = slices.Concat(profile[i:], profile[:i])
-			missing = slices.Concat(missing[i:], missing[:i])
-			break
-		}
+	if period > 0 && len(profile) > 1 {
+		profile = cutOpen(profile, period)
 	}
+	missing := BinsMissingAfter(profile)
 	levels := steadyLevels(profile)
 	prominence := 0.0
 	for i := 1; i+1 < len(profile); i++ {
@@ -51,10 +47,28 @@ func FindBarrier(profile Curve, period float64) (barrier Barrier, found bool) {
 		certain := levels[i]-levels[valley] > 1+3*math.Hypot(top.Error, profile[valley].Error)
 		if rise := top.Value - levels[valley]; rise > prominence && certain && profile[valley].Error < wellSampled {
 			prominence = rise
+			if period > 0 && top.At > period/2 {
+				top.At -= period
+			}
 			barrier = Barrier{top, slices.Max(missing[left:right]) > 0}
 		}
 	}
 	return barrier, prominence > 0
+}
+
+// cutOpen makes a line of a circle, so that the lower of the two ways round is left. It cuts at the
+// widest gap, or else at the highest point. What is moved to the end lies a period further.
+func cutOpen(circle Curve, period float64) Curve {
+	twice := slices.Concat(circle, circle)
+	for i := range circle {
+		twice[len(circle)+i].At += period
+	}
+	missing := BinsMissingAfter(twice)[:len(circle)]
+	last := slices.Index(missing, slices.Max(missing))
+	if missing[last] == 0 {
+		last = slices.Index(circle, slices.MaxFunc(circle, func(a, b ProfilePoint) int { return cmp.Compare(a.Value, b.Value) }))
+	}
+	return twice[last+1:][:len(circle)]
 }
 
 // steadyLevels are the medians of each point and its neighbours. In a sparse tail, one bin's few

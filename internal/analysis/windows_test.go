@@ -64,3 +64,19 @@ func TestABarrierWithMissingBinsIsUnreached(t *testing.T) {
 	_, found = FindBarrier(Curve{{0, 5, 0.4}, {1, 4.7, 0.4}, {2, 9, 0.4}, {3, 5, 0.4}, {4, 2, 0.1}, {5, 0, 0.1}}, 0)
 	assert.False(t, found, "one stray bin is no barrier")
 }
+
+func TestTheBarrierOnACircleIsTheLowerWayRound(t *testing.T) {
+	// Two wells, with a peak of 8 kT at the given angle, and one of 12 kT opposite it.
+	for _, lower := range []float64{0, -2.5, 2.5} {
+		var profile Curve
+		for i := -29; i <= 30; i++ {
+			angle := float64(i) * math.Pi / 30
+			profile = append(profile, ProfilePoint{angle, 5 + 5*math.Cos(2*(angle-lower)) - 2*math.Cos(angle-lower), 0.05})
+		}
+		barrier, found := FindBarrier(profile, 2*math.Pi)
+		assert.True(t, found)
+		assert.InDelta(t, 8, barrier.Value, 0.02)
+		assert.InDelta(t, lower, barrier.At, 0.06)
+		assert.False(t, barrier.Unreached)
+	}
+}
