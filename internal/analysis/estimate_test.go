@@ -52,3 +52,25 @@ func TestEstimatesAsText(t *testing.T) {
 	require.NoError(t, err)
 	assert.JSONEq(t, `{"value": 1, "error": null}`, string(content))
 }
+
+func TestASlowModeBehindAQuickSwingShowsInTheError(t *testing.T) {
+	s := totals{byBlock: newSums(240, 2)}
+	for i, row := range s.byBlock {
+		quick := 3 * math.Sin(math.Pi*float64(i)/2)
+		slow := math.Sin(2 * math.Pi * float64(i) / 240)
+		row[0] = 100 + quick + slow
+		row[1] = 1
+	}
+	assert.Less(t, ratioOf(0, 1)(s.byBlock).overTime().Error, 0.2, "the swing must hide the slow mode")
+	assert.Greater(t, s.measure(ratioOf(0, 1)).Error, 0.3)
+}
+
+func TestWalkersThatRememberTheirStartWidenAFreeEnergy(t *testing.T) {
+	// A thousand walkers change state once each in 1,000 cycles, so they relax twice.
+	q := equilibrium{
+		kept:    timeline{Cycles: 1000, Span: 2}.keep(0),
+		traffic: &traffic{links: sums{{0, 1000}, {1000, 0}}, since: []float64{5e5, 5e5}, cycles: 1000},
+	}
+	meanOffset := (1 - math.Exp(-2)) / 2 // of exp(−2t/T) over the run
+	assert.InDelta(t, math.Hypot(math.Sqrt(2.0/1000), 2*meanOffset), q.balance(0, 1, Estimate{1, 0.001}).Error, 1e-12)
+}
