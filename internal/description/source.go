@@ -32,7 +32,7 @@ type Source struct {
 }
 
 // Format is that of new run folders and sweeps.
-const Format = 2
+const Format = 3
 
 // Predates reports whether the run began under the rules of an earlier format. A folder goes on as
 // it began: its input keeps the meaning and the defaults that it had, and no later check refuses it.
