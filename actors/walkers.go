@@ -52,6 +52,7 @@ func (w *walker) set(run *Run, n, index int) {
 	w.key = p.ChainKey(sampling.Walking, index)
 	w.walk.Steps = p.Steps
 	w.walk.Metadynamics = table.Metadynamics
+	w.walk.Integrator = table.Integrator
 	if len(table.Windows) > 0 {
 		w.window = table.Windows[int(w.inTable)%len(table.Windows)]
 	}
@@ -106,7 +107,7 @@ func (w *walkers) record(walker *walker, r *record.Record) {
 		r.Frames[i][walker.index] = x
 	}
 	r.LogWeights[walker.index] = walk.LogWeight
-	r.NoteFailures(int(walker.index), walk)
+	r.NoteWalk(int(walker.index), walk)
 	if len(walk.Centres) == 0 {
 		return
 	}

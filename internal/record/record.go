@@ -52,7 +52,9 @@ type Record struct {
 	Weights
 	// WalkFailures has, if the system is fallible, how many parts of each walker's steps were undone.
 	WalkFailures []uint32
-	Checksum     *uint64
+	// Rejected has, if any walkers have a Metropolis test, how many of each walker's steps it undid.
+	Rejected []uint32
+	Checksum *uint64
 
 	// Bytes is the whole record.
 	Bytes []byte
@@ -125,6 +127,9 @@ func (l *Layout) place(c *cursor) *Record {
 	if p.Fallible {
 		r.WalkFailures = take[uint32](c, "walk_failures", "<u4", walkers)
 	}
+	if slices.ContainsFunc(p.Walkers, func(t sampling.WalkerTable) bool { return t.Metropolis() }) {
+		r.Rejected = take[uint32](c, "rejected", "<u4", walkers)
+	}
 	if c.offset%8 != 0 {
 		take[uint32](c, "padding", "<u4")
 	}
@@ -171,8 +176,11 @@ func (r *Record) EachTrial(trials int, visit func(sampler int, trial *sampling.T
 	}
 }
 
-// NoteFailures takes those of a walk.
-func (r *Record) NoteFailures(walker int, walk *sampling.Walk) {
+// NoteWalk takes what was undone of a walk.
+func (r *Record) NoteWalk(walker int, walk *sampling.Walk) {
+	if r.Rejected != nil {
+		r.Rejected[walker] = uint32(walk.Rejected)
+	}
 	if r.WalkFailures != nil {
 		r.WalkFailures[walker] = uint32(walk.Failures)
 	}

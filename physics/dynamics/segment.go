@@ -27,6 +27,10 @@ type Segment struct {
 	Bias *bias.Bias
 	// Heat raises the temperature to (1 + Heat) times the system's.
 	Heat float64
+	// Integrator is nil for the system's own dynamics.
+	Integrator *Integrator
+	// MeasureWork asks for the Result's Work. A molecule's segment must then have no friction and no bias.
+	MeasureWork bool
 
 	// Steps is the most steps to take.
 	Steps int
@@ -74,6 +78,10 @@ type Result struct {
 	Velocities []float64
 	// StartVelocities are those that a segment with KeepVelocities set off with.
 	StartVelocities []float64
+	// Rejected is how many of the Steps were in stretches that the Metropolis test rejected.
+	Rejected int
+	// Work is the shadow work in kT: the change of energy, less the heat from the thermostat.
+	Work float64
 	// Err is a failure of this trajectory, such as a blow-up. The engine is still sound.
 	Err error
 }

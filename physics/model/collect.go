@@ -81,7 +81,7 @@ func (g *laneGroup) collect(lane, blockLength int) bool {
 	steps := min(blockLength, s.Steps-taken)
 	firstHit := blockLength + 1 - bits.Len64(math.Float64bits(data[inPlace(hitsField).Offset]))
 	steps = min(steps, firstHit)
-	if !g.readFrame(data, steps) {
+	if !g.readFrame(data, steps) || g.integrator.Metropolis && !g.canMove(data) {
 		s.Result.Err = g.blowUp(lane, taken, steps)
 		return true
 	}
@@ -89,6 +89,12 @@ func (g *laneGroup) collect(lane, blockLength int) bool {
 		g.keepFrames(lane, taken, steps)
 	}
 	s.Result.Steps = taken + steps
+	if g.integrator.Metropolis {
+		s.Result.Rejected = int(data[g.scalar(rejectedField).Offset])
+	}
+	if g.measureWork {
+		s.Result.Work = data[g.work(steps).Offset] / g.kT
+	}
 	switch {
 	case steps == firstHit:
 		s.Result.Region, s.Result.Err = s.Stop.Locate(&g.engine.weigher.Evaluator, g.frame)

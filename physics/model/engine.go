@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"math/rand/v2"
 
 	"golang.org/x/sys/cpu"
@@ -38,10 +39,13 @@ func (e *engine) Lanes() int { return width }
 func (e *engine) Close() error { return nil }
 
 func (e *engine) Start(s *dynamics.Segment) {
-	v := variant{stop: s.Stop, heat: s.Heat, keepVelocities: s.KeepVelocities && !e.model.Overdamped, backend: e.backend}
+	v := e.model.variantOf(s, e.backend)
+	if v.integrator.Metropolis && (s.KeepVelocities || s.MeasureWork || s.Stop != nil && len(s.Stop.Conditions) > 0) {
+		e.failure = errors.New("a segment with a Metropolis test cannot stop in a region, keep velocities or measure work")
+		return
+	}
 	parameters := 0
 	if s.Bias != nil {
-		v.form = s.Bias.Form
 		parameters = len(s.Bias.Parameters)
 	}
 	for _, g := range e.groups {

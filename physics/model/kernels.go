@@ -14,6 +14,7 @@ type kernels struct {
 	model *Model
 	variant
 	kT       float64
+	energy   *formula.Formula
 	gradient []*formula.Formula
 	// stops is whether there are regions to stop in.
 	stops bool
@@ -21,38 +22,46 @@ type kernels struct {
 	units, thermal []float64
 
 	noise *lanes.Kernel // fills the block's noise
-	prime *lanes.Kernel // gives fresh lanes their first half kick
+	prime *lanes.Kernel // gives fresh lanes their first half kick, or their first energy
 	step  *lanes.Kernel // takes each row to the next
+	// A Metropolis test follows each stretch. testAny is for one in which a segment ends or keeps frames.
+	testWhole, testAny *lanes.Kernel
 }
 
 func compile(m *Model, v variant, parameters int) *kernels {
 	k := &kernels{model: m, variant: v, kT: m.KT * (1 + v.heat), stops: v.stop != nil && len(v.stop.Conditions) > 0}
-	k.layout = layout{dimensions: len(m.Masses), parameters: parameters, velocityInRows: !k.stops && !m.Overdamped || v.keepVelocities}
-	energy := m.Potential
+	k.layout = layout{dimensions: len(m.Masses), parameters: parameters}
+	k.energy = m.Potential
 	if v.form != nil {
-		energy = energy.Add(v.form.Energy)
+		k.energy = k.energy.Add(v.form.Energy)
 	}
-	k.gradient = energy.Gradient(k.dimensions)
-	for _, mass := range m.Masses {
+	k.gradient = k.energy.Gradient(k.dimensions)
+	if v.integrator.Metropolis {
+		k.compileMetropolis()
+	} else {
+		k.compileDynamics()
+	}
+	k.noise = k.build(k.writeNoise)
+	return k
+}
+
+func (k *kernels) compileDynamics() {
+	own := k.integrator
+	k.velocityInRows = !k.stops && !own.Overdamped || k.keepVelocities
+	k.workInRows = k.measureWork
+	for _, mass := range k.model.Masses {
 		// In units of the noise's own size, the noise needs no scaling.
-		unit := math.Sqrt(-math.Expm1(-2*m.Friction*m.Timestep) * k.kT / mass)
-		if m.Friction == 0 {
+		unit := math.Sqrt(-math.Expm1(-2*own.Friction*own.Timestep) * k.kT / mass)
+		if own.Friction == 0 {
 			unit = 1
 		}
 		k.units = append(k.units, unit)
 		k.thermal = append(k.thermal, math.Sqrt(k.kT/mass)/unit)
 	}
-
-	build := func(write func(*lanes.Builder)) *lanes.Kernel {
-		b := lanes.NewBuilder()
-		write(b)
-		return b.Compile(v.backend)
-	}
-	k.noise = build(k.writeNoise)
-	k.prime = build(k.writeFirstKick)
-	k.step = build(func(b *lanes.Builder) {
+	k.prime = k.build(k.writeFirstKick)
+	k.step = k.build(func(b *lanes.Builder) {
 		integrate := k.writeBAOAB
-		if m.Overdamped {
+		if own.Overdamped {
 			integrate = k.writeEulerMaruyama
 		}
 		x := integrate(b)
@@ -60,10 +69,15 @@ func compile(m *Model, v variant, parameters int) *kernels {
 			k.writeStopRule(b, x)
 		}
 	})
-	return k
 }
 
-func (k *kernels) writeNoise(b *lanes.Builder) {
+func (k *kernels) build(write func(*lanes.Builder)) *lanes.Kernel {
+	b := lanes.NewBuilder()
+	write(b)
+	return b.Compile(k.backend)
+}
+
+func (k *kernels) drawNormals(b *lanes.Builder) [lanes.NormalsPerDraw]lanes.Value {
 	var state [lanes.GeneratorWords]lanes.Value
 	for w := range state {
 		state[w] = b.Load(inPlace(generatorField + w))
@@ -72,8 +86,12 @@ func (k *kernels) writeNoise(b *lanes.Builder) {
 	for w := range state {
 		b.Store(inPlace(generatorField+w), state[w])
 	}
-	for i, z := range normals {
-		b.Store(k.normal(i, len(normals)), z)
+	return normals
+}
+
+func (k *kernels) writeNoise(b *lanes.Builder) {
+	for i, z := range k.drawNormals(b) {
+		b.Store(k.normal(i, lanes.NormalsPerDraw), z)
 	}
 }
 
@@ -107,7 +125,7 @@ func (k *kernels) writeFirstKick(b *lanes.Builder) {
 	for i := range v {
 		v[i] = b.Load(inPlace(momentumField + i))
 	}
-	for i, kicked := range k.emit(b, append(k.loadPositions(b), v...), k.kicks(k.model.Timestep/2)) {
+	for i, kicked := range k.emit(b, append(k.loadPositions(b), v...), k.kicks(k.integrator.Timestep/2)) {
 		b.Store(inPlace(momentumField+i), b.Select(fresh, kicked, v[i]))
 	}
 	b.Store(inPlace(freshField), b.Const(0))
@@ -121,18 +139,20 @@ func (k *kernels) writeFirstKick(b *lanes.Builder) {
 // are those between the two: they belong to the same instant as its positions, so negating them
 // reverses time.
 func (k *kernels) writeBAOAB(b *lanes.Builder) []lanes.Value {
-	dt := k.model.Timestep
-	damping := math.Exp(-k.model.Friction * dt)
+	dt := k.integrator.Timestep
+	damping := math.Exp(-k.integrator.Friction * dt)
 	x := k.loadPositions(b)
+	from := slices.Clone(x)
+	before := make([]lanes.Value, k.dimensions)
 	v := make([]lanes.Value, k.dimensions)
 	for i, unit := range k.units {
-		before := b.Load(inPlace(momentumField + i))
+		before[i] = b.Load(inPlace(momentumField + i))
 		noise := b.Const(0)
-		if k.model.Friction > 0 {
+		if k.integrator.Friction > 0 {
 			noise = b.Load(k.normal(i, k.dimensions))
 		}
-		v[i] = b.MulAdd(before, b.Const(damping), noise)
-		x[i] = b.MulAdd(b.Add(before, v[i]), b.Const(unit*dt/2), x[i])
+		v[i] = b.MulAdd(before[i], b.Const(damping), noise)
+		x[i] = b.MulAdd(b.Add(before[i], v[i]), b.Const(unit*dt/2), x[i])
 		b.Store(k.position(1, i), x[i])
 	}
 	for i, kicked := range k.emit(b, slices.Concat(x, v), k.kicks(dt)) {
@@ -141,19 +161,30 @@ func (k *kernels) writeBAOAB(b *lanes.Builder) []lanes.Value {
 		}
 		b.Store(inPlace(momentumField+i), kicked)
 	}
+	if k.measureWork {
+		k.writeKicksWork(b, from, x, before, v)
+	}
 	return x
 }
 
 // writeEulerMaruyama is overdamped dynamics: x += −∇U·Δt/mγ + √(2·kT·Δt/mγ)·ξ.
 func (k *kernels) writeEulerMaruyama(b *lanes.Builder) []lanes.Value {
 	x := k.loadPositions(b)
+	from := slices.Clone(x)
 	for i, gradient := range k.emit(b, x, k.gradient) {
-		mobility := k.model.Timestep / (k.model.Masses[i] * k.model.Friction)
+		mobility := k.mobility(i)
 		shaken := b.MulAdd(b.Load(k.normal(i, k.dimensions)), b.Const(math.Sqrt(2*k.kT*mobility)), x[i])
 		x[i] = b.MulAdd(gradient, b.Const(-mobility), shaken)
 		b.Store(k.position(1, i), x[i])
 	}
+	if k.measureWork {
+		k.writeBrownianWork(b, from, x)
+	}
 	return x
+}
+
+func (k *kernels) mobility(coordinate int) float64 {
+	return k.integrator.Timestep / (k.model.Masses[coordinate] * k.integrator.Friction)
 }
 
 func (k *kernels) writeStopRule(b *lanes.Builder, x []lanes.Value) {

@@ -73,21 +73,14 @@ func (g *laneGroup) runBlock() {
 	if g.engine.failure != nil {
 		return // a lane has no room for its frames
 	}
-	steps := blockSteps
-	if g.stop == nil || !g.stops && g.model.Stride == 1 {
-		// Whole draws of noise only, so that a lane's stream does not depend on its neighbours.
-		const draw = lanes.NormalsPerDraw
-		steps = (min(steps, max(g.nextDue(), 1)) + draw - 1) / draw * draw
-	}
-	g.noise.Run(&g.memory, g.active, steps*g.dimensions/lanes.NormalsPerDraw)
-	g.step.Run(&g.memory, g.active, steps)
+	steps := g.integrate()
 	for i := range g.columns {
 		g.backend.Transpose(g.columns[i][:], g.filled[:], &g.memory, g.position(1, i), g.recording, steps)
 	}
 
 	data := g.memory.Data
 	ended := len(g.engine.finished)
-	last := data[g.position(steps, 0).Offset:][:g.rowStride()]
+	last := g.row(steps)
 	g.clock += steps
 	for alerts := g.alerts(last); alerts != 0; alerts &= alerts - 1 {
 		lane := bits.TrailingZeros64(alerts)
@@ -105,6 +98,27 @@ func (g *laneGroup) runBlock() {
 	if len(g.engine.finished) > ended {
 		g.closeGaps()
 	}
+}
+
+// integrate returns how many rows it has filled.
+func (g *laneGroup) integrate() (steps int) {
+	if g.integrator.Metropolis {
+		g.runStretches()
+		return stretch
+	}
+	steps = blockSteps
+	if g.stop == nil || !g.stops && g.model.Stride == 1 {
+		// Whole draws of noise only, so that a lane's stream does not depend on its neighbours.
+		const draw = lanes.NormalsPerDraw
+		steps = (min(steps, max(g.nextDue(), 1)) + draw - 1) / draw * draw
+	}
+	g.noise.Run(&g.memory, g.active, steps*g.dimensions/lanes.NormalsPerDraw)
+	g.step.Run(&g.memory, g.active, steps)
+	return steps
+}
+
+func (g *laneGroup) row(n int) []float64 {
+	return g.memory.Data[g.position(n, 0).Offset:][:g.rowStride()]
 }
 
 // alerts has a bit for each lane that hit a region or is due; for all, if one has blown up.
@@ -178,7 +192,7 @@ func (g *laneGroup) refill() {
 	for ; g.active < width && g.waiting.length > 0; g.active++ {
 		g.enter(g.active)
 	}
-	if g.entered && !g.model.Overdamped {
+	if g.entered && !g.integrator.Overdamped {
 		g.prime.Run(&g.memory, g.active, 1)
 	}
 	g.entered = false
@@ -189,6 +203,7 @@ func (g *laneGroup) enter(lane int) {
 	s := g.waiting.pop()
 	s.Result.Region = dynamics.Nowhere
 	s.Result.Err = nil
+	s.Result.Rejected = 0
 	g.segments[lane] = s
 	g.began[lane] = g.clock
 	g.entered = true
@@ -212,7 +227,13 @@ func (g *laneGroup) enter(lane int) {
 			g.memory.Tables[lane] = s.Bias.Table
 		}
 	}
-	if !g.model.Overdamped {
+	if g.workInRows {
+		data[g.work(0).Offset] = 0
+	}
+	switch {
+	case g.integrator.Metropolis:
+		g.enterTested(data, s)
+	case !g.integrator.Overdamped:
 		g.enterVelocities(data, s)
 	}
 }

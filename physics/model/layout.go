@@ -28,10 +28,12 @@ const (
 //
 // First come the fields that are updated in place. Then follows a row for the start of the block
 // and for each of its steps, and last the block's noise. A row has the positions and, if
-// segments can end on any step and go on later, the velocities.
+// segments can end on any step and go on later, the velocities; and the work so far, if that is measured.
 type layout struct {
 	dimensions, parameters int
-	velocityInRows         bool
+	// extras are further fields in place, after the parameters.
+	extras                     int
+	velocityInRows, workInRows bool
 }
 
 func inPlace(field int) lanes.Slot { return lanes.Slot{Offset: field * width} }
@@ -39,19 +41,25 @@ func inPlace(field int) lanes.Slot { return lanes.Slot{Offset: field * width} }
 func (l *layout) parameter(i int) lanes.Slot { return inPlace(momentumField + l.dimensions + i) }
 
 func (l *layout) rowStride() int {
+	fields := l.dimensions
 	if l.velocityInRows {
-		return 2 * l.dimensions * width
+		fields *= 2
 	}
-	return l.dimensions * width
+	if l.workInRows {
+		fields++
+	}
+	return fields * width
 }
 
 func (l *layout) position(row, coordinate int) lanes.Slot {
-	return lanes.Slot{Offset: l.parameter(l.parameters+coordinate).Offset + row*l.rowStride(), Stride: l.rowStride()}
+	return lanes.Slot{Offset: l.parameter(l.parameters+l.extras+coordinate).Offset + row*l.rowStride(), Stride: l.rowStride()}
 }
 
 func (l *layout) velocity(row, coordinate int) lanes.Slot {
 	return l.position(row, l.dimensions+coordinate)
 }
+
+func (l *layout) work(row int) lanes.Slot { return l.position(row, l.rowStride()/width-1) }
 
 // normal is a random number of the block, for a kernel that takes perRow of them in each row.
 func (l *layout) normal(index, perRow int) lanes.Slot {

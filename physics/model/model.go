@@ -28,11 +28,33 @@ type Model struct {
 
 // variant is all that segments must have in common to share a kernel.
 type variant struct {
-	form           *bias.Form
-	stop           *dynamics.Regions
-	heat           float64
+	form *bias.Form
+	stop *dynamics.Regions
+	heat float64
+	// With a Metropolis test, each lane has its own heat and the rest of its integrator.
+	integrator     dynamics.Integrator
 	keepVelocities bool
+	measureWork    bool
 	backend        lanes.Backend
+}
+
+func (m *Model) variantOf(s *dynamics.Segment, backend lanes.Backend) variant {
+	v := variant{stop: s.Stop, backend: backend}
+	if s.Bias != nil {
+		v.form = s.Bias.Form
+	}
+	v.integrator = dynamics.Integrator{Timestep: m.Timestep, Friction: m.Friction, Overdamped: m.Overdamped}
+	if s.Integrator != nil {
+		v.integrator = *s.Integrator
+	}
+	if v.integrator.Metropolis {
+		v.integrator = dynamics.Integrator{Metropolis: true}
+		return v
+	}
+	v.heat = s.Heat
+	v.keepVelocities = s.KeepVelocities && !v.integrator.Overdamped
+	v.measureWork = s.MeasureWork
+	return v
 }
 
 func (m *Model) kernelsFor(v variant, parameters int) *kernels {

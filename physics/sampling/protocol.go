@@ -34,7 +34,12 @@ type WalkerTable struct {
 	Metadynamics *bias.Metadynamics
 	// Lag is how many cycles it takes until all walkers feel a cycle's hills; at least 1.
 	Lag int
+	// Integrator is nil if the walkers have the system's own dynamics.
+	Integrator *dynamics.Integrator
 }
+
+// Metropolis reports whether the walkers test their steps, and so sample exactly.
+func (t *WalkerTable) Metropolis() bool { return t.Integrator != nil && t.Integrator.Metropolis }
 
 // SamplerTable is Count independent sets of samplers, each with one sampler in each ensemble.
 type SamplerTable struct {

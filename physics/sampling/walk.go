@@ -34,6 +34,8 @@ type Walk struct {
 	Bias *bias.Bias
 	// Metadynamics is nil for a walker that lays no hills.
 	Metadynamics *bias.Metadynamics
+	// Integrator is nil for the system's own dynamics.
+	Integrator *dynamics.Integrator
 	// Watch, if set, sees the walker's frames. The walk is the same without it.
 	Watch *StateWatch
 
@@ -45,6 +47,8 @@ type Walk struct {
 	LogWeight float64
 	// Failures counts the parts that were undone for want of forces.
 	Failures int
+	// Rejected counts the steps that the Metropolis test undid.
+	Rejected int
 
 	taken, parts int
 	segment      dynamics.Segment
@@ -54,6 +58,7 @@ type Walk struct {
 func (t *Walk) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	if t.parts == 0 {
 		t.Failures = 0
+		t.Rejected = 0
 	} else if err := t.land(w); err != nil {
 		return nil, err
 	}
@@ -74,6 +79,7 @@ func (t *Walk) nextPart(w *dynamics.Workspace) *dynamics.Segment {
 	g.Thermal = key.Child(forVelocities)
 	g.Noise = key.Child(forForward)
 	g.Bias = t.Bias
+	g.Integrator = t.Integrator
 	g.Steps = t.Steps - t.taken
 	if m := t.Metadynamics; m != nil {
 		g.Steps = min(g.Steps, m.Pace-(t.StepsBefore+t.taken)%m.Pace)
@@ -116,13 +122,14 @@ func (t *Walk) turnBack(w *dynamics.Workspace) {
 
 func (t *Walk) arrive(w *dynamics.Workspace) {
 	g := &t.segment
+	t.Rejected += g.Result.Rejected
 	if t.Watch != nil {
 		t.Watch.see(w, g)
 	}
 	if g.Start.Atoms != nil {
 		g.Earlier = append(g.Earlier, dynamics.Segment{
 			Start: dynamics.Configuration{Atoms: g.Start.Atoms}, Velocities: slices.Clone(g.Velocities),
-			Thermal: g.Thermal, Noise: g.Noise, Bias: g.Bias, Steps: g.Steps,
+			Thermal: g.Thermal, Noise: g.Noise, Bias: g.Bias, Integrator: g.Integrator, Steps: g.Steps,
 		})
 	}
 	t.Walker.Set(&Walker{Configuration: g.Result.End, Velocities: g.Result.Velocities})
