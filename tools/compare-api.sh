@@ -22,16 +22,27 @@ module=$(go list -m)
 export GOFLAGS="${GOFLAGS:-} -trimpath" # so that the build cache serves any scratch folder
 
 # apidiff does not look into a type that is exported through an alias, and takes one that has moved
-# for a new one. So these are compared on their own: the package then, the package now, the types.
+# for a new one. So these are compared on their own: the packages that have held them, newest first, and the types.
 aliased=(
-	"internal/analysis internal/analysis Summary|SamplerSummary|Estimate|FreeEnergies|ProfilePoint"
-	"internal/run internal/run StoppedError"
-	"internal/input internal/formats/text Error"
-	"physics/openmm physics/molecule Box|Measure|System"
+	"internal/analysis Summary|SamplerSummary|Estimate|FreeEnergies|ProfilePoint|Evidence|Failures|Until|Routes"
+	"internal/description Tuning|Choice|Stage"
+	"internal/run StoppedError"
+	"internal/formats/text,internal/input Error"
+	"physics/molecule,physics/openmm Box|Measure|System"
 )
 
 mkdir "$scratch/release"
 git archive "$release" | tar -x -C "$scratch/release"
+
+# released_package PACKAGES TYPES prints the first of them in which the release declares one of the types.
+released_package() {
+	for package in ${1//,/ }; do
+		if grep -qsE "^(type |\s)($2) struct" "$scratch/release/$package"/*.go; then
+			echo "$package"
+			return
+		fi
+	done
+}
 
 # changes OLD NEW [FLAG] lists what is incompatible between two packages, or with -m, two modules.
 changes() {
@@ -42,8 +53,10 @@ changes() {
 
 moved=""
 for entry in "${aliased[@]}"; do
-	read -r before now types <<<"$entry"
-	changes "$module/$before" "$module/$now" -allow-internal
+	read -r packages types <<<"$entry"
+	before=$(released_package "$packages" "$types")
+	[ -n "$before" ] || continue # they came after this release
+	changes "$module/$before" "$module/${packages%%,*}" -allow-internal
 	grep -E "^- (\(\*)?($types)[.:)]" "$scratch/changes" >>"$scratch/breaks" || true
 	moved+="${moved:+|}$types"
 done
@@ -55,7 +68,7 @@ sed -E "s#$module/[a-z/]+\.($moved)#\1#g" "$scratch/changes" |
 
 if [ -s "$scratch/breaks" ]; then
 	cat "$scratch/breaks" >&2
-	echo "These changes break programs that use the release. If a type has only moved, list it in $0." >&2
+	echo "These changes break programs that use the release ${release:0:7}. If a type has only moved, list it in $0." >&2
 	exit 1
 fi
-echo "All exported names of the release still work."
+echo "All exported names of the release ${release:0:7} still work."

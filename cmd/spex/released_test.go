@@ -19,16 +19,19 @@ import (
 // Another architecture opens the same folders, but goes on with other bits.
 const sameBitsAsRelease = runtime.GOARCH == "amd64"
 
-// besideReleasedFolders is a shell in a copy of what the first release wrote.
-func besideReleasedFolders(t *testing.T) *shell {
+// These folders hold what each release wrote.
+const firstRelease, secondRelease = "testdata/released", "testdata/released-2"
+
+// inCopyOf is a shell in a copy of what a release wrote.
+func inCopyOf(t *testing.T, release string) *shell {
 	s := newShell(t)
-	require.NoError(t, os.CopyFS(s.dir, os.DirFS("testdata/released")))
+	require.NoError(t, os.CopyFS(s.dir, os.DirFS(release)))
 	return s
 }
 
 func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
-	s := besideReleasedFolders(t)
-	for line := range strings.Lines(s.read("expected/commands.txt")) {
+	commands := inCopyOf(t, firstRelease).read("expected/commands.txt") + inCopyOf(t, secondRelease).read("expected/commands.txt")
+	for line := range strings.Lines(commands) {
 		path, flags, _ := strings.Cut(line, ":")
 		command, rest, err := newRootCommand().Find(strings.Fields(path))
 		require.NoError(t, err)
@@ -68,9 +71,9 @@ func (s *shell) fields(name string) map[string]any {
 }
 
 var (
-	// Errors, warnings and the bins of profiles may be improved.
-	openToChange = regexp.MustCompile(`(^warnings\.|free_energy\.x\.[1-9])`)
-	pinnedField  = regexp.MustCompile(`^(cycles|steps|digest|(rates|samplers|(mbar\.)?state_free_energy)\..*(value|at|switches))$`)
+	// Errors, doubts, warnings and the bins of profiles may be improved.
+	openToChange = regexp.MustCompile(`^(warnings|doubts)\.|free_energy\.\w+\.[1-9]`)
+	pinnedField  = regexp.MustCompile(`^(cycles|steps|digest|tuning\.(steps|logit)|(rates|samplers|(mbar\.)?(state|basin)_free_energy)\..*(value|at|switches))$`)
 )
 
 func (s *shell) requireReleasedSummary(released, current string, pinValues bool) {
@@ -110,7 +113,7 @@ func (s *shell) requireReleasedTable(released, current string, pinned *regexp.Re
 func TestReleasedModelRunGoesOnWithTheSameBits(t *testing.T) {
 	for _, dir := range []string{"model", "unstarted"} {
 		t.Run(dir, func(t *testing.T) {
-			s := besideReleasedFolders(t)
+			s := inCopyOf(t, firstRelease)
 			s.ok("resume -q " + dir)
 			assert.Equal(t, 40.0, s.fields(dir + "/summary.json")["cycles"])
 			s.ok("resume -q --cycles 600 " + dir)
@@ -121,39 +124,47 @@ func TestReleasedModelRunGoesOnWithTheSameBits(t *testing.T) {
 }
 
 func TestReleasedModelRunReportsAndExports(t *testing.T) {
-	s := besideReleasedFolders(t)
+	s := inCopyOf(t, firstRelease)
 	s.ok("report model")
 	assert.True(t, strings.Contains(s.read("model/report.html"), "Free energy along x"))
 	s.ok("export model")
 	everything := regexp.MustCompile(".")
 	s.requireReleasedTable("expected/trials.csv", "model/export/trials.csv", everything)
 	s.requireReleasedTable("expected/paths.csv", "model/export/paths.csv", everything)
+	s.requireReleasedExports("model/export/")
+}
+
+// requireReleasedExports compares the checksums of exported files, whose names lack the given prefix.
+func (s *shell) requireReleasedExports(prefix string) {
 	for line := range strings.Lines(s.read("expected/export.sha256")) {
 		sum, name, _ := strings.Cut(strings.TrimSpace(line), "  ")
-		content := s.read("model/export/" + name)
+		content := s.read(prefix + name)
 		if sameBitsAsRelease {
-			assert.Equal(t, sum, fmt.Sprintf("%x", sha256.Sum256([]byte(content))), name)
+			assert.Equal(s, sum, fmt.Sprintf("%x", sha256.Sum256([]byte(content))), name)
 		}
 	}
 }
 
 func TestReleasedCommittorPredictsTheSame(t *testing.T) {
-	s := besideReleasedFolders(t)
-	s.write("predicted.csv", s.ok("committor predict model points.csv"))
+	inCopyOf(t, firstRelease).requireReleasedCommittor("model")
+}
+
+func (s *shell) requireReleasedCommittor(dir string) {
+	s.write("predicted.csv", s.ok("committor predict "+dir+" points.csv"))
 	got := s.rows("predicted.csv")
 	for i, want := range s.rows("expected/predicted.csv") {
-		assert.InDelta(t, s.number(want["p_B"]), s.number(got[i]["p_B"]), 1e-5)
+		assert.InDelta(s, s.number(want["p_B"]), s.number(got[i]["p_B"]), 1e-5)
 	}
-	s.ok("committor validate -q model --points points.csv --shots 10")
-	assert.Len(t, s.rows("model/committor/validation.csv"), 3)
+	s.ok("committor validate -q " + dir + " --points points.csv --shots 10")
+	assert.Len(s, s.rows(dir+"/committor/validation.csv"), 3)
 
-	s.ok("committor train -q model --layers 8,4 --networks 2 --searches 1 --generations 3 --population 50 --out again")
-	s.requireReleasedTable("model/committor/attributions.csv", "again/attributions.csv", nil)
-	assert.Subset(t, parseCSV(t, s.read("again/formulas.csv"))[0], parseCSV(t, s.read("model/committor/formulas.csv"))[0])
+	s.ok("committor train -q " + dir + " --layers 8,4 --networks 2 --searches 1 --generations 3 --population 50 --out again")
+	s.requireReleasedTable(dir+"/committor/attributions.csv", "again/attributions.csv", nil)
+	assert.Subset(s, parseCSV(s.T, s.read("again/formulas.csv"))[0], parseCSV(s.T, s.read(dir+"/committor/formulas.csv"))[0])
 }
 
 func TestReleasedSweepGoesOn(t *testing.T) {
-	s := besideReleasedFolders(t)
+	s := inCopyOf(t, firstRelease)
 	require.NoError(t, os.CopyFS(s.path("before"), os.DirFS(s.path("sweep"))))
 	s.ok("sweep -q ring.toml --vary exchange.steps=50,100 --repeats 4 --out sweep")
 	assert.True(t, strings.HasPrefix(s.read("sweep/repeats.log"), s.read("before/repeats.log")), "what was done is kept")
@@ -169,7 +180,7 @@ func TestReleasedSweepGoesOn(t *testing.T) {
 // The input names no platform, and the release's default was OpenMM's CPU. Its bits depend on the
 // processor, but over two short cycles only another noise or method can change the second decimal.
 func TestReleasedMoleculeRunKeepsItsEngineAndMethod(t *testing.T) {
-	s := besideReleasedFolders(t)
+	s := inCopyOf(t, firstRelease)
 	s.ok("report molecule")
 	s.ok("export molecule")
 	assert.Positive(t, s.size("molecule/export/topology.pdb"))

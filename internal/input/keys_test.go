@@ -19,8 +19,8 @@ import (
 	"github.com/spex/spex/internal/testkit"
 )
 
-// releasedKeys are those of the first release, for a table of each kind.
-var releasedKeys = map[string]string{
+// firstKeys are those of the first release, for a table of each kind.
+var firstKeys = map[string]string{
 	"":                  "seed cycles discard parameters model molecule dynamics variables states channels walkers samplers exchange output",
 	"model":             "coordinates potential start mass kT",
 	"molecule":          "structure system temperature platform properties devices minimize equilibration path_memory forcefield solvent constraints cutoff box padding salt ions water",
@@ -32,6 +32,17 @@ var releasedKeys = map[string]string{
 	"samplers.0.pull":   "variable to steps",
 	"exchange":          "enabled steps trials",
 	"output":            "free_energy paths_every checkpoint_seconds",
+}
+
+// secondKeys are those that the second release added.
+var secondKeys = map[string]string{
+	"molecule": "add_hydrogens arguments calculator charge files hydrogen_mass multiplicity ph pressure restraint settling solvate " +
+		"switch_distance topology",
+	"variables.phi": "contacts cutoff d0 m n reference rmsd",
+	"walkers.0":     "barrier sigma_min tempering",
+	"samplers.0":    "cap jumps swaps",
+	"exchange":      "aim committor",
+	"output":        "every",
 }
 
 // declaredKeys are those that the reader allows as it goes through the examples, by table.
@@ -55,9 +66,12 @@ func declaredKeys(t *testing.T) map[string][]string {
 
 func TestReleasedKeysRemain(t *testing.T) {
 	declared := declaredKeys(t)
-	for path, keys := range releasedKeys {
-		assert.Subset(t, declared[path], strings.Fields(keys), "in [%s]", path)
+	for _, released := range []map[string]string{firstKeys, secondKeys} {
+		for path, keys := range released {
+			assert.Subset(t, declared[path], strings.Fields(keys), "in [%s]", path)
+		}
 	}
+	assert.Contains(t, keysInSource(t), "center", "in a group of atoms")
 }
 
 // keysInSource are those that any call of allow spells out, so a table that no example has is not missed.
