@@ -5,13 +5,20 @@ import (
 	"slices"
 )
 
-// basinsOf gives each state the weight of all frames that belong to it, with a column for each state,
-// or nothing if the run cannot tell. Shots decide if there are any: a frame belongs to the state that
-// its backward half reached. Otherwise a profile does.
-func basinsOf(f *freeEnergies, s *shots) (basins totals, first int, found bool) {
+// basinWeights have a column for each state, from first on, with the weight of all frames that belong to it.
+type basinWeights struct {
+	totals
+	first int
+	// profiles has the path of the one that they are cut from, if they are.
+	profiles []string
+}
+
+// basinsOf is nil if the run cannot tell the basins. Shots decide if there are any: a frame belongs to
+// the state that its backward half reached. Otherwise a profile does.
+func basinsOf(f *freeEnergies, s *shots) *basinWeights {
 	for state := range f.names {
 		if s.total(s.basins+state) > 0 {
-			return s.totals, s.basins, true
+			return &basinWeights{totals: s.totals, first: s.basins}
 		}
 	}
 	for _, h := range f.histograms {
@@ -22,10 +29,10 @@ func basinsOf(f *freeEnergies, s *shots) (basins totals, first int, found bool) 
 					byBlock[block][owner] += weight
 				}
 			}
-			return totals{byBlock: byBlock}, 0, true
+			return &basinWeights{totals: totals{byBlock: byBlock}, profiles: []string{profilePath(h.variable.Name)}}
 		}
 	}
-	return totals{}, 0, false
+	return nil
 }
 
 // watershed gives each bin to a state, and cuts between two states at the lightest bin. It is nil

@@ -1,11 +1,11 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 )
 
-// summarizeCrossings follows on the doubts of the table's paths.
 func (t *pathTable) summarizeCrossings(s *Summary, summary *SamplerSummary) {
 	c := t.crossings
 	perTime := 1 / t.sim.FrameTime()
@@ -28,8 +28,13 @@ func (t *pathTable) summarizeCrossings(s *Summary, summary *SamplerSummary) {
 		e := t.measure(c.probability(first, first+i))
 		summary.Interfaces = append(summary.Interfaces, ProfilePoint{at, e.Value, e.Error})
 	}
-	flaw := t.crossingFlaw(s, rate)
-	s.doubt(flaw, samplerPath(t.number, "rate"), samplerPath(t.number, "crossing_probability"), samplerPath(t.number, "interfaces"))
+	probability := samplerPath(t.number, "crossing_probability")
+	s.derive(samplerPath(t.number, "rate"), probability, samplerPath(t.number, "flux"))
+	s.derive(samplerPath(t.number, "interfaces"), probability)
+	s.doubt(t.cutShort(rate.relativeError()), probability)
+	// The paths of the last ensembles give both the path time and the chance of reaching another state.
+	s.derive(probability, samplerPath(t.number, "path_time"))
+	s.doubt(t.crossingFlaw(rate), probability)
 
 	summary.Rates = map[string]Estimate{}
 	for state, name := range t.states {
@@ -41,25 +46,17 @@ func (t *pathTable) summarizeCrossings(s *Summary, summary *SamplerSummary) {
 		summary.Rates[pair] = part.Estimate
 		path := samplerPath(t.number, "rates", pair)
 		ends := t.states[min(state, c.State)] + "-" + t.states[max(state, c.State)]
-		s.doubt(flaw, path)
-		s.doubt(s.Doubts[samplerPath(t.number, "transitions", ends)], path)
+		s.derive(path, samplerPath(t.number, "rate"), samplerPath(t.number, "transitions", ends))
 		s.doubt(t.flawOf(part, "the rate "+pair), path)
 	}
 }
 
 // crossingFlaw is a sentence on what speaks against the rate out of the state, or empty.
-func (t *pathTable) crossingFlaw(s *Summary, rate measurement) string {
+func (t *pathTable) crossingFlaw(rate measurement) string {
 	// Beyond this, the errors of the chances no longer add up to that of their product.
 	const linear = 0.3
-	for _, flaw := range []string{
-		t.cutShort(rate.relativeError()),
-		s.Doubts[samplerPath(t.number, "path_time")],
-		t.ensemblesDisagree(),
-		t.flawOf(rate, "the rate"),
-	} {
-		if flaw != "" {
-			return flaw
-		}
+	if flaw := cmp.Or(t.ensemblesDisagree(), t.flawOf(rate, "the rate")); flaw != "" {
+		return flaw
 	}
 	if rate.relativeError() > linear {
 		return t.about("the rate is known to %.0f%% only, so its error is rough; run more cycles, or add interfaces", 100*rate.relativeError())

@@ -7,27 +7,36 @@ import (
 	"strings"
 )
 
-// doubt gives a sentence, with the cause and what to do, to those of the figures that have none
-// yet. So the checks that name a root cause go first. An empty sentence is no doubt.
-func (s *Summary) doubt(sentence string, figures ...string) {
-	for _, figure := range figures {
-		if sentence == "" || s.inDoubt(figure) {
-			continue
+// doubt gives a sentence, with the cause and what to do, to those of the estimates that have none
+// yet, of their own or inherited. An empty sentence is no doubt.
+func (s *Summary) doubt(sentence string, paths ...string) {
+	for _, path := range paths {
+		if !s.inDoubt(path) {
+			s.blame(sentence, path)
 		}
-		s.Doubts[figure] = sentence
-		s.warn(sentence)
 	}
 }
 
-// insist is doubt for a root cause, which is worth a warning even if its figures have another.
-func (s *Summary) insist(sentence string, figures ...string) {
-	s.doubt(sentence, figures...)
+// insist is doubt for a likely cause, which is worth a warning even if its estimates have another doubt.
+func (s *Summary) insist(sentence string, paths ...string) {
+	s.doubt(sentence, paths...)
 	if sentence != "" {
 		s.warn(sentence)
 	}
 }
 
-func (s *Summary) inDoubt(figure string) bool { return s.Doubts[figure] != "" }
+// blame is doubt for a cause that is established. It takes the place of an earlier doubt, which stays a warning.
+func (s *Summary) blame(sentence string, paths ...string) {
+	if sentence == "" {
+		return
+	}
+	for _, path := range paths {
+		s.Doubts[path] = sentence
+		s.warn(sentence)
+	}
+}
+
+func (s *Summary) inDoubt(path string) bool { return s.doubtOf(path) != "" }
 
 func (s *Summary) warn(sentence string) {
 	if !slices.Contains(s.Warnings, sentence) {
@@ -72,7 +81,7 @@ func (s *Summary) compareRoutes() {
 				continue
 			}
 			s.compare("the rate "+pair,
-				route{fromShots, "exchange shots", "rates." + pair},
+				route{fromShots, "exchange shots", ratePath(pair)},
 				route{table.Rates[pair], samplerPath(n), samplerPath(n, "rates", pair)},
 				samplerPath(n, "rate"), samplerPath(n, "crossing_probability"))
 		}
@@ -82,8 +91,8 @@ func (s *Summary) compareRoutes() {
 	}
 	for _, state := range slices.Sorted(maps.Keys(s.MBAR.States)) {
 		s.compare("the free energy of "+state,
-			route{s.States[state], "the reweighted walkers", "state_free_energy." + state},
-			route{s.MBAR.States[state], "MBAR", "mbar.state_free_energy." + state})
+			route{s.States[state], "the reweighted walkers", statePath(state)},
+			route{s.MBAR.States[state], "MBAR", mbarPrefix + statePath(state)})
 	}
 }
 

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -64,8 +63,8 @@ func (q *equilibrium) summarizeFreeEnergies(s *Summary) {
 			continue
 		}
 		s.States[name] = q.balance(state, reference, s.States[name])
-		s.doubt(q.free.thinState(state), "state_free_energy."+name)
-		s.doubt(q.unlinked(state, reference), "state_free_energy."+name)
+		s.doubt(q.free.thinState(state), statePath(name))
+		s.doubt(q.unlinked(state, reference), statePath(name))
 	}
 	q.free.doubt(s, "")
 	q.doubtSlowVariables(s)
@@ -80,7 +79,7 @@ func (q *equilibrium) doubtSlowVariables(s *Summary) {
 		if len(q.free.names) < 2 {
 			s.doubt(sentence, pathsOf("free_energy", s.FreeEnergy)...)
 		} else if slices.Contains(q.sim.Output.Profiles, v) {
-			s.doubt(sentence, "free_energy."+v.Name)
+			s.doubt(sentence, profilePath(v.Name))
 		}
 	}
 }
@@ -102,7 +101,7 @@ func (q *equilibrium) summarizeRates(s *Summary) {
 func (q *equilibrium) summarizeRate(s *Summary, from, to int) {
 	names := q.free.names
 	pair := names[from] + "->" + names[to]
-	path := "rates." + pair
+	path := ratePath(pair)
 	m := q.shots.measure(q.shots.rate(from, to)).scaled(1 / q.sim.FrameTime())
 	// A rate has the weight of one side of the barrier, and so half of the error of the balance.
 	rate := m.widened(m.Value * startMemory(q.traffic.relaxations(from, to), q.kept))
@@ -110,15 +109,16 @@ func (q *equilibrium) summarizeRate(s *Summary, from, to int) {
 
 	s.doubt(q.free.thinState(from), path)
 	s.doubt(q.unlinked(from, to), path)
+	s.derive(path, basinWeight(names[from]), statePath(names[from]), statePath(names[to]))
 	if events := q.shots.effective(q.shots.transition(from, to)); events < fewEvents {
 		s.doubt(fmt.Sprintf("the rates between %s and %s rest on exchange shots worth only %.0f of equal weight; run more cycles, "+
 			"or bias a variable that leads the walkers onto the barrier", names[min(from, to)], names[max(from, to)], events), path)
 	}
 	if frames := q.shots.effective(q.shots.origins + from); frames < fewEvents {
 		s.doubt(fmt.Sprintf("the exchange shots that came from %s are worth only %.0f of equal weight; run more cycles, or more samplers",
-			names[from], frames), path)
+			names[from], frames), basinWeight(names[from]))
 	}
-	s.doubt(q.poorGuesses(from), path)
+	s.doubt(q.poorGuesses(from), basinWeight(names[from]))
 	s.doubt(m.flaw("the rate "+pair, "walkers"), path)
 }
 
@@ -131,10 +131,9 @@ func (q *equilibrium) poorGuesses(state int) string {
 	return fmt.Sprintf("too few exchanges were tried in the basin of %s to tell its weight; run more cycles, or raise exchange.aim there", q.free.names[state])
 }
 
-// summarizeBasins follows on the states, whose doubts the basins share.
 func summarizeBasins(s *Summary, f *freeEnergies, q *equilibrium) {
-	basins, first, found := basinsOf(f, q.shots)
-	if !found || f.reference < 0 {
+	basins := basinsOf(f, q.shots)
+	if basins == nil || f.reference < 0 {
 		return
 	}
 	for state, name := range f.names {
@@ -142,13 +141,21 @@ func summarizeBasins(s *Summary, f *freeEnergies, q *equilibrium) {
 			s.Basins[name] = Estimate{}
 			continue
 		}
-		m := basins.measure(ratioOf(first+state, first+f.reference)).in(Estimate.minusLog)
+		path := basinPath(name)
+		weights := []string{basinWeight(name), basinWeight(f.names[f.reference])}
+		s.derive(path, statePath(name))
+		s.derive(path, slices.Concat(weights, basins.profiles)...)
+		m := basins.measure(ratioOf(basins.first+state, basins.first+f.reference)).in(Estimate.minusLog)
 		s.Basins[name] = m.Estimate
 		if f == q.free {
 			s.Basins[name] = q.balance(state, f.reference, m.Estimate).widened(math.Hypot(q.shots.untested(state), q.shots.untested(f.reference)))
-			s.doubt(cmp.Or(q.poorGuesses(state), q.poorGuesses(f.reference)), "basin_free_energy."+name)
+			s.doubt(q.poorGuesses(state), weights[0])
+			s.doubt(q.poorGuesses(f.reference), weights[1])
 		}
-		s.doubt(s.Doubts["state_free_energy."+name], "basin_free_energy."+name)
-		s.doubt(m.flaw("the free energy of the basin of "+name, "walkers"), "basin_free_energy."+name)
+		flaw := m.flaw("the free energy of the basin of "+name, "walkers")
+		if !s.inDoubt(path) && basins.total(basins.first+state) > 0 {
+			s.doubt(flaw, weights...) // a ratio does not tell which of its terms is at fault
+		}
+		s.doubt(flaw, path)
 	}
 }

@@ -99,13 +99,13 @@ func (s *Summary) doubtBeyondError(sentence string, failed, all float64, figures
 func (s *Summary) comparableErrors() map[string]float64 {
 	errors := map[string]float64{}
 	for pair, rate := range s.Rates {
-		errors["rates."+pair] = rate.relativeError()
+		errors[ratePath(pair)] = rate.relativeError()
 	}
 	for state, free := range s.States {
-		errors["state_free_energy."+state] = free.Error
+		errors[statePath(state)] = free.Error
 	}
 	for state, free := range s.Basins {
-		errors["basin_free_energy."+state] = free.Error
+		errors[basinPath(state)] = free.Error
 	}
 	for n, table := range s.Samplers {
 		errors[samplerPath(n, "path_time")] = table.PathTime.relativeError()

@@ -145,7 +145,7 @@ func (f *freeEnergies) thinState(state int) string {
 // doubt goes through the figures' own data. Their paths have the given prefix.
 func (f *freeEnergies) doubt(s *Summary, prefix string) {
 	for state, name := range f.names {
-		path := prefix + "state_free_energy." + name
+		path := prefix + statePath(name)
 		if state == f.reference {
 			continue
 		}
@@ -156,10 +156,10 @@ func (f *freeEnergies) doubt(s *Summary, prefix string) {
 		s.doubt(f.ofState(state).flaw("the free energy of "+name, "walkers"), path)
 	}
 	for _, h := range f.histograms {
-		path := prefix + "free_energy." + h.variable.Name
+		path := prefix + profilePath(h.variable.Name)
 		for state, name := range f.names {
 			if f.visited(state) {
-				s.doubt(s.Doubts[prefix+"state_free_energy."+name], path)
+				s.derive(path, prefix+statePath(name))
 			}
 		}
 		s.doubt(h.flaw(f.allWeights()), path)

@@ -140,6 +140,11 @@ func (t *pathTable) summarize(s *Summary, shots *shots) {
 	}
 	shares := t.summarizeShares(&summary)
 	t.summarizeRoutes(s, &summary, shots, pathTime, shares)
+	if len(t.channels) == 2 { // each fraction is the complement of the other
+		first, second := samplerPath(t.number, "channels", t.channels[0]), samplerPath(t.number, "channels", t.channels[1])
+		s.derive(first, second)
+		s.derive(second, first)
+	}
 	if t.crossings != nil {
 		t.summarizeCrossings(s, &summary)
 	}

@@ -86,11 +86,24 @@ func (t *pathTable) reportBetterRoutes(s *Summary, summary *SamplerSummary, shot
 			routes.Reported = "shots"
 			summary.set(field, name, routes.Shots)
 			s.doubt(shotDoubts.Doubts[a.path], a.path)
+			s.derive(a.path, t.mainRates(shots)...)
 		} else {
 			s.doubt(heldDoubts.Doubts[a.path], a.path)
 		}
 		summary.Routes[strings.TrimSuffix(field+"."+name, ".")] = routes
 	}
+}
+
+// mainRates are the paths of the rates whose shots have more than a minor part in the averages over all shots.
+func (t *pathTable) mainRates(shots *shots) (rates []string) {
+	for from, first := range t.states {
+		for to, last := range t.states {
+			if from != to && 2*shots.total(shots.transition(from, to)) > minorShare*shots.total(shots.paths) {
+				rates = append(rates, ratePath(first+"->"+last))
+			}
+		}
+	}
+	return rates
 }
 
 // fieldOf splits an average's path within its table's summary.

@@ -49,7 +49,7 @@ func errorShares(s *Summary) map[string]float64 {
 	}
 	if len(s.States) < 2 {
 		for name, profile := range s.FreeEnergy {
-			shares["free_energy."+name] = largestErrorInWells(profile)
+			shares[profilePath(name)] = largestErrorInWells(profile)
 		}
 	}
 	return shares

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -68,8 +69,8 @@ func (r *Results) summarize(after *sampling.State) {
 		summarizeBasins(s, f, q)
 	}
 	for _, table := range r.paths {
-		for _, path := range pathsOf("rates", s.Rates) {
-			s.doubt(table.cutShort(s.Rates[path[len("rates."):]].relativeError()), path)
+		for _, pair := range slices.Sorted(maps.Keys(s.Rates)) {
+			s.doubt(table.cutShort(s.Rates[pair].relativeError()), ratePath(pair))
 		}
 		table.summarize(s, q.shots)
 	}
@@ -81,6 +82,7 @@ func (r *Results) summarize(after *sampling.State) {
 	doubtStep(s, q.sim, q.probe, after.Paths)
 	r.doubtSharpBias(s, after)
 	s.compareRoutes()
+	s.propagateDoubts()
 	s.Evidence = r.evidence()
 	for _, table := range r.paths {
 		table.warn(s)
@@ -107,11 +109,18 @@ func (r *Results) summarizeWindows(s *Summary) {
 	}
 	results := r.windows.results()
 	s.MBAR = &results
-	r.windows.doubt(s, "mbar.")
+	r.windows.doubt(s, mbarPrefix)
 	if r.equilibrium.walkers == 0 {
 		s.States = results.States
 		s.FreeEnergy = results.FreeEnergy
-		r.windows.doubt(s, "")
+		for state, name := range r.windows.names {
+			if state != r.windows.reference {
+				s.derive(statePath(name), mbarPrefix+statePath(name))
+			}
+		}
+		for name := range results.FreeEnergy {
+			s.derive(profilePath(name), mbarPrefix+profilePath(name))
+		}
 	}
 }
 
@@ -160,11 +169,11 @@ func (r *Results) evidence() Evidence {
 		e.EffectiveFrames[name] = math.Round(10*f.effective[state]) / 10
 		if f.visited(state) && state != f.reference {
 			share := ratioOf(stateColumn(state), stateColumn(f.reference))
-			e.Course["state_free_energy."+name] = r.course(f.populations.byBlock, share, points, Estimate.minusLog)
+			e.Course[statePath(name)] = r.course(f.populations.byBlock, share, points, Estimate.minusLog)
 		}
 		for to, other := range f.names {
 			if rate, known := r.Summary.Rates[name+"->"+other]; known && rate.Value > 0 {
-				e.Course["rates."+name+"->"+other] = r.course(q.shots.byBlock, q.shots.rate(state, to), points, perTime)
+				e.Course[ratePath(name+"->"+other)] = r.course(q.shots.byBlock, q.shots.rate(state, to), points, perTime)
 			}
 		}
 	}

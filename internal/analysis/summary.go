@@ -31,10 +31,13 @@ type Summary struct {
 	Until *Until `json:"until,omitempty"`
 	// Tuning is what the run's own stages chose, if the input left anything to them. Steps includes theirs.
 	Tuning *description.Tuning `json:"tuning,omitempty"`
-	// Doubts has the cause, and what to do, for each figure that is not to be trusted. Its keys are
+	// Doubts has the cause, and what to do, for each estimate that is not to be trusted. Its keys are
 	// paths in summary.json, such as "rates.A->B". Each sentence is in Warnings too.
 	Doubts   map[string]string `json:"doubts"`
 	Warnings []string          `json:"warnings"`
+
+	// sources has what each estimate is computed from, while the checks are under way.
+	sources map[string][]string
 }
 
 // Evidence is what free energies and rates rest on, in the kept cycles.

@@ -94,20 +94,20 @@ func (t *wallTally) doubt(s *Summary, k kept) {
 	}
 	for state, name := range t.names {
 		if reachesOver(t.states + 2*state) {
-			affected := figures("state_free_energy.")
-			if own := "state_free_energy." + name; slices.Contains(affected, own) {
+			affected := figures(statePath(""))
+			if own := statePath(name); slices.Contains(affected, own) {
 				affected = []string{own}
 			}
 			s.insist(fmt.Sprintf("state %s goes on behind the walkers' wall, where they see little, so its weight is too small; "+
 				"end the state before the wall, or make the wall a part of the system", name), affected...)
 		}
-		if reachesOver(t.basins + 2*state) {
+		if reachesOver(t.basins+2*state) && len(figures(ratePath(name+"->"))) > 0 {
 			s.doubt(fmt.Sprintf("the time spent behind the walkers' wall is mostly unseen, so the rates out of %s are too high; "+
-				"to define that state's volume, make the wall a part of the system", name), figures("rates."+name+"->")...)
+				"to define that state's volume, make the wall a part of the system", name), basinWeight(name))
 		}
 	}
 	if reachesOver(t.all) {
 		s.doubt("a basin goes on behind the walkers' wall, where they see little, so its weight is too small; "+
-			"take state_free_energy, or make the wall a part of the system", figures("basin_free_energy.")...)
+			"take state_free_energy, or make the wall a part of the system", figures(basinPath(""))...)
 	}
 }

@@ -145,11 +145,11 @@ func dot(a, b []float64) (sum float64) {
 func (j *joinedWindows) doubt(s *Summary, prefix string) {
 	for state, name := range j.names {
 		if state != j.reference {
-			s.doubt(j.flaw, prefix+"state_free_energy."+name)
+			s.doubt(j.flaw, prefix+statePath(name))
 		}
 	}
 	for _, h := range j.histograms {
-		s.doubt(j.flaw, prefix+"free_energy."+h.variable.Name)
+		s.doubt(j.flaw, prefix+profilePath(h.variable.Name))
 	}
 	j.freeEnergies.doubt(s, prefix)
 }
