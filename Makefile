@@ -1,5 +1,7 @@
 GOLANGCI_VERSION := 2.12.2
 APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+GROMACS_VERSION := 2026.3
+PLUMED_VERSION := 2.9.2
 # The last release, whose exported names must keep working.
 RELEASE := fae6ab96b0879995fba4d1ab250706d7b577b4ce
 # Tools are installed once for each user, and shared by all clones.
@@ -13,7 +15,11 @@ SAMPLING_PEERS := $(call environment,benchmarks/peers/sampling.txt)
 INFRETIS := $(call environment,benchmarks/peers/infretis.txt)
 PYTHON := $(VENV)/bin/python
 SPEX_BROWSER ?= $(shell command -v chromium chromium-browser google-chrome | head -n 1)
-GO_TEST := SPEX_PYTHON=$(PYTHON) SPEX_BROWSER=$(SPEX_BROWSER) go test
+# The programs that the tests compare with. They are looked up late, because a target may have to install them first.
+PROGRAMS := $(TOOLS)/gromacs-$(GROMACS_VERSION)-plumed-$(PLUMED_VERSION)
+SPEX_GMX ?= $(shell command -v $(PROGRAMS)/bin/gmx)
+SPEX_PLUMED ?= $(shell command -v $(PROGRAMS)/bin/plumed)
+GO_TEST = SPEX_PYTHON=$(PYTHON) SPEX_BROWSER=$(SPEX_BROWSER) SPEX_GMX=$(SPEX_GMX) SPEX_PLUMED=$(SPEX_PLUMED) go test
 
 .PHONY: tools build install dist example test test-arm64 validate fuzz lint lint-arm64 api bench bench-peers race paper-figure exchange-figure generate
 
@@ -31,14 +37,14 @@ dist: ## a binary for each platform
 example: ## the paper's double well
 	go run ./cmd/spex run --example double-well
 
-test: $(VENV)/ready ## all tests, and the concurrent parts again under the race detector
+test: $(VENV)/ready $(PROGRAMS)/ready ## all tests, and the concurrent parts again under the race detector
 	$(GO_TEST) -timeout 30m ./...
 	$(GO_TEST) -race ./actors ./internal/remote
 
 test-arm64: $(VENV)/ready ## the build for arm64 under qemu-user; FORM=long takes minutes
 	SPEX_PYTHON=$(PYTHON) tools/test-arm64.sh $(FORM)
 
-validate: $(VENV)/ready ## the long checks against reference values, and the long crash tests
+validate: $(VENV)/ready $(PROGRAMS)/ready ## the long checks against reference values, and the long crash tests
 	$(GO_TEST) -timeout 3h -v ./validation/... ./physics/forcefield ./physics/openmm ./cmd/spex -validate
 
 fuzz: ## three minutes on each reader
@@ -46,7 +52,7 @@ fuzz: ## three minutes on each reader
 		internal/formats/structure:ReadFrames internal/store:Folder; do \
 		go test -run '^$$' -fuzz Fuzz$${target#*:} -fuzztime 3m -fuzzminimizetime 2s ./$${target%:*} || exit; done
 
-tools: $(VENV)/ready $(GOLANGCI) $(APIDIFF) ## what the tests and the linters need; each target also installs its own
+tools: $(VENV)/ready $(PROGRAMS)/ready $(GOLANGCI) $(APIDIFF) ## what the tests and the linters need; each target also installs its own
 
 lint: lint-arm64 $(GOLANGCI) $(VENV)/ready
 	$(GOLANGCI) run
@@ -83,6 +89,12 @@ generate: ## the Go code of the messages that cross machines
 $(GOLANGCI):
 	command -v micromamba >/dev/null && micromamba create --quiet --yes --no-deps --prefix $(dir $(@D)) --channel conda-forge golangci-lint=$(GOLANGCI_VERSION) || \
 		GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION)
+
+# Without micromamba, or where conda-forge has no such build, the tests that need these programs skip.
+$(PROGRAMS)/ready:
+	command -v micromamba >/dev/null && micromamba create --quiet --yes --prefix $(@D) --channel conda-forge \
+		'gromacs=$(GROMACS_VERSION)=nompi_h*' 'plumed=$(PLUMED_VERSION)=nompi_*' && touch $@ || \
+		echo "GROMACS and PLUMED were not installed with micromamba; to compare with your own, set SPEX_GMX and SPEX_PLUMED"
 
 $(APIDIFF):
 	GOBIN=$(dir $@) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)

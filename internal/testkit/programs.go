@@ -1,0 +1,31 @@
+package testkit
+
+import (
+	"os"
+	"testing"
+)
+
+// Gromacs returns the path of the gmx program. Without it the test is skipped, except in CI, where it fails.
+func Gromacs(t testing.TB) string {
+	t.Helper()
+	return program(t, "GROMACS", "SPEX_GMX")
+}
+
+// Plumed returns the path of the plumed program. Without it the test is skipped, except in CI, where it fails.
+func Plumed(t testing.TB) string {
+	t.Helper()
+	return program(t, "PLUMED", "SPEX_PLUMED")
+}
+
+func program(t testing.TB, name, variable string) string {
+	t.Helper()
+	path := os.Getenv(variable)
+	if path == "" {
+		stop := t.Skipf
+		if os.Getenv("SPEX_REQUIRE_PROGRAMS") != "" {
+			stop = t.Fatalf
+		}
+		stop("needs %s: install micromamba and run `make test`, or set %s", name, variable)
+	}
+	return path
+}
