@@ -27,6 +27,9 @@ func newCheckCommand() *cobra.Command {
 			t.heading("%s is valid.", sim.Source.Name)
 			if sim.Model != nil {
 				describeModel(t, sim)
+				for _, warning := range sim.Warnings {
+					t.row("WARNING", warning)
+				}
 			} else {
 				sim, err = describeMolecule(c.Context(), t, sim, python, c.ErrOrStderr())
 				if err != nil {

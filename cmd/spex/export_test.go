@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 	"regexp"
 	"testing"
 
@@ -77,4 +78,36 @@ for row in index.itertuples():
     assert len(path) == row.frames and path.x.iloc[0] < 0 < path.x.iloc[-1]
     assert inside.tolist() == [True] + [False] * (row.frames - 2) + [True]
 `)
+}
+
+func TestAnExportOntoAFullDiskLeavesTheFolderAsItWas(t *testing.T) {
+	s := newShell(t)
+	s.ok(smallRing + " --out run --cycles 60")
+	// Two blocks hold paths.csv's first lines, and no path.
+	onFullDisk := func(line string) {
+		p := s.launch("sh", "-c", `ulimit -f 2; exec "$0" `+line, binary)
+		require.Equal(t, 1, p.exitCode())
+		assert.Contains(t, p.stderr.String(), "the disk is full, or a quota is used up; nothing was exported")
+	}
+	onFullDisk("export run --only paths")
+	assert.NoDirExists(t, s.path("run/export"))
+
+	s.ok("export run")
+	listing := func() []string {
+		files, err := filepath.Glob(s.path("run/export/*"))
+		require.NoError(t, err)
+		paths, err := filepath.Glob(s.path("run/export/*/*"))
+		require.NoError(t, err)
+		return append(files, paths...)
+	}
+	files, hills := listing(), s.read("run/export/HILLS")
+	s.ok("resume -q run --cycles 120")
+	onFullDisk("export run")
+	assert.Equal(t, files, listing())
+	assert.Equal(t, hills, s.read("run/export/HILLS"))
+
+	s.write("run/export/paths/notes.txt", "mine")
+	s.ok("export run")
+	assert.FileExists(t, s.path("run/export/paths/cycle0000119-sampler0000.csv"))
+	assert.Equal(t, "mine", s.read("run/export/paths/notes.txt"))
 }

@@ -4,6 +4,7 @@ package export
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -37,30 +38,30 @@ type exporter struct {
 type Progress func(phase string, done, total int)
 
 // Export writes the given parts of a run, up to its last checkpoint, into a folder. It returns
-// the cycles covered and the names written. After a failure or a stop it leaves no partial file.
+// the cycles covered and the names written. The files are written aside and moved into place when all
+// are complete, so a failure or a stop leaves the folder as it was.
 func Export(ctx context.Context, folder *store.Folder, dir string, parts []string, progress Progress) (cycles int, written []string, err error) {
 	upTo, err := folder.Recorded()
 	if err != nil {
 		return 0, nil, err
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return 0, nil, err
-	}
-	e := &exporter{folder: folder, sim: folder.Run, upTo: upTo, dir: dir}
+	e := &exporter{folder: folder, sim: folder.Run, upTo: upTo}
 	e.advance = func(phase string, cycle int) error {
 		progress(phase, cycle, upTo.Cycles())
 		return context.Cause(ctx)
 	}
-	err = e.write(parts)
-	for _, finish := range slices.Backward(e.finishers) {
-		err = errors.Join(err, finish())
-	}
-	if err != nil {
-		for _, name := range e.written {
-			_ = os.Remove(filepath.Join(dir, name)) // a partial file would pass for a whole one
+	err = writeAside(dir, func(aside string) error {
+		e.dir = aside
+		err := e.write(parts)
+		for _, finish := range slices.Backward(e.finishers) {
+			err = cmp.Or(err, finish())
 		}
+		return err
+	})
+	if err != nil {
+		return 0, nil, err
 	}
-	return upTo.Cycles(), e.written, err
+	return upTo.Cycles(), e.written, nil
 }
 
 func (e *exporter) write(parts []string) error {

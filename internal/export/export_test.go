@@ -129,6 +129,6 @@ func TestAStopLeavesNoPartialFile(t *testing.T) {
 		require.ErrorIs(t, err, asked)
 		files, err := filepath.Glob(filepath.Join(dir, "*"))
 		require.NoError(t, err)
-		assert.Subset(t, []string{filepath.Join(dir, "paths")}, files, "only whole paths stay")
+		assert.Empty(t, files)
 	}
 }

@@ -54,9 +54,7 @@ func (e *exporter) paths() error {
 		if system == nil || len(k.Atoms) == 0 {
 			return nil
 		}
-		return e.writeFile(stem+".dcd", func(out *bufio.Writer) error {
-			return structure.WriteDCD(out, k.Atoms, (*[3][3]float64)(system.Box), e.sim.Timestep, p.Stride)
-		})
+		return e.writeTrajectories(stem, k.Atoms, system.Box)
 	}
 	if err := e.folder.Paths(e.upTo, write); err != nil {
 		return err
@@ -72,7 +70,19 @@ func (e *exporter) paths() error {
 	return nil
 }
 
-// topology writes the PDB file that goes with the DCD files. It returns nil for a model.
+// writeTrajectories writes a path as DCD, which has the positions in full, and as XTC, which GROMACS reads.
+func (e *exporter) writeTrajectories(stem string, frames [][]float32, box *molecule.Box) error {
+	timestep, stride := e.sim.Timestep, e.sim.Protocol.Stride
+	err := e.writeFile(stem+".dcd", func(out *bufio.Writer) error {
+		return structure.WriteDCD(out, frames, (*[3][3]float64)(box), timestep, stride)
+	})
+	if err != nil {
+		return err
+	}
+	return e.writeFile(stem+".xtc", func(out *bufio.Writer) error { return structure.WriteXTC(out, frames, box, timestep, stride) })
+}
+
+// topology writes the PDB file that goes with the trajectories. It returns nil for a model.
 func (e *exporter) topology() (*molecule.System, error) {
 	if !e.sim.Molecular {
 		return nil, nil

@@ -12,7 +12,20 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-func plumedVariable(label string, period float64) plumed.Variable {
+// plumedVariable has a periodic variable's range. If the run started from a HILLS file, that is the file's
+// range, so that the same PLUMED input can go on from the export.
+func (e *exporter) plumedVariable(label, name string, period float64) plumed.Variable {
+	for table, start := range e.sim.StartingHills {
+		if start == nil || period == 0 {
+			continue
+		}
+		isIt := func(axis bias.Axis) bool { return axis.Name == name && axis.Period == period }
+		if i := slices.IndexFunc(e.sim.Protocol.Walkers[table].Bias.Form.Axes, isIt); i >= 0 {
+			v := start.Variables[i]
+			v.Name = label
+			return v
+		}
+	}
 	return plumed.Variable{Name: label, Min: -period / 2, Max: period / 2}
 }
 
@@ -23,10 +36,12 @@ func (e *exporter) biasedVariables(table int, axes []bias.Axis) (variables []plu
 		names = append(names, axis.Name)
 	}
 	for i, label := range plumed.Labels(names, plumed.TakenInHills) {
-		variables = append(variables, plumedVariable(label, axes[i].Period))
-	}
-	if start := e.sim.StartingHills[table]; start != nil {
-		variables[0].Lower, variables[0].Upper = start.Variables[0].Lower, start.Variables[0].Upper
+		v := e.plumedVariable(label, names[i], axes[i].Period)
+		if start := e.sim.StartingHills[table]; start != nil {
+			v = start.Variables[i]
+			v.Name = label
+		}
+		variables = append(variables, v)
 	}
 	return variables
 }
@@ -61,13 +76,18 @@ func (e *exporter) eachGrid(stem, extension string, wanted func(*sampling.Walker
 
 // eachHill visits the hills that a table started from, and then those that it laid.
 func (e *exporter) eachHill(table int, visit func(*plumed.Hill)) {
-	if start := e.sim.StartingHills[table]; start != nil {
-		for i := range start.List {
-			visit(&start.List[i])
-		}
-	}
 	p := e.sim.Protocol
 	m := p.Walkers[table].Metadynamics
+	if start := e.sim.StartingHills[table]; start != nil {
+		for _, hill := range start.List {
+			// On a restart PLUMED takes one bias factor for all hills, from its input.
+			if m != nil && hill.Factor != m.Factor {
+				hill.Height = hill.Deposited() * m.Factor / (m.Factor - 1)
+				hill.Factor = m.Factor
+			}
+			visit(&hill)
+		}
+	}
 	count := p.Walkers[table].Count
 	if m == nil {
 		return
@@ -159,7 +179,7 @@ func (e *exporter) colvar() error {
 	labels := plumed.Labels(e.variableNames(), plumed.IsBookkeeping)
 	var ranges []plumed.Variable
 	for i, v := range e.sim.Variables {
-		ranges = append(ranges, plumedVariable(labels[i], v.Period))
+		ranges = append(ranges, e.plumedVariable(labels[i], v.Name, v.Period))
 	}
 	w := plumed.NewWriter(out)
 	walls := e.newWalls()

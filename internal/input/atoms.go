@@ -53,7 +53,7 @@ func (t table) otherStructure(key string) otherStructure {
 	}
 	if format != structure.FormatPDB {
 		recipe := &t.sim.Molecule.Recipe
-		file := openmm.File{Name: other.name, Format: format, Content: structure.Plain(content)}
+		file := openmm.File{Name: other.name, Format: format, Content: structure.Plain(content), Legacy: t.sim.Source.Predates(3)}
 		recipe.References = append(recipe.References, file)
 		return other
 	}
@@ -62,6 +62,7 @@ func (t table) otherStructure(key string) otherStructure {
 		t.failf(key, "%s: %v", other.name, err)
 		return other
 	}
+	t.warnOfModels(key, pdb)
 	other.read = &molecule.Structure{Atoms: pdb.Atoms, Positions: pdb.Frames[0], Box: pdb.Boxes[0]}
 	return other
 }

@@ -35,7 +35,7 @@ func (r *reader) readHills(t table) *plumed.Hills {
 			all = hills
 		case seen[sum] != "":
 			list.failf(key, "%s is the same as %s, so its hills would count twice", name, seen[sum])
-		case !slices.Equal(hills.Variables, all.Variables):
+		case !slices.EqualFunc(hills.Variables, all.Variables, plumed.Variable.Equal):
 			list.failf(key, "the variables of %s, their periods or their interval differ from those of %s", name, list.text(keys[0]))
 		default:
 			all.List = append(all.List, hills.List...)
@@ -45,7 +45,25 @@ func (r *reader) readHills(t table) *plumed.Hills {
 		}
 		seen[sum] = name
 	}
+	if all != nil && !r.sim.Source.Predates(3) {
+		t.flattenUnappliedHills(all)
+	}
 	return all
+}
+
+// flattenUnappliedHills takes the height from hills with a bias factor of 1, of which PLUMED makes no bias.
+func (t table) flattenUnappliedHills(hills *plumed.Hills) {
+	count := 0
+	for i := range hills.List {
+		if hills.List[i].Factor == 1 {
+			hills.List[i].Height = 0
+			count++
+		}
+	}
+	if count > 0 {
+		t.warnf("hills", "%d of the %d hills in %s have a bias factor of 1, so they add no bias, as in PLUMED with BIASFACTOR=1. "+
+			"If they are from metadynamics without tempering, write -1 in their column biasf", count, len(hills.List), hillsFiles(t))
+	}
 }
 
 func (r *reader) parseHills(content []byte) (*plumed.Hills, error) {

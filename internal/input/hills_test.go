@@ -134,3 +134,20 @@ func TestPlumedsOwnHillsAsBiases(t *testing.T) {
 		requireBiasFollowsHills(t, s, 2e-3)
 	}
 }
+
+func TestHillsWithABiasFactorOfOneAddNoBias(t *testing.T) {
+	files := map[string]string{"HILLS": hillsHeader + "1 -1 0.3 2 1\n2 1 0.3 3 -1\n"}
+	for format, want := range map[int]float64{0: 0, 2: -2} {
+		s, err := withFiles(t, files, format, "hills='HILLS', frozen=true")
+		require.NoError(t, err)
+		at := func(x float64) float64 {
+			return s.Protocol.Walkers[0].Bias.LogWeight(&formula.Evaluator{}, []float64{x, 0})
+		}
+		assert.InDelta(t, want, at(-1), 1e-3, "format %d", format)
+		assert.InDelta(t, -3, at(1), 1e-3)
+		if format == 0 {
+			require.Len(t, s.Warnings, 1)
+			assert.Contains(t, s.Warnings[0], "walkers.0.hills: 1 of the 2 hills in HILLS have a bias factor of 1")
+		}
+	}
+}

@@ -94,7 +94,7 @@ func (t table) coordinates(recipe *openmm.Recipe) *structure.PDB {
 			return nil
 		}
 		if format != structure.FormatPDB {
-			recipe.Coordinates = &openmm.File{Name: name, Format: format, Content: structure.Plain(content)}
+			recipe.Coordinates = &openmm.File{Name: name, Format: format, Content: structure.Plain(content), Legacy: t.sim.Source.Predates(3)}
 			return nil
 		}
 	}
@@ -106,6 +106,7 @@ func (t table) coordinates(recipe *openmm.Recipe) *structure.PDB {
 		t.failf("structure", "%s: %v", name, err)
 		return nil
 	}
+	t.warnOfModels("structure", pdb)
 	recipe.Structure = pdb.Text
 	recipe.Atoms = len(pdb.Atoms)
 	return pdb

@@ -38,6 +38,8 @@ func NewSimulator(ctx context.Context, sim *input.Simulation, system *molecule.S
 		if err := s.build(ctx, system); err != nil {
 			return nil, err
 		}
+	} else {
+		s.logWarnings()
 	}
 	if err := s.settleWidths(ctx); err != nil {
 		return nil, err

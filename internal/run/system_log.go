@@ -43,6 +43,10 @@ func (s *Simulator) logSystem(system *molecule.System) {
 	} else if code := s.Molecule.UserCode(); code != "" {
 		s.Log.Info().Msgf("the digest will repeat only if %s gives the same bits each time; the sampling does not depend on that", code)
 	}
+	s.logWarnings()
+}
+
+func (s *Simulator) logWarnings() {
 	for _, warning := range s.Sim.Warnings {
 		s.Log.Warn().Msg(warning)
 	}

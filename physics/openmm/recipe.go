@@ -14,6 +14,9 @@ type File struct {
 	// Format is "pdb", "mmcif", "gro", "inpcrd", "crd" or "xyz"; or of a topology "prmtop", "top" or "psf".
 	Format  string `json:"format"`
 	Content []byte `json:"content"`
+	// Legacy reads an xyz file as spex did for folders of formats 1 and 2: its lattice is periodic along all
+	// three vectors, and components are those of the rotated system.
+	Legacy bool `json:"legacy"`
 }
 
 // Recipe is how to make a system. Lengths are in nm.

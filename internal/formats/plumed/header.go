@@ -41,7 +41,14 @@ func (h *Header) Variable(name string) (Variable, error) {
 	if err != nil {
 		return Variable{}, fmt.Errorf("min_%s and max_%[1]s are not a period, such as -pi and pi", name)
 	}
-	return Variable{Name: name, Min: low, Max: high}, nil
+	v := Variable{Name: name, Min: low, Max: high}
+	if written := h.Settings["min_"+name]; written != spell(low) {
+		v.MinText = written
+	}
+	if written := h.Settings["max_"+name]; written != spell(high) {
+		v.MaxText = written
+	}
+	return v, nil
 }
 
 // bounds reads two settings, of which the second must be the larger.

@@ -16,8 +16,17 @@ var stretch = 1 / (1 - math.Exp(-cutoff))
 type Variable struct {
 	Name     string
 	Min, Max float64
+	// MinText and MaxText are those two as a file has spelled them, if spex would spell them otherwise.
+	// On a restart PLUMED compares them with its input as text.
+	MinText, MaxText string
 	// Beyond Lower and Upper, if they differ, the hills' sum keeps its value on the edge.
 	Lower, Upper float64
+}
+
+// Equal disregards how the bounds are spelled.
+func (v Variable) Equal(other Variable) bool {
+	other.MinText, other.MaxText = v.MinText, v.MaxText
+	return v == other
 }
 
 func (v Variable) hasInterval() bool { return v.Lower < v.Upper }
@@ -33,7 +42,7 @@ type Hill struct {
 	Widths [bias.MaxVariables][bias.MaxVariables]float64
 	// Height is as stored: for a well-tempered run, the deposited one times γ/(γ − 1).
 	Height float64
-	// Factor is γ, or at most 1 if the run was not well-tempered.
+	// Factor is γ, or −1 if the run was not well-tempered. With γ = 1, PLUMED records hills but applies none.
 	Factor float64
 	// Truncated marks the older kernel, which is cut off without being lowered to zero.
 	Truncated bool

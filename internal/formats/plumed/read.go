@@ -114,7 +114,7 @@ func (r *hillsReader) bind() error {
 	if err != nil {
 		return err
 	}
-	if r.Variables != nil && !slices.Equal(r.Variables, variables) {
+	if r.Variables != nil && !slices.EqualFunc(r.Variables, variables, Variable.Equal) {
 		return errors.New("the variables, their periods or their interval differ from those earlier in the file")
 	}
 	r.Variables = variables

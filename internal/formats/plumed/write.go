@@ -2,6 +2,7 @@ package plumed
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -29,24 +30,27 @@ func (w *Writer) Header(fields []string, variables []Variable, settings ...strin
 	}
 	for _, v := range variables {
 		if v.Period() > 0 {
-			w.bounds(v.Name, v.Min, v.Max)
+			w.bounds(v)
 		}
 	}
 }
 
-func (w *Writer) bounds(name string, low, high float64) {
-	// On a restart PLUMED compares these as text.
-	spell := func(x float64) string {
-		switch x {
-		case math.Pi:
-			return "pi"
-		case -math.Pi:
-			return "-pi"
-		}
-		return strconv.FormatFloat(x, 'g', 12, 64)
+// spell writes a bound as a PLUMED input usually has it.
+func spell(x float64) string {
+	switch x {
+	case math.Pi:
+		return "pi"
+	case -math.Pi:
+		return "-pi"
+	case 2 * math.Pi:
+		return "2pi"
 	}
-	w.text("#! SET", "min_"+name, spell(low))
-	w.text("#! SET", "max_"+name, spell(high))
+	return strconv.FormatFloat(x, 'g', 12, 64)
+}
+
+func (w *Writer) bounds(v Variable) {
+	w.text("#! SET", "min_"+v.Name, cmp.Or(v.MinText, spell(v.Min)))
+	w.text("#! SET", "max_"+v.Name, cmp.Or(v.MaxText, spell(v.Max)))
 }
 
 // Row writes a line of numbers.
@@ -126,9 +130,9 @@ func (w *Writer) FreeEnergy(g *Grid) {
 	w.Header(append(append(names, "file.free"), slopes...), nil)
 	for _, axis := range g.Axes {
 		if axis.Period() > 0 {
-			w.bounds(axis.Name, axis.Min, axis.Max)
+			w.bounds(axis.Variable)
 		} else {
-			w.bounds(axis.Name, axis.First, axis.First+float64(axis.Points-1)*axis.Spacing)
+			w.bounds(Variable{Name: axis.Name, Min: axis.First, Max: axis.First + float64(axis.Points-1)*axis.Spacing})
 		}
 		w.text("#! SET", "nbins_"+axis.Name, strconv.Itoa(axis.Points))
 		w.text("#! SET", "periodic_"+axis.Name, strconv.FormatBool(axis.Period() > 0))

@@ -51,7 +51,7 @@ var binaryFormats = []format{
 	{formatXTC, "an XTC trajectory", regexp.MustCompile(`^000007(cb|e7)`), ".xtc"},
 	{formatTRR, "a TRR trajectory", regexp.MustCompile(`^000007c9`), ".trr"},
 	{"", "compressed or an archive", regexp.MustCompile(`^(1f8b|425a68.{2}3141|fd377a58|504b0304|28b52ffd)`), ".gz .bz2 .xz .zip .zst"},
-	{"", "an HDF5 file", regexp.MustCompile(`^89484446`), ".h5 .hdf5 .h5md"},
+	{"", "an HDF5 or NetCDF-4 file", regexp.MustCompile(`^89484446`), ".h5 .hdf5 .h5md"},
 	{"", "a GROMACS run input (tpr)", regexp.MustCompile(`^.{16}56455253494f4e`), ".tpr"},
 	{"", "a DESRES database (dms)", regexp.MustCompile(`^53514c697465`), ".dms"},
 }
@@ -78,11 +78,7 @@ var textFormats = []format{
 	{"", "a Tinker file", regexp.MustCompile(`^ *\d+.*\n(.*\n)? *1 +\S+(` + decimal + `){3} +\d`), ".arc .txyz"},
 	{"", "a binary file of NAMD", nil, ".coor"},
 	{"", "a checkpoint", nil, ".chk .cpt"},
-	{"", "an Amber trajectory", nil, ".mdcrd .nc"},
-}
-
-func isNetCDF(content []byte) bool {
-	return bytes.HasPrefix(content, []byte("CDF\x01")) || bytes.HasPrefix(content, []byte("CDF\x02"))
+	{"", "an Amber trajectory that is not in NetCDF", nil, ".mdcrd .nc"},
 }
 
 // identify takes a file that nothing marks for PDB, whose reader says best what is wrong with it.
@@ -129,6 +125,11 @@ func oneOf(name string, content []byte, advice string, keys ...string) (string, 
 // CoordinatesFormat tells the format of a structure, and names it in the error if it is not one that is read.
 func CoordinatesFormat(name string, content []byte) (string, error) {
 	const advice = "give coordinates as PDB, mmCIF, gro, inpcrd or rst7, CHARMM crd, or xyz; a prmtop, top or psf goes in molecule.topology"
+	if isNetCDF(content) {
+		if _, err := readAmberNetCDF(content); err != nil {
+			return "", err
+		}
+	}
 	return oneOf(name, content, advice, FormatPDB, FormatMMCIF, FormatGro, FormatInpcrd, FormatCRD, FormatXYZ)
 }
 

@@ -26,9 +26,12 @@ type Trajectory struct {
 	Boxes []*molecule.Box
 }
 
-// ReadTrajectory reads a DCD, XTC, TRR or PDB file.
+// ReadTrajectory reads a DCD, XTC, TRR, Amber NetCDF or PDB file.
 func ReadTrajectory(name string, content []byte) (*Trajectory, error) {
-	format, err := oneOf(name, content, "give frames as DCD, XTC, TRR or PDB", formatDCD, formatXTC, formatTRR, FormatPDB)
+	if isNetCDF(content) {
+		return readAmberNetCDF(content)
+	}
+	format, err := oneOf(name, content, "give frames as DCD, XTC, TRR, Amber's NetCDF or PDB", formatDCD, formatXTC, formatTRR, FormatPDB)
 	if err != nil {
 		return nil, err
 	}

@@ -89,7 +89,6 @@ func TestFormatsAreToldByTheirContentAndOthersAreNamed(t *testing.T) {
 		"\n    2  0.1E+03\n  15.9081745-111.9692554  16.0887376\n":          FormatInpcrd,
 		"* title\n*\n    1  EXT\n 1 1 ALA N 0.1 0.2 0.3 A 1 0.0\n":          FormatCRD,
 		"1\n12 and a comment\nO 0 0 1e-3\n":                                 FormatXYZ,
-		"CDF\x02\x00\x00Conventions AMBERRESTART":                           FormatInpcrd,
 	} {
 		got, err := CoordinatesFormat("misnamed.crd", []byte(content))
 		require.NoError(t, err, content)
@@ -104,8 +103,8 @@ func TestFormatsAreToldByTheirContentAndOthersAreNamed(t *testing.T) {
 		_, err := CoordinatesFormat(c[0], []byte(c[1]))
 		assert.ErrorContains(t, err, c[2])
 	}
-	_, err := ReadTrajectory("x.nc", []byte("CDF\x02\x00\x00Conventions AMBER"))
-	assert.EqualError(t, err, "it is a NetCDF trajectory; give frames as DCD, XTC, TRR or PDB")
+	_, err := ReadTrajectory("x.mdcrd", []byte("title\n   1.000   2.000   3.000\n"))
+	assert.ErrorContains(t, err, "it is an Amber trajectory that is not in NetCDF; give frames as")
 	_, err = TopologyFormat("x.top", []byte("<?xml version=\"1.0\" ?>\n<System>"))
 	assert.ErrorContains(t, err, "it is an XML file")
 }

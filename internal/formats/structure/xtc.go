@@ -1,7 +1,6 @@
 package structure
 
 import (
-	"math/big"
 	"math/bits"
 
 	"github.com/spex/spex/physics/molecule"
@@ -19,16 +18,22 @@ var xtcRanges = [...]uint64{
 	2097152, 2642245, 3329021, 4194304, 5284491, 6658042, 8388607, 10568983, 13316085, 16777216,
 }
 
+const (
+	xtcMagic         = 1995
+	xtcMostUnpacked  = 9         // atoms in a frame of plain numbers
+	xtcLargestJoined = 1<<24 - 1 // range of a coordinate that is joined with the other two
+)
+
 func (r *xdrReader) xtcFrame() ([]float32, *molecule.Box) {
-	const magic, magicOfLongFrames, mostUnpacked = 1995, 2023, 9
+	const magicOfLongFrames = 2023
 	mark := r.integer()
 	atoms := r.integer()
 	r.bytes(2 * 4) // the step and the time
 	box := r.box(4)
-	if !r.require((mark == magic || mark == magicOfLongFrames) && atoms > 0 && r.integer() == atoms) {
+	if !r.require((mark == xtcMagic || mark == magicOfLongFrames) && atoms > 0 && r.integer() == atoms) {
 		return nil, nil
 	}
-	if atoms <= mostUnpacked {
+	if atoms <= xtcMostUnpacked {
 		return r.reals(3*atoms, 4), box
 	}
 	precision := r.reals(1, 4)
@@ -66,13 +71,10 @@ type xtcUnpacker struct {
 
 // unpack reports whether the data held just so many atoms.
 func (u *xtcUnpacker) unpack(atoms int) bool {
-	product := big.NewInt(1)
-	for _, size := range u.ranges {
-		product.Mul(product, new(big.Int).SetUint64(size))
-	}
+	length := jointLength(u.ranges)
 	run := 0
 	for len(u.frame) < 3*atoms && u.position < 8*len(u.data) {
-		full := u.inFull(product.BitLen())
+		full := u.inFull(length)
 		change := 0
 		if u.take(1) == 1 {
 			code := int(u.take(5))
@@ -105,8 +107,7 @@ func (u *xtcUnpacker) emit(atom [3]int) {
 }
 
 func (u *xtcUnpacker) inFull(length int) (atom [3]int) {
-	const largestJoined = 1<<24 - 1
-	if max(u.ranges[0], u.ranges[1], u.ranges[2]) <= largestJoined {
+	if max(u.ranges[0], u.ranges[1], u.ranges[2]) <= xtcLargestJoined {
 		atom = u.triple(length, u.ranges)
 	} else {
 		for axis, size := range u.ranges {
