@@ -135,6 +135,9 @@ func (m *meeting) record(run *messages.RunPlan, row int32) {
 	r.Backward = int16(exchange.Backward)
 	r.Forward = int16(exchange.Forward)
 	r.LogWeight = exchange.LogWeight
+	if exchange.Work.Interior > 0 {
+		run.Record.ShadowWorks[r.Sampler] = exchange.Work
+	}
 	if aims := run.Record.Aims; aims != nil {
 		aims[row] = record.Aim{Chance: exchange.Chance, Interior: uint32(exchange.Interior), Channel: int16(exchange.Channel)}
 	}

@@ -17,7 +17,8 @@ type samplers struct {
 	protocol *sampling.Protocol
 	all      []sampler
 	// selecting is the table of walkers whose bias weighs shooting points.
-	selecting int
+	selecting   int
+	workChances [window]float64
 
 	recycler *sampling.Recycler
 	// replaced has the paths that each cycle from recycled on has replaced. Until it is recorded, a
@@ -82,6 +83,7 @@ func (s *samplers) add(run *Run, n, index int, seat sampling.Seat) {
 
 // prepare recycles the paths that no state holds any more.
 func (s *samplers) prepare(plan *messages.Plan) {
+	s.workChances[plan.Cycle%window] = s.protocol.WorkChance(plan.Cycle)
 	for ; s.recycled < plan.Recorded; s.recycled++ {
 		dead := &s.replaced[s.recycled%len(s.replaced)]
 		for _, path := range *dead {
@@ -110,6 +112,8 @@ func (s *samplers) task(chain int, plan *messages.Plan) dynamics.Task {
 	turn.Key = sampler.key.Child(plan.Cycle)
 	turn.Trials = run.Record.Shots[int(sampler.index)*trials:][:trials]
 	turn.Multiplicities = run.Record.OwnMultiplicities(trials, int(sampler.index))
+	turn.Attempt.WorkChance = s.workChances[plan.Cycle%window]
+	turn.Attempt.Work = sampling.ShadowWork{}
 	if sampler.selectByBias {
 		turn.Attempt.Selection = run.Biases[s.selecting]
 	}
@@ -158,7 +162,11 @@ func (s *samplers) land(_ actor.Context, job *messages.Job, plan *messages.Plan)
 
 func (s *samplers) offerPath(chain int, plan *messages.Plan) {
 	sampler := &s.all[chain]
-	plan.Runs[sampler.run].Record.NoteSwapped(s.protocol.Trials, int(sampler.index), &sampler.turn.Attempt)
+	r := plan.Runs[sampler.run].Record
+	r.NoteSwapped(s.protocol.Trials, int(sampler.index), &sampler.turn.Attempt)
+	if r.ShadowWorks != nil {
+		r.ShadowWorks[sampler.index] = sampler.turn.Attempt.Work
+	}
 	s.offer(chain, plan, messages.Offer{Attempt: &sampler.turn.Attempt})
 }
 

@@ -5,10 +5,20 @@ type Open struct {
 	Steps, Trials, Aim bool
 	// Learned are the tables of walkers with variables = "auto".
 	Learned []int
+	// Dynamics has the tables of walkers whose time step or friction is open.
+	Dynamics []OpenDynamics
+}
+
+// OpenDynamics says which keys of a table of walkers are open.
+type OpenDynamics struct {
+	Table              int
+	Timestep, Friction bool
+	// Inertia lets the walkers of an overdamped model follow Langevin dynamics.
+	Inertia bool
 }
 
 // Any reports whether the run has such stages ahead of it.
-func (o Open) Any() bool { return o.Steps || o.Trials || o.Aim || len(o.Learned) > 0 }
+func (o Open) Any() bool { return o.Steps || o.Trials || o.Aim || len(o.Learned)+len(o.Dynamics) > 0 }
 
 // Tuning is what those stages measured and chose.
 type Tuning struct {

@@ -44,6 +44,8 @@ func (r *reader) readModel(top table) {
 func (r *reader) readTimes(d table, defaultFrames func(frameTime float64) float64) {
 	p := r.sim.Protocol
 	r.sim.Timestep = d.positive("timestep")
+	p.Timestep = r.sim.Timestep
+	p.MeasuresWork = !r.sim.Source.Predates(3)
 	p.Stride = d.count("stride", 1, 1, maxStride)
 	frameTime := r.sim.FrameTime()
 	maxFrames := r.sim.mostFrames()

@@ -66,6 +66,7 @@ func (r *reader) readWalkers(top table) {
 		case kind == "fixed" || t.has("potential"):
 			walkers.Bias = r.readFixedBias(t)
 		}
+		r.readWalkerDynamics(t, &walkers)
 		total += walkers.Count
 		windows += len(walkers.Windows)
 		if total > maxChains || windows > maxWindows {
@@ -79,7 +80,7 @@ func (r *reader) readWalkers(top table) {
 // biasKind reads the key bias, and refuses the keys of other kinds.
 func biasKind(t table) string {
 	all := slices.Concat(metadynamicsKeys, []string{"barrier", "sigma_min"}, biasKeys["umbrella"])
-	t.allow(append([]string{"count", "bias", "potential"}, all...)...)
+	t.allow(slices.Concat([]string{"count", "bias", "potential"}, walkerDynamicsKeys, all)...)
 	kind := t.option("bias", "metadynamics", "opes", "umbrella", "fixed", "none")
 	if !t.has("bias") && t.isAuto("variables") {
 		kind = "opes"

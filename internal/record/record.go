@@ -54,7 +54,9 @@ type Record struct {
 	WalkFailures []uint32
 	// Rejected has, if any walkers have a Metropolis test, how many of each walker's steps it undid.
 	Rejected []uint32
-	Checksum *uint64
+	// ShadowWorks has, if the run measures any, that of each sampler's last measured shot in the cycle.
+	ShadowWorks []sampling.ShadowWork
+	Checksum    *uint64
 
 	// Bytes is the whole record.
 	Bytes []byte
@@ -71,7 +73,8 @@ var (
 	exchangeType = append(trialType[:len(trialType):len(trialType)], [][2]string{
 		{"walker", "<u4"}, {"sampler", "<u4"}, {"backward", "<i2"}, {"forward", "<i2"}, {"log_weight", "<f8"},
 	}...)
-	aimType = [][2]string{{"chance", "<f8"}, {"interior", "<u4"}, {"channel", "<i2"}, {"padding", "<i2"}}
+	workType = [][2]string{{"backward_work", "<f4"}, {"forward_work", "<f4"}, {"backward", "<i2"}, {"forward", "<i2"}, {"interior", "<u4"}}
+	aimType  = [][2]string{{"chance", "<f8"}, {"interior", "<u4"}, {"channel", "<i2"}, {"padding", "<i2"}}
 )
 
 // Layout is the shape of a run's records.
@@ -129,6 +132,9 @@ func (l *Layout) place(c *cursor) *Record {
 	}
 	if slices.ContainsFunc(p.Walkers, func(t sampling.WalkerTable) bool { return t.Metropolis() }) {
 		r.Rejected = take[uint32](c, "rejected", "<u4", walkers)
+	}
+	if p.MeasuresWork && l.samplers > 0 {
+		r.ShadowWorks = take[sampling.ShadowWork](c, "shadow_works", workType, l.samplers)
 	}
 	if c.offset%8 != 0 {
 		take[uint32](c, "padding", "<u4")
@@ -211,7 +217,10 @@ func (l *Layout) Sound(r *Record) bool {
 	if slices.ContainsFunc(r.Aims, func(a Aim) bool { return !l.protocol.Describes(0, 0, int(a.Channel)) && a != Aim{} }) {
 		return false
 	}
-	if slices.Contains(r.Multiplicities, 0) {
+	unknownStates := func(w sampling.ShadowWork) bool {
+		return w.Interior > 0 && !l.protocol.Describes(int(w.States[0]), int(w.States[1]), sampling.NoChannel)
+	}
+	if slices.Contains(r.Multiplicities, 0) || slices.ContainsFunc(r.ShadowWorks, unknownStates) {
 		return false
 	}
 	unsound := func(t sampling.Trial) bool { return !sound(t) }

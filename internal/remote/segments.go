@@ -30,6 +30,10 @@ func (c *codec) encodeRequest(id uint64, s *dynamics.Segment, earlier int) *wire
 		Thermal: uint64(s.Thermal), Noise: uint64(s.Noise), Reversed: s.Reversed, Earlier: uint32(earlier),
 		Bias: c.biases.encode(s.Bias), Heat: s.Heat, Steps: uint32(s.Steps), Stop: uint32(slices.Index(c.stops, s.Stop)),
 		Frames: s.Frames != nil, KeepVelocities: s.KeepVelocities, Outline: s.Outline, Budget: encodeBudget(s.Budget),
+		MeasureWork: s.MeasureWork,
+	}
+	if own := s.Integrator; own != nil {
+		r.Integrator = &wire.Integrator{Timestep: own.Timestep, Friction: own.Friction, Overdamped: own.Overdamped, Metropolis: own.Metropolis}
 	}
 	if s.Stop != nil && len(s.Stop.Names) == 0 {
 		r.Stop = 1
@@ -46,7 +50,10 @@ func (c *codec) decodeRequest(r *wire.Request, w *dynamics.Workspace) *dynamics.
 		Start: dynamics.Configuration{Inputs: r.Start.Inputs, Atoms: r.Start.Atoms}, Velocities: r.Start.Velocities,
 		Thermal: dynamics.Key(r.Thermal), Noise: dynamics.Key(r.Noise), Reversed: r.Reversed,
 		Bias: c.biases.decode(r.Bias), Heat: r.Heat, Steps: int(r.Steps), Stop: c.stops[r.Stop],
-		KeepVelocities: r.KeepVelocities, Outline: r.Outline, Tag: r.Id,
+		KeepVelocities: r.KeepVelocities, Outline: r.Outline, MeasureWork: r.MeasureWork, Tag: r.Id,
+	}
+	if own := r.Integrator; own != nil {
+		s.Integrator = &dynamics.Integrator{Timestep: own.Timestep, Friction: own.Friction, Overdamped: own.Overdamped, Metropolis: own.Metropolis}
 	}
 	if r.Frames {
 		s.Frames = w.Borrow(c.inputs)
@@ -64,6 +71,8 @@ func encodeResult(s *dynamics.Segment) *wire.Result {
 		return &wire.Result{Id: r.Id, Steps: r.Steps, Failure: printable(result.Err.Error()), NoForces: result.Failed()}
 	}
 	r.StartVelocities = result.StartVelocities
+	r.Rejected = uint32(result.Rejected)
+	r.Work = result.Work
 	if s.Stop == nil || len(s.Stop.Names) == 0 {
 		r.End = &wire.Point{Inputs: result.End.Inputs, Atoms: result.End.Atoms, Velocities: result.Velocities}
 	}
@@ -113,7 +122,7 @@ func (c *codec) decodeResult(r *wire.Result, s *dynamics.Segment) error {
 		return errMalformed
 	}
 	s.Result = dynamics.Result{
-		Steps: int(r.Steps), Region: int(r.Region), StartVelocities: r.StartVelocities,
+		Steps: int(r.Steps), Region: int(r.Region), StartVelocities: r.StartVelocities, Rejected: min(int(r.Rejected), s.Steps), Work: r.Work,
 		End: dynamics.Configuration{Inputs: r.End.GetInputs(), Atoms: r.End.GetAtoms()}, Velocities: r.End.GetVelocities(),
 	}
 	if s.Frames != nil {

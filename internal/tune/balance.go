@@ -22,7 +22,10 @@ func (p *Pilot) chooseBalance(c counts) balance {
 	exchanging := attempts * float64(c.Exchange.Steps) / float64(c.Attempts)
 	if p.Sim.Open.Steps {
 		b.chooseSteps(c, exchanging)
-		b.lengthen(max(fewestSteps, fewestFrames*given.Stride))
+		b.lengthen(fewestSteps)
+		if !p.startsSmall() {
+			b.lengthen(fewestFrames * given.Stride)
+		}
 	}
 	if !p.Sim.Open.Trials {
 		return b

@@ -31,10 +31,14 @@ func (c chooser) choose(key string, value any, reason string) {
 	c.tuning.Choices = append(c.tuning.Choices, description.Choice{Key: key, Value: written, Reason: reason})
 }
 
-// defaults are for a run in which no walker meets a sampler.
+// defaults are for a run that needs no stages.
 func (p *Pilot) defaults() *description.Tuning {
 	const reason = "with no exchange there is nothing to balance"
 	c := p.newChooser()
+	c.chooseDynamics()
+	if open := p.Sim.Open; !open.Steps && !open.Trials && !open.Aim {
+		return c.tuning
+	}
 	c.choose("exchange.steps", p.Sim.Protocol.Steps, reason)
 	c.choose("exchange.trials", p.Sim.Protocol.Trials, reason)
 	if p.Sim.Open.Aim {
@@ -58,6 +62,7 @@ func (p *Pilot) conclude(ctx context.Context) (*Outcome, error) {
 	if best.Plan.Variable != nil {
 		c.chooseVariable(number, best)
 	}
+	c.chooseDynamics()
 	b := p.chooseBalance(best.Counts)
 	if p.Sim.Open.Steps {
 		c.choose("exchange.steps", b.steps, b.stepsReason)
@@ -156,8 +161,8 @@ func (p *Pilot) settleStart(ctx context.Context, outcome *Outcome, best finished
 	g := &p.progress
 	walk := &sampling.Walk{
 		Walker: endOf(g.state.Paths[0], best.Lower), Key: p.Sim.Protocol.Seed.Child(stageKeys).Child(-1),
-		Steps: int(pathTimes / firstShare * float64(p.cycleSteps(g.state.Paths))),
-		Bias:  p.Sim.Protocol.Walkers[p.Sim.Open.Learned[0]].Bias,
+		Steps: int(pathTimes / firstShare * float64(p.cycleSteps(g.state.Paths))), Integrator: p.integratorOf(p.Sim.Open.Learned[0]),
+		Bias: p.Sim.Protocol.Walkers[p.Sim.Open.Learned[0]].Bias,
 	}
 	if err := p.Pool.Drive(ctx, walk); err != nil {
 		return err

@@ -13,6 +13,10 @@ import (
 // findFirstPaths makes the state before the first stage.
 func (p *Pilot) findFirstPaths(ctx context.Context) error {
 	const anySteps = 100 // the search does not depend on them
+	const quickScouts = 16
+	if err := p.tuneDynamicsAtStart(ctx); err != nil {
+		return err
+	}
 	s, err := p.newStage(plan{Steps: anySteps})
 	if err != nil {
 		return err
@@ -20,6 +24,10 @@ func (p *Pilot) findFirstPaths(ctx context.Context) error {
 	var steps atomic.Int64
 	beginning := p.Beginning
 	beginning.Drive = p.CountingDrive(&steps)
+	if p.startsSmall() {
+		beginning.Searching = p.integratorOf(p.Sim.Open.Learned[0])
+		beginning.Scouts = min(beginning.Scouts, quickScouts)
+	}
 	search := *s.run.Protocol
 	if p.learns() && p.Sim.Molecular {
 		if err := p.floodFirst(ctx, &search, &beginning); err != nil {
@@ -34,8 +42,11 @@ func (p *Pilot) findFirstPaths(ctx context.Context) error {
 		state.Biases = [][]*bias.Bias{{s.run.Protocol.Walkers[0].Bias}}
 		startInBothStates(state)
 	}
-	p.progress = progress{Steps: steps.Load(), Plan: plan{Steps: p.cycleSteps(state.Paths)}, state: state}
-	return nil
+	g := &p.progress
+	g.Steps += steps.Load()
+	g.Plan = plan{Steps: p.cycleSteps(state.Paths)}
+	g.state = state
+	return p.tuneDynamics(ctx, p.regionsOf(state.Paths, nil), p.givenBias)
 }
 
 // floodFirst has the scouts lay hills along the states' own variables before they try heat, which can

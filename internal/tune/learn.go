@@ -44,7 +44,7 @@ func (s *stage) learn(ctx context.Context) (*variable, error) {
 		return nil, err
 	}
 	v.measureMoves(learned, g.state.Paths, s.run.Protocol.Stride)
-	if s.learns() && !s.Sim.Molecular {
+	if s.learns() && !s.Sim.Molecular && !s.run.Protocol.Walkers[0].Metropolis() {
 		v.limitKernels(&s.run, z, g.Seen.Walked)
 	}
 	return v, nil

@@ -23,16 +23,6 @@ const (
 	improvement = 1.4
 )
 
-// cycleSteps is the length of a stage's cycle at first.
-func (p *Pilot) cycleSteps(paths []*sampling.Path) int {
-	const fewest = 10
-	total := 0
-	for _, path := range paths {
-		total += path.Len() * p.Sim.Protocol.Stride
-	}
-	return max(int(firstShare*float64(total)/float64(len(paths))), fewest)
-}
-
 // pace is the changes of state in a step.
 func (f *finished) pace() float64 { return float64(f.Counts.Changes) / float64(f.Counts.WalkerSteps) }
 
@@ -42,6 +32,10 @@ func (p *Pilot) planNext(ctx context.Context, s *stage) error {
 	done := finished{Plan: g.Plan, Counts: g.Seen.Counts}
 	if p.learns() && s.learned != nil {
 		done.Barrier, done.Lower = s.relief()
+	}
+	done.Counts.Attempts = int(s.effort * float64(done.Counts.Attempts)) // as if all had had their full chance
+	if err := p.tuneDynamics(ctx, p.regionsOf(g.state.Paths, s.learned), s.biasOf); err != nil {
+		return err
 	}
 	history := append(slices.Clone(g.History), done)
 	if p.settled(history) {
@@ -61,6 +55,18 @@ func (p *Pilot) planNext(ctx context.Context, s *stage) error {
 	g.History = history
 	g.Steps += done.Counts.Steps
 	return p.begin(next)
+}
+
+// biasOf is what a table of the input would feel now.
+func (s *stage) biasOf(table int) *bias.Bias {
+	biases := s.progress.state.Biases
+	switch {
+	case slices.Contains(s.Sim.Open.Learned, table):
+		return biases[0][0]
+	case !s.learns() && biases[table][0] != nil:
+		return biases[table][0]
+	}
+	return s.givenBias(table)
 }
 
 // begin keeps the chains where they are. Hills along an earlier variable are of no use.

@@ -18,6 +18,8 @@ type progress struct {
 	History []finished
 	Ended   bool
 	Outcome *Outcome
+	// Dynamics has the latest choice for each table of walkers that leaves any open.
+	Dynamics []walkerDynamics
 	// Shots and Contrasts have a column for each input, not each feature.
 	Shots     logit.Shots
 	Contrasts []logit.Contrast

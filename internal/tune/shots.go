@@ -17,7 +17,7 @@ func (s *stage) shoot(ctx context.Context, paths []*sampling.Path, key dynamics.
 	always := sampling.NewAim(formula.Constant(1))
 	samplers := make([]*sampler, len(paths))
 	for i, path := range paths {
-		samplers[i] = &sampler{key: key.Child(i), left: s.shots}
+		samplers[i] = &sampler{key: key.Child(i), left: s.shotsOf(i, s.progress.Round)}
 		samplers[i].exchange = sampling.Exchange{
 			Aim: always, Walk: &sampling.Walk{Bias: selection}, Attempt: &sampling.Attempt{Chain: s.run.Protocol.Chain(0, 0), Path: path},
 		}

@@ -26,29 +26,12 @@ var filling = [rounds]float64{0.15, 0.3, 0.3, 0.2, 0.1, 0.06, 0.04, 0.03, 0.03, 
 // stageKeys is the branch of the seed's keys that the stages have. The run's own are from 0 on.
 const stageKeys = -1
 
-// size is that of a round.
-type size struct {
-	chains int // walkers, and samplers
-	cycles int
-	shots  int // of each sampler
-}
-
-// size gives a round about the same work whatever the input's counts. OpenMM gets a quarter of it.
-func (p *Pilot) size() size {
-	const mostChains = 64
-	fewestChains, fewestCycles, attempts, shots := 32, 16, 512, 64
-	if p.Sim.Molecule != nil && !p.Sim.InLanes() {
-		fewestChains, fewestCycles, attempts, shots = 2, 8, 128, 16
-	}
-	chains := min(max(len(p.Sim.Protocol.WalkerTables()), fewestChains), mostChains)
-	return size{chains: chains, cycles: max(fewestCycles, attempts/chains), shots: max(1, shots/chains)}
-}
-
 // stage is a plan made ready to run.
 type stage struct {
 	*Pilot
 	size
-	run description.Run
+	effort float64
+	run    description.Run
 	// learned is the plan's variable, and chance the aim along it. Without one, every shot is tried.
 	learned, chance *formula.Formula
 	round           atomic.Int64
@@ -59,7 +42,7 @@ type stage struct {
 }
 
 func (p *Pilot) newStage(plan plan) (_ *stage, err error) {
-	s := &stage{Pilot: p, size: p.size(), run: p.Sim.Run, chance: formula.Constant(1)}
+	s := &stage{Pilot: p, size: p.size(), effort: p.effort(len(p.progress.History)), run: p.Sim.Run, chance: formula.Constant(1)}
 	given := p.Sim.Protocol
 	protocol := &sampling.Protocol{
 		System: given.System, Seed: given.Seed.Child(stageKeys).Child(len(p.progress.History)), Steps: plan.Steps,
@@ -78,6 +61,9 @@ func (p *Pilot) newStage(plan plan) (_ *stage, err error) {
 		s.cycles /= 4 // its walkers only show the bottoms of the basins
 	}
 	protocol.Aim = sampling.NewAim(s.chance)
+	if s.effort < 1 {
+		protocol.Aim = sampling.NewAim(s.chance.Scale(s.effort))
+	}
 	if given.Aim != nil && !p.learns() {
 		protocol.Aim = given.Aim
 	}
@@ -126,12 +112,14 @@ func (s *stage) walkers(plan plan) ([]sampling.WalkerTable, error) {
 		tables := slices.Clone(given)
 		for t := range tables {
 			tables[t].Count = max(min(tables[t].Count, s.chains), len(tables[t].Windows))
+			tables[t].Integrator = s.integratorOf(t)
 		}
 		return tables, nil
 	}
 	wall := given[s.Sim.Open.Learned[0]].Bias
+	integrator := s.integratorOf(s.Sim.Open.Learned[0])
 	if plan.Variable == nil {
-		return []sampling.WalkerTable{{Count: s.chains, Bias: wall, Lag: 1}}, nil
+		return []sampling.WalkerTable{{Count: s.chains, Bias: wall, Lag: 1, Integrator: integrator}}, nil
 	}
 	sigma := plan.Variable.hillWidth()
 	recipe := bias.Metadynamics{
@@ -145,7 +133,7 @@ func (s *stage) walkers(plan plan) ([]sampling.WalkerTable, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []sampling.WalkerTable{{Count: s.chains, Bias: hills.Empty(), Metadynamics: hills, Lag: 1}}, nil
+	return []sampling.WalkerTable{{Count: s.chains, Bias: hills.Empty(), Metadynamics: hills, Lag: 1, Integrator: integrator}}, nil
 }
 
 // protocolOf has the hills of one round.

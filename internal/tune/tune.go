@@ -46,7 +46,7 @@ type Outcome struct {
 // Run goes on from what an earlier one saved, or with nil from the start.
 func (p *Pilot) Run(ctx context.Context, saved []byte) (*Outcome, error) {
 	if !p.needsStages() {
-		return &Outcome{Tuning: p.defaults()}, nil
+		return p.runWithoutStages(ctx)
 	}
 	p.features = p.Sim.Features()
 	if err := p.open(ctx, saved); err != nil {
@@ -67,7 +67,27 @@ func (p *Pilot) Run(ctx context.Context, saved []byte) (*Outcome, error) {
 
 func (p *Pilot) learns() bool { return len(p.Sim.Open.Learned) > 0 }
 
-func (p *Pilot) needsStages() bool { return p.learns() || p.Sim.Protocol.Exchanges() > 0 }
+func (p *Pilot) needsStages() bool {
+	open := p.Sim.Open
+	return p.learns() || p.Sim.Protocol.Exchanges() > 0 && (open.Steps || open.Trials || open.Aim)
+}
+
+// runWithoutStages settles the walkers' dynamics: on transition paths if the run has any, and else at the start.
+func (p *Pilot) runWithoutStages(ctx context.Context) (*Outcome, error) {
+	given := p.Sim.Protocol
+	if len(p.Sim.Open.Dynamics) == 0 {
+		return &Outcome{Tuning: p.defaults()}, nil
+	}
+	if len(given.Samplers) == 0 || len(given.States.Names) < 2 {
+		err := p.tuneDynamicsAtStart(ctx)
+		return &Outcome{Tuning: p.defaults()}, err
+	}
+	if err := p.findFirstPaths(ctx); err != nil {
+		return nil, err
+	}
+	p.progress.Outcome = &Outcome{Tuning: p.defaults(), Paths: p.progress.state.Paths}
+	return p.progress.Outcome, p.keep()
+}
 
 func (p *Pilot) open(ctx context.Context, saved []byte) error {
 	if saved != nil {

@@ -1,5 +1,7 @@
 package dynamics
 
+import "errors"
+
 // StretchSteps is how many steps one Metropolis test accepts or rejects. The last stretch of a
 // segment may be shorter.
 const StretchSteps = 8
@@ -14,4 +16,17 @@ type Integrator struct {
 	// generalized hybrid Monte Carlo, whose distribution is exact at any time step. Only models have it,
 	// and the segment can neither stop in a region nor keep velocities.
 	Metropolis bool
+}
+
+// FitsMolecule returns an error if the segment asks for what only a model's engine can do.
+func (s *Segment) FitsMolecule() error {
+	switch own := s.Integrator; {
+	case own != nil && (own.Overdamped || own.Metropolis):
+		return errors.New("a molecule has neither overdamped dynamics nor a Metropolis test")
+	case own != nil && s.KeepVelocities:
+		return errors.New("a molecule's frames keep their velocities only under its own dynamics")
+	case s.MeasureWork && (own == nil || own.Friction != 0 || s.Bias != nil):
+		return errors.New("a molecule's shadow work is measured only without friction and bias")
+	}
+	return nil
 }

@@ -3,6 +3,7 @@ package forcefield
 import (
 	"errors"
 	"iter"
+	"math"
 	"math/bits"
 	"slices"
 	"sync/atomic"
@@ -62,8 +63,11 @@ type engine struct {
 // lane is the progress of a segment.
 type lane struct {
 	*dynamics.Segment
-	bias *biasProgram
-	stop *variables.Program // nil without regions to stop in
+	bias       *biasProgram
+	stop       *variables.Program // nil without regions to stop in
+	thermostat step.Thermostat
+	// startEnergy is for a segment that measures its work.
+	startEnergy float64
 	// began and due are on the clock. A lane is due at each frame, and at its end.
 	began, due int
 	// outlined frames have no atoms.
@@ -160,7 +164,7 @@ func (e *engine) step() {
 	e.integrator.Move.Run(e.backend, &e.memory, span)
 	e.clock++
 	for l := range e.opening.each() {
-		e.setKick(l, e.integrator.Joining(e.kT(l)))
+		e.setKick(l, e.lanes[l].thermostat.Joining())
 	}
 	e.opening = 0
 	if e.clock >= e.earliest {
@@ -202,7 +206,14 @@ func (e *engine) finish(l int) {
 	}
 }
 
-func (e *engine) kT(l int) float64 { return e.molecule.KT * (1 + e.lanes[l].Heat) }
+func (e *engine) thermostatOf(s *dynamics.Segment) step.Thermostat {
+	m := &e.molecule
+	own := dynamics.Integrator{Timestep: m.Timestep, Friction: m.Friction}
+	if s.Integrator != nil {
+		own = *s.Integrator
+	}
+	return step.Thermostat{KT: m.KT * (1 + s.Heat), Pace: own.Timestep / m.Timestep, Damping: math.Exp(-own.Friction * own.Timestep / 2)}
+}
 
 func (e *engine) setKick(l int, k step.Kick) {
 	*e.single(step.Keep, l) = float32(k.Keep)

@@ -3,6 +3,8 @@ package forcefield
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/forcefield/internal/step"
 	"github.com/spex/spex/physics/forcefield/internal/variables"
@@ -17,7 +19,7 @@ const (
 // enter starts a segment in a free lane. It sets all that the lane's steps read, so that they
 // depend neither on the lane nor on what ran there before.
 func (e *engine) enter(l int, s *dynamics.Segment) {
-	e.lanes[l] = lane{Segment: s, stop: e.stopProgram(s.Stop), began: e.clock}
+	e.lanes[l] = lane{Segment: s, stop: e.stopProgram(s.Stop), thermostat: e.thermostatOf(s), began: e.clock}
 	s.Result.Steps = 0
 	s.Result.Region = dynamics.Nowhere
 	s.Result.Err = nil
@@ -26,7 +28,11 @@ func (e *engine) enter(l int, s *dynamics.Segment) {
 		e.finish(l)
 		return
 	}
-	e.start.take(e.terms, s, e.kT(l))
+	if s.Result.Err = s.FitsMolecule(); s.Result.Err != nil {
+		e.finish(l)
+		return
+	}
+	e.start.take(e.terms, s, e.lanes[l].thermostat.KT)
 	if s.KeepVelocities {
 		s.Result.StartVelocities = append(s.Result.StartVelocities[:0], e.start.velocities...)
 	}
@@ -44,7 +50,11 @@ func (e *engine) enter(l int, s *dynamics.Segment) {
 	e.lanes[l].outlined = s.Outline && e.lanes[l].stop == nil
 
 	writeVectors(e, step.Position, l, e.start.positions)
+	floats.Scale(e.lanes[l].thermostat.Pace, e.start.velocities)
 	writeVectors(e, step.Velocity, l, e.start.velocities)
+	if s.MeasureWork {
+		e.lanes[l].startEnergy = e.totalEnergy(l, step.Velocity)
+	}
 	e.seed(step.Generator, l, s.Noise.Child(forMoves))
 	*e.single(step.Strain, l) = 0
 	e.open(l)
@@ -54,9 +64,12 @@ func (e *engine) enter(l int, s *dynamics.Segment) {
 
 // open says that the lane's velocities are on the step.
 func (e *engine) open(l int) {
-	kick := e.integrator.Opening(e.kT(l))
-	e.setKick(l, kick)
-	*e.single(step.ClosingShake, l) = float32(kick.Shake)
+	thermostat := e.lanes[l].thermostat
+	e.setKick(l, thermostat.Opening())
+	closing := thermostat.Closing()
+	*e.single(step.ClosingKeep, l) = float32(closing.Keep)
+	*e.single(step.ClosingPush, l) = float32(closing.Push)
+	*e.single(step.ClosingShake, l) = float32(closing.Shake)
 	e.opening |= 1 << l
 }
 

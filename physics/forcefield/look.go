@@ -65,7 +65,7 @@ func (e *engine) lookAt(l int) {
 		n.Result.End.Set(dynamics.Configuration{Inputs: e.frame, Atoms: e.readVectors(step.Position, l)})
 	}
 	switch {
-	case n.ended && n.stop == nil, n.KeepVelocities && e.isAtFrame(n):
+	case n.ended && (n.stop == nil || n.MeasureWork), n.KeepVelocities && e.isAtFrame(n):
 		e.closing |= 1 << l
 	case n.ended:
 		e.finish(l)
@@ -154,7 +154,10 @@ func (e *engine) takeVelocities(l int) {
 	}
 	n.Result.Velocities = n.Result.Velocities[:0]
 	for _, v := range velocities {
-		n.Result.Velocities = append(n.Result.Velocities, float64(v))
+		n.Result.Velocities = append(n.Result.Velocities, float64(v)/n.thermostat.Pace)
+	}
+	if n.MeasureWork {
+		n.Result.Work = (e.totalEnergy(l, step.OnStep) - n.startEnergy) / n.thermostat.KT
 	}
 	e.finish(l)
 }

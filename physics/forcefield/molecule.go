@@ -39,7 +39,8 @@ type Program struct {
 	variables  *variables.Set
 	inputs     func() *variables.Program
 	// standing has the maps and the restraint, if there are any.
-	standing func() (*variables.Program, []float64)
+	standing       func() (*variables.Program, []float64)
+	standingEnergy func() (*formula.Program, []float64)
 
 	mutex  sync.Mutex
 	biases map[*bias.Form]*biasProgram
@@ -70,7 +71,7 @@ func (m Molecule) Compile() (*Program, error) {
 	if len(p.terms.Masses) != len(m.Masses) {
 		return nil, fmt.Errorf("its XML has %d of its %d atoms", len(p.terms.Masses), len(m.Masses))
 	}
-	p.integrator, err = step.New(p.terms, m.Timestep, m.Friction)
+	p.integrator, err = step.New(p.terms, m.Timestep)
 	if err != nil {
 		return nil, err
 	}
@@ -80,6 +81,13 @@ func (m Molecule) Compile() (*Program, error) {
 	}
 	p.inputs = sync.OnceValue(p.variables.Inputs)
 	p.standing = sync.OnceValues(func() (*variables.Program, []float64) { return p.variables.Standing(m.Restraint) })
+	p.standingEnergy = sync.OnceValues(func() (*formula.Program, []float64) {
+		energy, table := p.variables.StandingEnergy(m.Restraint)
+		if energy == nil {
+			return nil, nil
+		}
+		return formula.NewProgram(energy), table
+	})
 	return p, nil
 }
 

@@ -28,6 +28,12 @@ func (p *startingPoint) take(t *terms.Terms, s *dynamics.Segment, kT float64) {
 	if len(s.Velocities) == 0 {
 		p.draw(t, s.Thermal, kT)
 	}
+	if s.MeasureWork { // what the first step removed would count as work
+		const passes = 20
+		for range passes {
+			p.project(t)
+		}
+	}
 	if s.Reversed {
 		dynamics.Negate(p.velocities)
 	}
@@ -100,6 +106,11 @@ func (p *startingPoint) draw(t *terms.Terms, key dynamics.Key, kT float64) {
 			p.velocities = append(p.velocities, spread*random.NormFloat64())
 		}
 	}
+	p.project(t)
+}
+
+// project removes from the velocities what breaks each constraint in turn.
+func (p *startingPoint) project(t *terms.Terms) {
 	for _, c := range t.Constraints {
 		rod := r3.Sub(vectorOf(p.positions, c.Atoms[1]), vectorOf(p.positions, c.Atoms[0]))
 		relative := r3.Sub(vectorOf(p.velocities, c.Atoms[1]), vectorOf(p.velocities, c.Atoms[0]))

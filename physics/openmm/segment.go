@@ -25,6 +25,9 @@ func sinceSeeding(s *dynamics.Segment) []dynamics.Segment {
 }
 
 func (e *engine) run(s *dynamics.Segment, continued bool) (err error) {
+	if err := s.FitsMolecule(); err != nil {
+		return err
+	}
 	e.last = s.Noise
 	e.lastEnd = nil
 	if continued {
@@ -36,8 +39,8 @@ func (e *engine) run(s *dynamics.Segment, continued bool) (err error) {
 	s.Result.Steps = 0
 	s.Result.Region = dynamics.Nowhere
 	s.Result.Err = nil
-	for ended := false; err == nil && !ended; {
-		ended, err = e.nextFrame(s)
+	if err == nil {
+		err = e.integrate(s)
 	}
 	if cause := noForcesError(""); errors.As(err, &cause) {
 		fail(s, cause)
@@ -48,6 +51,21 @@ func (e *engine) run(s *dynamics.Segment, continued bool) (err error) {
 			"Likely cause: dynamics.timestep is too large (0.002 ps needs constrained hydrogens), atoms clash, or the hills, a wall or a restraint are too steep",
 			blowUp, s.Result.Steps, s.Start.Inputs)
 		return nil
+	}
+	return err
+}
+
+func (e *engine) integrate(s *dynamics.Segment) (err error) {
+	var before, after struct{ Energy float64 }
+	if s.MeasureWork {
+		_, err = e.process.call("energy", nil, nil, &before)
+	}
+	for ended := false; err == nil && !ended; {
+		ended, err = e.nextFrame(s)
+	}
+	if err == nil && s.MeasureWork {
+		_, err = e.process.call("energy", nil, nil, &after)
+		s.Result.Work = (after.Energy - before.Energy) / (e.molecule.KT * (1 + s.Heat))
 	}
 	return err
 }
@@ -69,8 +87,12 @@ func (e *engine) begin(s *dynamics.Segment) error {
 	}
 	m := e.molecule
 	kT := m.KT * (1 + s.Heat)
+	own := dynamics.Integrator{Timestep: m.Timestep, Friction: m.Friction}
+	if s.Integrator != nil {
+		own = *s.Integrator
+	}
 	// Each O of the integrator is v ← keep·v + shake·N(0, 1)/√m, for half a step.
-	keep := math.Exp(-m.Friction * m.Timestep / 2)
+	keep := math.Exp(-own.Friction * own.Timestep / 2)
 	shake := math.Sqrt((1 - keep*keep) * kT)
 	grid, table := tabulate(s.Bias)
 	body := make([]float64, 0, 2*len(s.Start.Atoms)+len(table))
@@ -83,7 +105,7 @@ func (e *engine) begin(s *dynamics.Segment) error {
 		s.Result.StartVelocities = body[len(s.Start.Atoms):][:len(s.Start.Atoms)]
 	}
 	_, err := e.process.call("start", map[string]any{
-		"form": e.forms[form], "grid": grid, "parameters": parameters, "keep": keep, "shake": shake,
+		"form": e.forms[form], "grid": grid, "parameters": parameters, "keep": keep, "shake": shake, "timestep": own.Timestep,
 		"seed": 1 + s.Noise.Below(math.MaxInt32-1), // 0 would mean a random one
 	}, bytesOf(body), nil)
 	return err

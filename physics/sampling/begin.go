@@ -26,6 +26,8 @@ type Beginning struct {
 	// Frugal lets the search for them give up on very long shots that reach no state, and on a
 	// bias that outgrows its grid within its first hills.
 	Frugal bool
+	// Searching, if set, has a Metropolis test and a long step, with which that search tries heat first.
+	Searching *dynamics.Integrator
 	// PilotTrials is how many moves it takes to place an interface.
 	PilotTrials int
 	// Tell hears of each stage as it begins.

@@ -62,7 +62,7 @@ func (p *Protocol) transitions(b Beginning, table int) ([]*Path, error) {
 	known := slices.DeleteFunc(slices.Clone(b.Transitions), func(path *Path) bool {
 		return search.Through != dynamics.Nowhere && path.From != search.Through && path.To != search.Through
 	})
-	strategies := p.strategies(samplers)
+	strategies := p.strategies(samplers, b.Searching)
 	if len(known) > 0 && !samplers.KeepVelocities {
 		return known[:min(len(known), samplers.Count)], nil
 	}
@@ -89,7 +89,7 @@ func (p *Path) configurations() []dynamics.Configuration {
 }
 
 // strategies are in the order in which they are tried.
-func (p *Protocol) strategies(table *SamplerTable) (all []firstpath.Strategy) {
+func (p *Protocol) strategies(table *SamplerTable, searching *dynamics.Integrator) (all []firstpath.Strategy) {
 	if len(table.Start) > 0 {
 		all = append(all, firstpath.Given(table.Start))
 	}
@@ -102,6 +102,9 @@ func (p *Protocol) strategies(table *SamplerTable) (all []firstpath.Strategy) {
 		} else if walkers.Bias != nil {
 			all = append(all, firstpath.Drifting(walkers.Bias))
 		}
+	}
+	if searching != nil {
+		all = append(all, firstpath.HeatingQuickly(*searching))
 	}
 	return append(all, firstpath.Heating())
 }

@@ -107,7 +107,7 @@ func (p *Protocol) enterWindows(b Beginning, table int) ([]dynamics.Configuratio
 	starts := make([]dynamics.Configuration, len(windows))
 	err := parallel.For(len(windows), func(i int) error {
 		evaluator := &formula.Evaluator{PureGo: true}
-		walk := &Walk{Steps: steps}
+		walk := &Walk{Steps: steps, Integrator: p.Walkers[table].Integrator}
 		walk.Walker.MoveTo(b.Start)
 		for leg := 1; leg <= legs; leg++ {
 			walk.Key = p.key(equilibrating, 1+table, i).Child(leg)

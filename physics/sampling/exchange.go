@@ -36,6 +36,8 @@ type Exchange struct {
 	// With an aim: g(y), and the Interior and the Channel of an X′ that counts, accepted or not.
 	Chance            float64
 	Interior, Channel int
+	// Work is zero unless the shot was measured.
+	Work ShadowWork
 
 	weight  *bias.Bias // w, or with an aim w·g
 	aimed   bias.Bias
@@ -75,6 +77,7 @@ func (t *Exchange) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 func (t *Exchange) begin(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	s := &t.shot
 	s.begin(&t.Attempt.Chain, t.Key)
+	s.workChance = t.Attempt.WorkChance
 	s.point = t.Walk.Walker.Configuration
 	t.weight = t.Walk.Bias
 	t.weighed = false
@@ -155,6 +158,7 @@ func (t *Exchange) worthWeighing() bool {
 func (t *Exchange) finish(outcome Outcome) {
 	s := &t.shot
 	t.Path = s.path
+	t.Work = s.work
 	t.aimed = bias.Bias{} // lets go of the grid
 	t.Backward = s.ends[backward]
 	t.Forward = max(s.ends[forward], dynamics.Nowhere) // a half that is Pending has reached nothing

@@ -11,6 +11,7 @@ const (
 	forAcceptance
 	forDirection
 	forAim
+	forWork
 )
 
 // The halves of a shot. Each leads away from the shooting point.
@@ -47,6 +48,7 @@ func (s *shot) begin(chain *Chain, key dynamics.Key) {
 	s.failed = false
 	s.segment.Moved = false
 	s.earlyStop = earlyStop{maxInterior: chain.System.MaxInterior}
+	s.workMeter = workMeter{}
 	s.replays = replays{blind: shootsBlind(chain)}
 }
 
@@ -87,6 +89,8 @@ func (s *shot) request(half, frames int) *dynamics.Segment {
 	g.KeepVelocities = s.KeepVelocities
 	g.Frames = nil
 	g.Budget = nil
+	g.Integrator = nil
+	g.MeasureWork = false
 	return g
 }
 
@@ -95,6 +99,9 @@ func (s *shot) request(half, frames int) *dynamics.Segment {
 func (s *shot) land(w *dynamics.Workspace) error {
 	result := &s.segment.Result
 	switch {
+	case s.measuring:
+		s.landMeasurement()
+		return nil
 	case result.Failed():
 		s.failed = true
 		s.steps += result.Steps

@@ -17,6 +17,9 @@ type Attempt struct {
 	// Outcome and Steps are for the move to set.
 	Outcome Outcome
 	Steps   int
+	// WorkChance is the probability that an accepted two-way shot is measured. Work is that of the last one.
+	WorkChance float64
+	Work       ShadowWork
 }
 
 // Mover makes one sampler's moves of one kind. Next works as in dynamics.Task; after it has

@@ -19,6 +19,8 @@ type Protocol struct {
 	Exchange      bool
 	// PairsInBlocks keeps the partners of neighbouring chains near each other, once there are many.
 	PairsInBlocks bool
+	// MeasuresWork has some accepted shots run again, for their ShadowWork.
+	MeasuresWork bool
 	// Aim is nil if every exchange is tried.
 	Aim *Aim
 }

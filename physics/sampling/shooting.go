@@ -38,12 +38,16 @@ func (m *shooting) Next(w *dynamics.Workspace, a *Attempt) (*dynamics.Segment, e
 	if s.outcome == Accepted {
 		a.Path = s.path
 	}
+	if s.work.Interior > 0 {
+		a.Work = s.work
+	}
 	return nil, nil
 }
 
 func (m *shooting) begin(w *dynamics.Workspace, a *Attempt) (*dynamics.Segment, error) {
 	s := &m.shot
 	s.begin(&a.Chain, a.Key)
+	s.workChance = a.WorkChance
 	logOld, index, err := weighAndPick(w, a.Selection, a.Path, a.Key)
 	if err != nil {
 		return nil, err

@@ -18,6 +18,7 @@ type shot struct {
 	halves
 	earlyStop
 	replays
+	workMeter
 
 	// The verdict. There is a path only if it was accepted.
 	outcome Outcome
@@ -33,12 +34,17 @@ func (s *shot) advance(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	if s.outcome == Accepted && !s.complete() {
 		return s.nextHalf(w), nil
 	}
-	if s.outcome == Accepted {
+	if s.outcome == Accepted && s.path == nil {
 		if missing := s.replay(w, wholeFrames); missing != nil {
 			return missing, nil
 		}
 		if err := s.join(w); err != nil {
 			return nil, err
+		}
+	}
+	if s.outcome == Accepted {
+		if again := s.measureWork(); again != nil {
+			return again, nil
 		}
 	}
 	s.release(w)

@@ -14,6 +14,8 @@ type System struct {
 	States   *dynamics.Regions
 	Channels *Channels // nil if there are none
 	KT       float64
+	// Timestep is needed only to measure a molecule's shadow work.
+	Timestep float64
 	Stride   int // steps in a frame
 	// MaxInterior is the most interior frames that a path may have.
 	MaxInterior int

@@ -591,6 +591,8 @@ type Request struct {
 	Outline        bool                   `protobuf:"varint,13,opt,name=outline,proto3" json:"outline,omitempty"`
 	BudgetBias     *Bias                  `protobuf:"bytes,14,opt,name=budget_bias,json=budgetBias,proto3" json:"budget_bias,omitempty"`
 	Budget         *Budget                `protobuf:"bytes,15,opt,name=budget,proto3" json:"budget,omitempty"`
+	Integrator     *Integrator            `protobuf:"bytes,16,opt,name=integrator,proto3" json:"integrator,omitempty"`
+	MeasureWork    bool                   `protobuf:"varint,17,opt,name=measure_work,json=measureWork,proto3" json:"measure_work,omitempty"`
 	unknownFields  protoimpl.UnknownFields
 	sizeCache      protoimpl.SizeCache
 }
@@ -730,6 +732,88 @@ func (x *Request) GetBudget() *Budget {
 	return nil
 }
 
+func (x *Request) GetIntegrator() *Integrator {
+	if x != nil {
+		return x.Integrator
+	}
+	return nil
+}
+
+func (x *Request) GetMeasureWork() bool {
+	if x != nil {
+		return x.MeasureWork
+	}
+	return false
+}
+
+type Integrator struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Timestep      float64                `protobuf:"fixed64,1,opt,name=timestep,proto3" json:"timestep,omitempty"`
+	Friction      float64                `protobuf:"fixed64,2,opt,name=friction,proto3" json:"friction,omitempty"`
+	Overdamped    bool                   `protobuf:"varint,3,opt,name=overdamped,proto3" json:"overdamped,omitempty"`
+	Metropolis    bool                   `protobuf:"varint,4,opt,name=metropolis,proto3" json:"metropolis,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Integrator) Reset() {
+	*x = Integrator{}
+	mi := &file_wire_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Integrator) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Integrator) ProtoMessage() {}
+
+func (x *Integrator) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Integrator.ProtoReflect.Descriptor instead.
+func (*Integrator) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Integrator) GetTimestep() float64 {
+	if x != nil {
+		return x.Timestep
+	}
+	return 0
+}
+
+func (x *Integrator) GetFriction() float64 {
+	if x != nil {
+		return x.Friction
+	}
+	return 0
+}
+
+func (x *Integrator) GetOverdamped() bool {
+	if x != nil {
+		return x.Overdamped
+	}
+	return false
+}
+
+func (x *Integrator) GetMetropolis() bool {
+	if x != nil {
+		return x.Metropolis
+	}
+	return false
+}
+
 type Point struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Inputs        []float64              `protobuf:"fixed64,1,rep,packed,name=inputs,proto3" json:"inputs,omitempty"`
@@ -741,7 +825,7 @@ type Point struct {
 
 func (x *Point) Reset() {
 	*x = Point{}
-	mi := &file_wire_proto_msgTypes[7]
+	mi := &file_wire_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -753,7 +837,7 @@ func (x *Point) String() string {
 func (*Point) ProtoMessage() {}
 
 func (x *Point) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[7]
+	mi := &file_wire_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -766,7 +850,7 @@ func (x *Point) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Point.ProtoReflect.Descriptor instead.
 func (*Point) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{7}
+	return file_wire_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Point) GetInputs() []float64 {
@@ -809,7 +893,7 @@ type Bias struct {
 
 func (x *Bias) Reset() {
 	*x = Bias{}
-	mi := &file_wire_proto_msgTypes[8]
+	mi := &file_wire_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -821,7 +905,7 @@ func (x *Bias) String() string {
 func (*Bias) ProtoMessage() {}
 
 func (x *Bias) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[8]
+	mi := &file_wire_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -834,7 +918,7 @@ func (x *Bias) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bias.ProtoReflect.Descriptor instead.
 func (*Bias) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{8}
+	return file_wire_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Bias) GetSlot() uint32 {
@@ -911,7 +995,7 @@ type Budget struct {
 
 func (x *Budget) Reset() {
 	*x = Budget{}
-	mi := &file_wire_proto_msgTypes[9]
+	mi := &file_wire_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -923,7 +1007,7 @@ func (x *Budget) String() string {
 func (*Budget) ProtoMessage() {}
 
 func (x *Budget) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[9]
+	mi := &file_wire_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -936,7 +1020,7 @@ func (x *Budget) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Budget.ProtoReflect.Descriptor instead.
 func (*Budget) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{9}
+	return file_wire_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Budget) GetLogLimit() float64 {
@@ -970,7 +1054,7 @@ type Results struct {
 
 func (x *Results) Reset() {
 	*x = Results{}
-	mi := &file_wire_proto_msgTypes[10]
+	mi := &file_wire_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -982,7 +1066,7 @@ func (x *Results) String() string {
 func (*Results) ProtoMessage() {}
 
 func (x *Results) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[10]
+	mi := &file_wire_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -995,7 +1079,7 @@ func (x *Results) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Results.ProtoReflect.Descriptor instead.
 func (*Results) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{10}
+	return file_wire_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Results) GetEngine() uint32 {
@@ -1026,13 +1110,15 @@ type Result struct {
 	Velocities      []*Column              `protobuf:"bytes,9,rep,name=velocities,proto3" json:"velocities,omitempty"`
 	Atoms           []*Row                 `protobuf:"bytes,10,rep,name=atoms,proto3" json:"atoms,omitempty"`
 	AtomVelocities  []*Row                 `protobuf:"bytes,11,rep,name=atom_velocities,json=atomVelocities,proto3" json:"atom_velocities,omitempty"`
+	Rejected        uint32                 `protobuf:"varint,13,opt,name=rejected,proto3" json:"rejected,omitempty"`
+	Work            float64                `protobuf:"fixed64,14,opt,name=work,proto3" json:"work,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_wire_proto_msgTypes[11]
+	mi := &file_wire_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1044,7 +1130,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[11]
+	mi := &file_wire_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1057,7 +1143,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{11}
+	return file_wire_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Result) GetId() uint64 {
@@ -1144,6 +1230,20 @@ func (x *Result) GetAtomVelocities() []*Row {
 	return nil
 }
 
+func (x *Result) GetRejected() uint32 {
+	if x != nil {
+		return x.Rejected
+	}
+	return 0
+}
+
+func (x *Result) GetWork() float64 {
+	if x != nil {
+		return x.Work
+	}
+	return 0
+}
+
 type Column struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Values        []float64              `protobuf:"fixed64,1,rep,packed,name=values,proto3" json:"values,omitempty"`
@@ -1153,7 +1253,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_wire_proto_msgTypes[12]
+	mi := &file_wire_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1165,7 +1265,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[12]
+	mi := &file_wire_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1178,7 +1278,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{12}
+	return file_wire_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Column) GetValues() []float64 {
@@ -1197,7 +1297,7 @@ type Row struct {
 
 func (x *Row) Reset() {
 	*x = Row{}
-	mi := &file_wire_proto_msgTypes[13]
+	mi := &file_wire_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1209,7 +1309,7 @@ func (x *Row) String() string {
 func (*Row) ProtoMessage() {}
 
 func (x *Row) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[13]
+	mi := &file_wire_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1222,7 +1322,7 @@ func (x *Row) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Row.ProtoReflect.Descriptor instead.
 func (*Row) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{13}
+	return file_wire_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Row) GetValues() []float32 {
@@ -1281,7 +1381,7 @@ const file_wire_proto_rawDesc = "" +
 	"\x05trial\x18\x04 \x01(\v2\f.spex.ResultR\x05trial\"E\n" +
 	"\bRequests\x12\x16\n" +
 	"\x06engine\x18\x01 \x01(\rR\x06engine\x12!\n" +
-	"\x04list\x18\x02 \x03(\v2\r.spex.RequestR\x04list\"\xae\x03\n" +
+	"\x04list\x18\x02 \x03(\v2\r.spex.RequestR\x04list\"\x83\x04\n" +
 	"\aRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12!\n" +
 	"\x05start\x18\x02 \x01(\v2\v.spex.PointR\x05start\x12\x18\n" +
@@ -1301,7 +1401,21 @@ const file_wire_proto_rawDesc = "" +
 	"\vbudget_bias\x18\x0e \x01(\v2\n" +
 	".spex.BiasR\n" +
 	"budgetBias\x12$\n" +
-	"\x06budget\x18\x0f \x01(\v2\f.spex.BudgetR\x06budget\"U\n" +
+	"\x06budget\x18\x0f \x01(\v2\f.spex.BudgetR\x06budget\x120\n" +
+	"\n" +
+	"integrator\x18\x10 \x01(\v2\x10.spex.IntegratorR\n" +
+	"integrator\x12!\n" +
+	"\fmeasure_work\x18\x11 \x01(\bR\vmeasureWork\"\x84\x01\n" +
+	"\n" +
+	"Integrator\x12\x1a\n" +
+	"\btimestep\x18\x01 \x01(\x01R\btimestep\x12\x1a\n" +
+	"\bfriction\x18\x02 \x01(\x01R\bfriction\x12\x1e\n" +
+	"\n" +
+	"overdamped\x18\x03 \x01(\bR\n" +
+	"overdamped\x12\x1e\n" +
+	"\n" +
+	"metropolis\x18\x04 \x01(\bR\n" +
+	"metropolis\"U\n" +
 	"\x05Point\x12\x16\n" +
 	"\x06inputs\x18\x01 \x03(\x01R\x06inputs\x12\x14\n" +
 	"\x05atoms\x18\x02 \x03(\x02R\x05atoms\x12\x1e\n" +
@@ -1326,7 +1440,7 @@ const file_wire_proto_rawDesc = "" +
 	"\acounted\x18\x03 \x01(\rR\acounted\"C\n" +
 	"\aResults\x12\x16\n" +
 	"\x06engine\x18\x01 \x01(\rR\x06engine\x12 \n" +
-	"\x04list\x18\x02 \x03(\v2\f.spex.ResultR\x04list\"\x98\x03\n" +
+	"\x04list\x18\x02 \x03(\v2\f.spex.ResultR\x04list\"\xc8\x03\n" +
 	"\x06Result\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12\x14\n" +
 	"\x05steps\x18\x02 \x01(\rR\x05steps\x12\x16\n" +
@@ -1342,7 +1456,9 @@ const file_wire_proto_rawDesc = "" +
 	"velocities\x12\x1f\n" +
 	"\x05atoms\x18\n" +
 	" \x03(\v2\t.spex.RowR\x05atoms\x122\n" +
-	"\x0fatom_velocities\x18\v \x03(\v2\t.spex.RowR\x0eatomVelocities\" \n" +
+	"\x0fatom_velocities\x18\v \x03(\v2\t.spex.RowR\x0eatomVelocities\x12\x1a\n" +
+	"\brejected\x18\r \x01(\rR\brejected\x12\x12\n" +
+	"\x04work\x18\x0e \x01(\x01R\x04work\" \n" +
 	"\x06Column\x12\x16\n" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\"\x1d\n" +
 	"\x03Row\x12\x16\n" +
@@ -1361,24 +1477,25 @@ func file_wire_proto_rawDescGZIP() []byte {
 }
 
 var file_wire_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
+var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_wire_proto_goTypes = []any{
-	(Packet_Kind)(0), // 0: spex.Packet.Kind
-	(*Packet)(nil),   // 1: spex.Packet
-	(*Message)(nil),  // 2: spex.Message
-	(*Hello)(nil),    // 3: spex.Hello
-	(*System)(nil),   // 4: spex.System
-	(*Ready)(nil),    // 5: spex.Ready
-	(*Requests)(nil), // 6: spex.Requests
-	(*Request)(nil),  // 7: spex.Request
-	(*Point)(nil),    // 8: spex.Point
-	(*Bias)(nil),     // 9: spex.Bias
-	(*Budget)(nil),   // 10: spex.Budget
-	(*Results)(nil),  // 11: spex.Results
-	(*Result)(nil),   // 12: spex.Result
-	(*Column)(nil),   // 13: spex.Column
-	(*Row)(nil),      // 14: spex.Row
-	nil,              // 15: spex.System.FilesEntry
+	(Packet_Kind)(0),   // 0: spex.Packet.Kind
+	(*Packet)(nil),     // 1: spex.Packet
+	(*Message)(nil),    // 2: spex.Message
+	(*Hello)(nil),      // 3: spex.Hello
+	(*System)(nil),     // 4: spex.System
+	(*Ready)(nil),      // 5: spex.Ready
+	(*Requests)(nil),   // 6: spex.Requests
+	(*Request)(nil),    // 7: spex.Request
+	(*Integrator)(nil), // 8: spex.Integrator
+	(*Point)(nil),      // 9: spex.Point
+	(*Bias)(nil),       // 10: spex.Bias
+	(*Budget)(nil),     // 11: spex.Budget
+	(*Results)(nil),    // 12: spex.Results
+	(*Result)(nil),     // 13: spex.Result
+	(*Column)(nil),     // 14: spex.Column
+	(*Row)(nil),        // 15: spex.Row
+	nil,                // 16: spex.System.FilesEntry
 }
 var file_wire_proto_depIdxs = []int32{
 	0,  // 0: spex.Packet.kind:type_name -> spex.Packet.Kind
@@ -1386,27 +1503,28 @@ var file_wire_proto_depIdxs = []int32{
 	4,  // 2: spex.Message.system:type_name -> spex.System
 	5,  // 3: spex.Message.ready:type_name -> spex.Ready
 	6,  // 4: spex.Message.requests:type_name -> spex.Requests
-	11, // 5: spex.Message.results:type_name -> spex.Results
-	15, // 6: spex.System.files:type_name -> spex.System.FilesEntry
+	12, // 5: spex.Message.results:type_name -> spex.Results
+	16, // 6: spex.System.files:type_name -> spex.System.FilesEntry
 	7,  // 7: spex.System.trial:type_name -> spex.Request
-	12, // 8: spex.Ready.trial:type_name -> spex.Result
+	13, // 8: spex.Ready.trial:type_name -> spex.Result
 	7,  // 9: spex.Requests.list:type_name -> spex.Request
-	8,  // 10: spex.Request.start:type_name -> spex.Point
-	9,  // 11: spex.Request.bias:type_name -> spex.Bias
-	9,  // 12: spex.Request.budget_bias:type_name -> spex.Bias
-	10, // 13: spex.Request.budget:type_name -> spex.Budget
-	12, // 14: spex.Results.list:type_name -> spex.Result
-	8,  // 15: spex.Result.end:type_name -> spex.Point
-	10, // 16: spex.Result.budget:type_name -> spex.Budget
-	13, // 17: spex.Result.columns:type_name -> spex.Column
-	13, // 18: spex.Result.velocities:type_name -> spex.Column
-	14, // 19: spex.Result.atoms:type_name -> spex.Row
-	14, // 20: spex.Result.atom_velocities:type_name -> spex.Row
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	9,  // 10: spex.Request.start:type_name -> spex.Point
+	10, // 11: spex.Request.bias:type_name -> spex.Bias
+	10, // 12: spex.Request.budget_bias:type_name -> spex.Bias
+	11, // 13: spex.Request.budget:type_name -> spex.Budget
+	8,  // 14: spex.Request.integrator:type_name -> spex.Integrator
+	13, // 15: spex.Results.list:type_name -> spex.Result
+	9,  // 16: spex.Result.end:type_name -> spex.Point
+	11, // 17: spex.Result.budget:type_name -> spex.Budget
+	14, // 18: spex.Result.columns:type_name -> spex.Column
+	14, // 19: spex.Result.velocities:type_name -> spex.Column
+	15, // 20: spex.Result.atoms:type_name -> spex.Row
+	15, // 21: spex.Result.atom_velocities:type_name -> spex.Row
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_wire_proto_init() }
@@ -1428,7 +1546,7 @@ func file_wire_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_wire_proto_rawDesc), len(file_wire_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   15,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -42,7 +42,7 @@ def main(requests: BinaryIO) -> None:
 
     def load(settings: Header, _: bytes) -> tuple[Header, bytes]:
         stepper = Stepper(settings, folder)
-        for handler in (stepper.define, stepper.start, stepper.rebias, stepper.step, stepper.probe):
+        for handler in (stepper.define, stepper.start, stepper.rebias, stepper.step, stepper.energy, stepper.probe):
             handlers[handler.__name__] = handler
         return {"version": openmm.__version__}, b""
 

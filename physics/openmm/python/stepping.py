@@ -87,6 +87,7 @@ class Stepper:
         setup.context = self._running(setup) if self._on_gpu else self._seeded(setup, request["seed"], request["grid"])
         for name, value in request["parameters"].items():
             setup.context.setParameter(name, value)
+        setup.integrator.setStepSize(request["timestep"])
         for name in ("keep", "shake"):
             setup.integrator.setGlobalVariableByName(name, request[name])
         if self._in_halves:
@@ -154,6 +155,24 @@ class Stepper:
         if request["velocities"]:
             body += state.getVelocities(asNumpy=True)._value.astype(f"<f{request['velocities']}").tobytes()
         return {}, body
+
+    def energy(self, _request: Header, _: bytes) -> tuple[Header, bytes]:
+        """Returns the potential and kinetic energy in kJ/mol, less what the next step would remove anyway."""
+        setup = self._current
+        assert setup.context is not None
+        try:
+            setup.context.applyVelocityConstraints(1e-6)
+            state = setup.context.getState(getEnergy=True, getVelocities=True)
+        except openmm.OpenMMException as error:
+            raise self._explain(error) from error
+        masses = np.array([setup.system.getParticleMass(i)._value for i in range(setup.system.getNumParticles())])
+        velocities = state.getVelocities(asNumpy=True)._value
+        if any(isinstance(force, openmm.CMMotionRemover) for force in setup.system.getForces()):
+            velocities = velocities - np.average(velocities, axis=0, weights=masses)
+        energy = state.getPotentialEnergy()._value + float(masses @ (velocities**2).sum(axis=1)) / 2
+        if not np.isfinite(energy):
+            raise BlowUpError("the energy is not finite")
+        return {"energy": energy}, b""
 
     def _explain(self, error: openmm.OpenMMException) -> Exception:
         if self._calculator and self._calculator.failure:

@@ -30,18 +30,18 @@ type Integrator struct {
 	// Size is the memory that all these need.
 	Size int
 
-	masses            []float64
-	timestep, damping float64
+	masses   []float64
+	timestep float64
 }
 
 // New says why, if the constraints do not fit.
-func New(t *terms.Terms, timestep, friction float64) (*Integrator, error) {
+func New(t *terms.Terms, timestep float64) (*Integrator, error) {
 	groups, err := clusters(t)
 	if err != nil {
 		return nil, err
 	}
 	count := len(t.Masses)
-	g := &Integrator{Size: firstAtom + count*AtomStride, masses: t.Masses, timestep: timestep, damping: math.Exp(-friction * timestep / 2)}
+	g := &Integrator{Size: firstAtom + count*AtomStride, masses: t.Masses, timestep: timestep}
 	if t.Solvent == nil {
 		g.Forces = slices.Concat(bondedForces(t), vacuumForces(t))
 	} else {
@@ -71,18 +71,31 @@ func New(t *terms.Terms, timestep, friction float64) (*Integrator, error) {
 // Kick is the lane's fields Keep, Push and Shake.
 type Kick struct{ Keep, Push, Shake float64 }
 
-// Opening is O V, for velocities that are on the step. Close takes the same Shake.
-func (g *Integrator) Opening(kT float64) Kick {
-	c := g.damping
-	return Kick{Keep: c, Push: 0.5, Shake: math.Sqrt((1 - float64(c*c)) * kT)}
+// Thermostat is a lane's own. A lane whose time step is Pace times the integrator's holds its
+// velocities times Pace, so that all lanes run the same code.
+type Thermostat struct {
+	KT, Pace float64
+	// Damping is c, for half of the lane's step.
+	Damping float64
 }
 
+func (t Thermostat) paced(keep, push, shake float64) Kick {
+	return Kick{Keep: keep, Push: push * t.Pace * t.Pace, Shake: shake * t.Pace}
+}
+
+func (t Thermostat) halfShake() float64 { return math.Sqrt((1 - float64(t.Damping*t.Damping)) * t.KT) }
+
+// Opening is O V, for velocities that are on the step.
+func (t Thermostat) Opening() Kick { return t.paced(t.Damping, 0.5, t.halfShake()) }
+
+// Closing is V O.
+func (t Thermostat) Closing() Kick { return t.paced(t.Damping, t.Damping/2, t.halfShake()) }
+
 // Joining is V O O V.
-func (g *Integrator) Joining(kT float64) Kick {
-	c2 := float64(g.damping * g.damping)
+func (t Thermostat) Joining() Kick {
 	// The noise makes up for the damping as it is after rounding.
-	keep := float64(float32(c2))
-	return Kick{Keep: keep, Push: (1 + keep) / 2, Shake: math.Sqrt((1 - float64(keep*keep)) * kT)}
+	keep := float64(float32(float64(t.Damping * t.Damping)))
+	return t.paced(keep, (1+keep)/2, math.Sqrt((1-float64(keep*keep))*t.KT))
 }
 
 func zero(b *lanes.Builder) vector { return vector{b.Single(0), b.Single(0), b.Single(0)} }
@@ -119,7 +132,7 @@ func (g *Integrator) kicked(r lanes.Row[int], at lanes.Place, keep, push, shake 
 
 func (g *Integrator) writeClosingKick(r lanes.Row[int]) {
 	at := atom(r, itself)
-	g.kicked(r, at, r.Single(g.damping), r.Single(g.damping/2), r.LoadSingle(own(ClosingShake))).store(at, OnStep)
+	g.kicked(r, at, r.LoadSingle(own(ClosingKeep)), r.LoadSingle(own(ClosingPush)), r.LoadSingle(own(ClosingShake))).store(at, OnStep)
 }
 
 func (g *Integrator) writeKick(r lanes.Row[int]) {

@@ -14,7 +14,9 @@ const (
 	Keep = iota * field
 	Push
 	Shake
-	// ClosingShake is the same for Close.
+	// The next three are the same for Close.
+	ClosingKeep
+	ClosingPush
 	ClosingShake
 	// Strain is the most that a constraint has been missed by, as |r²/length² − 1|.
 	Strain

@@ -108,10 +108,21 @@ func (s *Set) Bias(energy *formula.Formula, form int) *Program {
 // Standing adds the forces of the maps and of a restraint, which may be nil, in all lanes. They
 // all need the table. Without either there is no program.
 func (s *Set) Standing(restraint *formula.Formula) (p *Program, table []float64) {
+	energy, table := s.StandingEnergy(restraint)
+	if energy == nil {
+		return nil, nil
+	}
+	w := s.newWriter()
+	w.writeDerivatives(energy, func(v lanes.Value) lanes.Value { return v })
+	return w.program(), table
+}
+
+// StandingEnergy is theirs, or nil. Its inputs are the measures, and then two torsions for each map.
+func (s *Set) StandingEnergy(restraint *formula.Formula) (energy *formula.Formula, table []float64) {
 	if restraint == nil && len(s.maps) == 0 {
 		return nil, nil
 	}
-	energy := number(0)
+	energy = number(0)
 	if restraint != nil {
 		energy = restraint
 	}
@@ -120,7 +131,5 @@ func (s *Set) Standing(restraint *formula.Formula) (p *Program, table []float64)
 		energy = energy.Add(mapEnergy(m.Size, len(table), [2]*formula.Formula{formula.Input(first), formula.Input(first + 1)}))
 		table = append(table, mapCoefficients(m)...)
 	}
-	w := s.newWriter()
-	w.writeDerivatives(energy, func(v lanes.Value) lanes.Value { return v })
-	return w.program(), table
+	return energy, table
 }

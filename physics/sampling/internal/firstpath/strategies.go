@@ -100,6 +100,24 @@ func Heating() Strategy {
 	return pushing("shooting from a heated walker's crossings", func(*scout) push { return heat })
 }
 
+// HeatingQuickly is Heating with long steps that have a Metropolis test, and so needs far fewer. It
+// shortens them as the heat makes the test reject more.
+func HeatingQuickly(integrator dynamics.Integrator) Strategy {
+	const legsPerRound, steps, mostRejected = 6, 128, 0.25
+	return pushing("shooting from the crossings of a heated walker with long steps", func(*scout) push {
+		own := integrator
+		return push{rounds * legsPerRound, func(n int, _ dynamics.Configuration, leg *dynamics.Segment) error {
+			if float64(leg.Result.Rejected) > mostRejected*float64(leg.Steps) {
+				own.Timestep *= 0.8
+			}
+			leg.Integrator = &own
+			leg.Heat = math.Pow(1.5, float64(n/legsPerRound)) - 1
+			leg.Steps = steps
+			return nil
+		}}
+	})
+}
+
 // Pulling drags a variable from its value at the start to a goal in so many steps, and back. The
 // spring's parameters are its centre and its stiffness.
 func Pulling(spring *bias.Form, variable *formula.Formula, goal float64, steps int) Strategy {

@@ -1,0 +1,70 @@
+package tune
+
+import "github.com/spex/spex/physics/sampling"
+
+// size is that of a round.
+type size struct {
+	chains int // walkers, and samplers
+	cycles int
+	shots  int // of each sampler
+}
+
+// startsSmall says that the stages begin with a fraction of their shots, and take more only if they need
+// them. That pays where the walkers' steps are long, so that shots are nearly all of the cost.
+func (p *Pilot) startsSmall() bool {
+	for _, open := range p.Sim.Open.Dynamics {
+		if p.learns() && open.Table == p.Sim.Open.Learned[0] {
+			return open.Timestep && p.Sim.Protocol.Walkers[open.Table].Metropolis()
+		}
+	}
+	return false
+}
+
+// size gives a round about the same work whatever the input's counts. OpenMM gets a quarter of it.
+func (p *Pilot) size() size {
+	const mostChains = 64
+	if p.startsSmall() {
+		return size{chains: 24, cycles: 12, shots: 2}
+	}
+	fewestChains, fewestCycles, attempts, shots := 32, 16, 512, 64
+	if p.Sim.Molecule != nil && !p.Sim.InLanes() {
+		fewestChains, fewestCycles, attempts, shots = 2, 8, 128, 16
+	}
+	chains := min(max(len(p.Sim.Protocol.WalkerTables()), fewestChains), mostChains)
+	return size{chains: chains, cycles: max(fewestCycles, attempts/chains), shots: max(1, shots/chains)}
+}
+
+// effort is the fraction of its shots that the stage with the given index makes.
+func (p *Pilot) effort(stage int) float64 {
+	efforts := []float64{0.25, 0.2, 0.2, 0.2, 0.35, 0.6}
+	if !p.startsSmall() || stage >= len(efforts) {
+		return 1
+	}
+	return efforts[stage]
+}
+
+// shotsOf spreads a fraction of the shots evenly over the samplers and the rounds.
+func (s *stage) shotsOf(sampler, round int) int {
+	made := func(rounds int) int {
+		return int(s.effort*float64(s.shots*rounds) + float64(sampler)/float64(s.chains))
+	}
+	return made(round+1) - made(round)
+}
+
+// cycleSteps is the length of a stage's cycle at first.
+func (p *Pilot) cycleSteps(paths []*sampling.Path) int {
+	const fewest, fewestLongSteps, shareWithLongSteps = 10, 16, 0.025
+	if p.startsSmall() {
+		return max(int(shareWithLongSteps*p.pathSteps(paths)), fewestLongSteps)
+	}
+	return max(int(firstShare*p.pathSteps(paths)), fewest)
+}
+
+// pathSteps is the mean.
+func (p *Pilot) pathSteps(paths []*sampling.Path) float64 {
+	total := 0
+	for _, path := range paths {
+		total += path.Len() * p.Sim.Protocol.Stride
+	}
+	return float64(total) / float64(len(paths))
+}

@@ -1,0 +1,108 @@
+package terms
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Energy is that of all terms but the maps, in kJ/mol. The engine needs it only at the ends of a few
+// segments, so it is plain scalar code. A torsion counts from φ = 0.
+func (t *Terms) Energy(x []r3.Vec) (energy float64) {
+	for _, b := range t.Bonds {
+		energy += spring(b.Stiffness, distance(x, b.Atoms[0], b.Atoms[1])-b.Length)
+	}
+	for _, a := range t.Angles {
+		first, last := r3.Sub(x[a.Atoms[0]], x[a.Atoms[1]]), r3.Sub(x[a.Atoms[2]], x[a.Atoms[1]])
+		energy += spring(a.Stiffness, math.Atan2(r3.Norm(r3.Cross(first, last)), r3.Dot(first, last))-a.Rest)
+	}
+	for _, torsion := range t.Torsions {
+		energy += torsion.energy(Dihedral(x, torsion.Atoms))
+	}
+	for _, improper := range t.Impropers {
+		offset := Dihedral(x, improper.Atoms) - improper.Rest
+		if improper.Wraps {
+			offset = math.Remainder(offset, 2*math.Pi)
+		}
+		energy += spring(improper.Stiffness, offset)
+	}
+	for i, row := range t.Pairs {
+		for j, pair := range row[:i] {
+			inverse := 1 / distance(x, i, j)
+			sixth := inverse * inverse * inverse * inverse * inverse * inverse
+			energy += pair.Coulomb*inverse + (pair.Repulsion*sixth-pair.Dispersion)*sixth
+		}
+	}
+	if t.Solvent != nil {
+		energy += t.Solvent.energy(x)
+	}
+	return energy
+}
+
+func spring(stiffness, offset float64) float64 { return stiffness / 2 * offset * offset }
+
+func distance(x []r3.Vec, i, j int) float64 { return r3.Norm(r3.Sub(x[i], x[j])) }
+
+// Dihedral is the torsion angle of four atoms.
+func Dihedral(x []r3.Vec, atoms [4]int) float64 {
+	a, b, c := r3.Sub(x[atoms[1]], x[atoms[0]]), r3.Sub(x[atoms[2]], x[atoms[1]]), r3.Sub(x[atoms[3]], x[atoms[2]])
+	n := r3.Cross(b, c)
+	return math.Atan2(r3.Norm(b)*r3.Dot(a, n), r3.Dot(r3.Cross(a, b), n))
+}
+
+// energy integrates the slope. Its odd part is a polynomial in cos φ; few torsions have an even part.
+func (t Torsion) energy(angle float64) (energy float64) {
+	const nodes = 24
+	cos := math.Cos(angle)
+	power := 1.0
+	for k, coefficient := range t.Odd {
+		power *= cos
+		energy += coefficient * (1 - power) / float64(k+1)
+	}
+	if len(t.Even) == 0 {
+		return energy
+	}
+	even := func(share float64) (slope float64) {
+		cos := math.Cos(share * angle)
+		for k := len(t.Even) - 1; k >= 0; k-- {
+			slope = slope*cos + t.Even[k]
+		}
+		return slope
+	}
+	return energy + angle*quad.Fixed(even, 0, 1, nodes, quad.Legendre{}, 0)
+}
+
+// energy has the formulas of step/solvent.go.
+func (s *Solvent) energy(x []r3.Vec) (energy float64) {
+	const probe = 0.14
+	born := make([]float64, len(x))
+	for i, atom := range s.Atoms {
+		integral := 0.0
+		for j, other := range s.Atoms {
+			if j != i {
+				integral += s.overlap(distance(x, i, j), atom.Inner, other.Shield)
+			}
+		}
+		radius := atom.Inner + BornOffset
+		psi := atom.Inner * integral / 2
+		born[i] = 1 / (1/atom.Inner - math.Tanh(psi*(1+psi*(4.85*psi-0.8)))/radius)
+		energy += s.Tension*(radius+probe)*(radius+probe)*math.Pow(radius/born[i], 6) - s.Screening*atom.Charge*atom.Charge/(2*born[i])
+	}
+	for i, atom := range s.Atoms {
+		for j, other := range s.Atoms[:i] {
+			r2, radii := r3.Norm2(r3.Sub(x[i], x[j])), born[i]*born[j]
+			energy -= s.Screening * atom.Charge * other.Charge / math.Sqrt(r2+radii*math.Exp(-r2/(4*radii)))
+		}
+	}
+	return energy
+}
+
+func (s *Solvent) overlap(r, inner, shield float64) float64 {
+	l, u := 1/max(inner, math.Abs(r-shield)), 1/max(inner, r+shield)
+	integral := l - u + (shield*shield/r-r)*(l*l-u*u)/4 + math.Log(u/l)/(2*r)
+	if s.Engulfs && inner < shield-r {
+		integral += 2 * (1/inner - l)
+	}
+	return integral
+}
