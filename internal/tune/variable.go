@@ -104,16 +104,25 @@ func median(sample []weighted) float64 {
 
 // measureMoves goes along the paths. A move grows with a power of the time, from ½ in diffusion to 1 in flight.
 func (v *variable) measureMoves(learned *formula.Formula, paths []*sampling.Path, stride int) {
-	var courses [][]float64
-	for _, path := range paths {
-		courses = append(courses, analysis.Values(learned, path.Columns))
-	}
+	courses := along(learned, paths)
 	v.Leap = moveOver(courses, 1)
 	power := 0.5
 	if growth := moveOver(courses, 2) / v.Leap; growth > math.Sqrt2 {
 		power = min(math.Log2(growth), 1)
 	}
 	v.Jitter = v.Leap / math.Pow(float64(stride), power)
+}
+
+// along has a variable's values on each path.
+func along(variable *formula.Formula, paths []*sampling.Path) (courses [][]float64) {
+	program := formula.NewProgram(variable)
+	var evaluator formula.Evaluator
+	for _, path := range paths {
+		values := make([]float64, path.Len())
+		evaluator.Over(program, nil, path.Columns, 0, values)
+		courses = append(courses, values)
+	}
+	return courses
 }
 
 // moveOver is the spread of the moves over so many frames. It goes by the upper end of them, since the

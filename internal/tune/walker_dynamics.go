@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -99,12 +100,16 @@ func (p *Pilot) givenBias(table int) *bias.Bias {
 // the frames nearest to the transition state are one more.
 func (p *Pilot) regionsOf(paths []*sampling.Path, learned *formula.Formula) []region {
 	regions := []region{{isWell: true}, {isWell: true}, {}, {}}
+	var courses [][]float64
+	if learned != nil {
+		courses = along(learned, paths[:min(len(paths), p.trialWalks())])
+	}
 	for n := range p.trialWalks() {
 		path := paths[n%len(paths)]
 		frames := []int{0, path.Len() - 1, 1 + dynamics.Key(0).Child(n).Below(path.Interior())}
-		if learned != nil && n < len(paths) {
-			z := analysis.Values(learned, path.Columns)[1 : path.Len()-1]
-			nearest := slices.MinFunc(z, func(a, b float64) int { return int(math.Copysign(1, math.Abs(a)-math.Abs(b))) })
+		if n < len(courses) {
+			z := courses[n][1 : path.Len()-1]
+			nearest := slices.MinFunc(z, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
 			frames = append(frames, 1+max(slices.Index(z, nearest), 0))
 		}
 		for r, frame := range frames {
@@ -239,11 +244,17 @@ func (t *dynamicsTrial) chooseFriction(ctx context.Context) error {
 	if err := t.run(ctx, walks); err != nil {
 		return err
 	}
+	ends := make(frames, len(t.Sim.Inputs))
+	for _, walk := range walks {
+		for input, column := range walk.ends {
+			ends[input] = append(ends[input], column...)
+		}
+	}
 	slowest := math.Inf(1)
 	for _, v := range t.slowVariables() {
 		var frequencies []weighted
-		for _, walk := range walks {
-			frequencies = append(frequencies, weighted{value: turnInStep(analysis.Values(v.Formula, walk.ends), v.Period) / t.Integrator.Timestep})
+		for values := range slices.Chunk(analysis.Values(v.Formula, ends), 2*pairs) {
+			frequencies = append(frequencies, weighted{value: turnInStep(values, v.Period) / t.Integrator.Timestep})
 		}
 		if frequency := median(frequencies); frequency > 0 {
 			slowest = min(slowest, frequency)
