@@ -58,7 +58,7 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 
 // bindTrajectories gives the samplers their frames to shoot from, and gathers the warnings.
 func (s *Simulation) bindTrajectories(moving *openmm.Molecule) error {
-	s.Warnings = slices.Concat(s.Warnings, moving.Warnings, s.seamWarnings(moving.Box))
+	s.Warnings = slices.Concat(s.Warnings, moving.Warnings, s.seamWarnings(moving.System))
 	for t, trajectory := range s.Molecule.trajectories {
 		if trajectory == nil {
 			continue

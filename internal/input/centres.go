@@ -45,7 +45,7 @@ func (b built) centre(atoms []int, of *molecule.Measure) (centre molecule.Centre
 func (b built) checkCompact(centre molecule.Centre, of *molecule.Measure) error {
 	const most = 0.45 // of the box's width
 	for axis, name := range "xyz" {
-		if of.Kind == molecule.Component && axis != of.Axis {
+		if !dependsOnAxis(of, axis) {
 			continue
 		}
 		for _, piece := range centre[1:] {
@@ -59,4 +59,11 @@ func (b built) checkCompact(centre molecule.Centre, of *molecule.Measure) error 
 		}
 	}
 	return nil
+}
+
+func dependsOnAxis(m *molecule.Measure, axis int) bool {
+	if m.Direction != nil {
+		return math.Abs(m.Direction[axis]) > 1e-6
+	}
+	return m.Kind != molecule.Component || axis == m.Axis
 }

@@ -127,7 +127,7 @@ func (t table) readTopology(recipe *openmm.Recipe) {
 		recipe.Topology.Content = t.withIncludes(name, content)
 	}
 	if format == structure.FormatPSF {
-		recipe.Forcefields = t.charmmParameters()
+		recipe.Forcefields = t.withStreamedFiles(t.charmmParameters())
 	} else {
 		t.forbid("beside this topology, which has its own parameters", "forcefield")
 	}

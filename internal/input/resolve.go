@@ -43,6 +43,9 @@ func (s *Simulation) resolveMeasures(system *molecule.System) (measures []molecu
 
 func (m measure) resolve(b built) (resolved molecule.Measure, err error) {
 	resolved = m.Measure
+	if m.Kind == molecule.Component {
+		resolved.Direction = b.Lattice.Direction(m.Axis)
+	}
 	s := selection{atoms: b.atoms}
 	if resolved.Atoms, err = s.inOrder(m.points); err != nil {
 		return resolved, err

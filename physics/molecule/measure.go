@@ -36,6 +36,8 @@ type Measure struct {
 
 	// Axis is that of a Component: 0, 1 or 2 for x, y or z.
 	Axis int `json:"axis"`
+	// Direction, unless nil, is a unit vector that takes the place of Axis.
+	Direction *[3]float64 `json:"direction"`
 
 	// Radius, Power, Onset, Denominator and Cutoff are r₀, n, d₀, m and d_max of Switch.
 	// A Denominator of 0 stands for 2n, and a Cutoff of 0 for none.
@@ -60,6 +62,9 @@ func (m *Measure) Of(atoms []float32, box *Box) float64 {
 	case Distance:
 		return r3.Norm(p.bond(0, 1))
 	case Component:
+		if m.Direction != nil {
+			return r3.Dot(p.bond(0, 1), vector(*m.Direction))
+		}
 		return components(p.bond(0, 1))[m.Axis]
 	case Angle:
 		return angle(p.bond(1, 0), p.bond(1, 2))

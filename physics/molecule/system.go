@@ -46,6 +46,8 @@ type System struct {
 	VirtualSites bool `json:"virtual_sites,omitempty"`
 	// Reactive says that a calculator gives the forces, so the Skeleton's bonds may break.
 	Reactive bool `json:"reactive,omitempty"`
+	// Lattice is nil unless the structure is an xyz file that has one.
+	Lattice *Lattice `json:"lattice,omitempty"`
 	// Facts and Warnings are for the user.
 	Facts    Facts    `json:"facts,omitzero"`
 	Warnings []string `json:"warnings,omitempty"`

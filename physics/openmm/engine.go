@@ -8,6 +8,7 @@ import (
 
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/molecule"
 )
 
 // maxDeaths is how often a process may die on one segment.
@@ -174,10 +175,14 @@ func (e *engine) restart() error {
 	var reply struct{ Version string }
 	settings := map[string]any{
 		"system": e.molecule.XML, "timestep": e.molecule.Timestep, "platform": e.platform,
-		"virtual_sites": e.molecule.VirtualSites, "measured": e.measured, "calculator": e.molecule.Calculator,
+		"virtual_sites": e.molecule.VirtualSites, "measured": e.measured, "calculator": nil,
 	}
 	if e.molecule.Calculator != nil {
 		settings["atoms"] = e.molecule.Atoms
+		settings["calculator"] = struct {
+			*Calculator
+			Lattice *molecule.Lattice `json:"lattice"`
+		}{e.molecule.Calculator, e.molecule.Lattice}
 	}
 	if _, err := e.process.call("load", settings, nil, &reply); err != nil {
 		return err

@@ -24,7 +24,8 @@ var pythonFiles embed.FS
 
 // pythonModules are in the order of their imports.
 var pythonModules = []string{
-	"wire", "platforms", "integration", "modelling", "bonds", "xyz", "coordinates", "water", "options", "vetting", "solvation",
+	"wire", "platforms", "integration", "modelling", "bonds", "reading", "lattices", "xyz", "columns", "coordinates",
+	"water", "options", "vetting", "solvation",
 	"forcefields", "matching", "topologies", "settling", "facts", "calculating", "reacting", "building",
 	"imaging", "points", "pairing", "measuring", "biasing", "placement", "seeding", "stepping", "serving",
 }

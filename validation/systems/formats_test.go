@@ -104,7 +104,7 @@ cutoff = 0.9
 [variables]
 d = { distance = ['1:O1', '2:O1'] }
 turn = { torsion = ['#3', '#1', '#4', '#6'] }`)
-	assert.InDeltaSlice(t, []float64{2, 2.2, 2.4}, []float64{b.Box[0][0], b.Box[1][1], b.Box[2][2]}, 1e-9)
+	assert.InDeltaSlice(t, []float64{2.2, 2, 2.4}, []float64{b.Box[0][0], b.Box[1][1], b.Box[2][2]}, 1e-9)
 	assert.InDeltaSlice(t, []float64{0.3, -math.Pi / 2}, b.sim.Start.Inputs, 1e-3)
 	assert.Equal(t, 2, b.Facts.Waters)
 	assert.Equal(t, 1, b.Facts.Mended)

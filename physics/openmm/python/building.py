@@ -15,9 +15,18 @@ from forcefields import from_forcefield
 from modelling import Model, as_vectors, atom_name, in_nanometres, masses_of
 from platforms import can_minimise, new_context
 from reacting import bare_system, relax
+from reading import why_unreadable
 from settling import choose_barostat, pressure_of, settle
 from topologies import from_topology
-from vetting import check_cutoff, check_masses, free_the_centre_of_mass, refuse_forces, take_barostat
+from vetting import (
+    check_cutoff,
+    check_masses,
+    free_the_centre_of_mass,
+    refuse_forces,
+    take_barostat,
+    warn_of_energy,
+    warn_of_open_directions,
+)
 from wire import Header, InputError
 
 # Boxes that differ by less than this part are the same, but for the rounding of a PDB file.
@@ -33,7 +42,7 @@ def build(recipe: Header, folder: str) -> tuple[Header, bytes]:
         os.chdir(scratch)
         try:
             model, system, key = _assemble(recipe)
-            references = {file["name"]: _read_reference(file) for file in recipe["references"] or []}
+            references = {file["name"]: _read_reference(file, model.warnings) for file in recipe["references"] or []}
         finally:
             os.chdir(home)
     refuse_forces(key, system)
@@ -55,6 +64,8 @@ def build(recipe: Header, folder: str) -> tuple[Header, bytes]:
     else:
         context.computeVirtualSites()
         energy = _energy(context)
+        warn_of_energy(model, context, energy)
+        warn_of_open_directions(model)
         _minimise(context, model, recipe["minimize"])
     pressure = pressure_of(barostat) if barostat else None
     settled = settle(recipe, model, system, barostat) if barostat and not recipe["settling"]["skip"] else 0
@@ -62,6 +73,7 @@ def build(recipe: Header, folder: str) -> tuple[Header, bytes]:
     facts |= {"energy": energy, "settled": settled, "pressure": pressure}
     header, body = _reply(model, system, context)
     header["reactive"] = bool(recipe["calculator"])
+    header["lattice"] = model.lattice
     return header | _additions(model, system, skeleton) | {"facts": facts, "references": references}, body
 
 
@@ -91,8 +103,9 @@ def _assemble(recipe: Header) -> tuple[Model, openmm.System, str]:
     return model, from_forcefield(recipe, model), "molecule.forcefield"
 
 
-def _read_reference(file: Header) -> Header:
+def _read_reference(file: Header, warnings: list[str]) -> Header:
     model = read_coordinates(file, "variables")
+    warnings += [warning for warning in model.warnings if warning not in warnings]
     box = None if model.box is None else model.box.tolist()
     return {"atoms": model.names or None, "positions": model.positions.ravel().tolist(), "box": box}
 
@@ -101,7 +114,7 @@ def _from_xml(recipe: Header, model: Model) -> openmm.System:
     try:
         system = openmm.XmlSerializer.deserialize(recipe["system"])
     except Exception as error:
-        raise InputError("molecule.system", f"this is not the XML of an OpenMM System: {error}") from error
+        raise InputError("molecule.system", f"this is not the XML of an OpenMM System: {why_unreadable(error)}") from error
     if not isinstance(system, openmm.System):
         raise InputError("molecule.system", f"this is the XML of a {type(system).__name__}, not of a System")
     if system.getNumParticles() != len(model.positions):

@@ -7,7 +7,6 @@ import importlib.util
 import os
 import shutil
 import sys
-import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
@@ -16,18 +15,12 @@ from typing import Any
 import numpy as np
 import openmm
 
+from reading import in_words
 from wire import Header, InputError, NoForcesError
 
 KEY = "molecule.calculator"
 ELECTRONVOLT = 96.48533212331002  # kJ/mol
 ANGSTROM = 0.1  # nm
-
-
-def in_words(error: BaseException) -> str:
-    """Its message, and where it was raised."""
-    words = " ".join(f"{type(error).__name__}: {error}".split())
-    last = traceback.extract_tb(error.__traceback__)[-1]
-    return words if isinstance(error, ImportError | SyntaxError) else f"{words} ({Path(last.filename).name}, line {last.lineno})"
 
 
 class Calculator:
@@ -115,7 +108,10 @@ class Calculator:
 def _atoms(recipe: Header, elements: list[str], box: np.ndarray | None) -> Any:
     """Calculators read the charge and the spin from the atoms' own, or from `info`."""
     atoms = _import("ase").Atoms(["H" if element == "D" else element for element in elements])
-    if box is not None:
+    if box is not None and recipe["lattice"]:
+        atoms.cell = np.array(recipe["lattice"]["vectors"]) / ANGSTROM  # in the file's order, to which k-points refer
+        atoms.pbc = recipe["lattice"]["periodic"]
+    elif box is not None:
         atoms.cell = box / ANGSTROM
         atoms.pbc = True
     # All on one atom, since a sum of shares may be rounded down to the wrong whole number.

@@ -10,7 +10,9 @@ import numpy as np
 from openmm import app
 from openmm.app.internal.pdbx.reader.PdbxReader import PdbxReader
 
+from columns import check_inpcrd, read_crd, read_gro
 from modelling import Model, atom_name, box_of, in_nanometres, names_in
+from reading import first_of_frames, why_unreadable
 from wire import Header, InputError
 from xyz import read_xyz
 
@@ -22,11 +24,12 @@ def read_coordinates(file: Header, key: str) -> Model:
     path = Path("coordinates")
     path.write_bytes(base64.b64decode(file["content"]))
     try:
-        model = _READERS[file["format"]](path)
+        model = read_xyz(path, file["legacy"]) if file["format"] == "xyz" else _READERS[file["format"]](path)
     except Exception as error:
-        raise InputError(key, f"{file['name']} cannot be read as {file['format']}: {error}") from error
+        raise InputError(key, f"{file['name']} cannot be read as {file['format']}: {why_unreadable(error)}") from error
     if len(model.positions) == 0 or not (np.abs(model.positions) < 1e5).all():
         raise InputError(key, f"{file['name']} has no atoms, or a position that is not finite")
+    model.warnings = [f"{file['name']} {warning}" for warning in model.warnings]
     return model
 
 
@@ -40,7 +43,7 @@ def read_pdb(text: str) -> Model:
     try:
         pdb = app.PDBFile(io.StringIO(text))
     except Exception as error:
-        raise InputError("molecule.structure", f"OpenMM cannot read it: {error!r}") from error
+        raise InputError("molecule.structure", f"OpenMM cannot read it: {why_unreadable(error)}") from error
     box = box_of(pdb.topology.getPeriodicBoxVectors())
     if pdb.topology.getNumAtoms() == len(names):
         return Model(in_nanometres(pdb.positions), box, names, pdb.topology)
@@ -60,51 +63,25 @@ def _read_mmcif(path: Path) -> Model:
         chains = {row[serial]: row[chain] for row in sites.getRowList()}
         for name, atom in zip(names, cif.topology.atoms(), strict=True):
             name["chain"] = chains[atom.id]
-    return Model(in_nanometres(cif.positions), box_of(cif.topology.getPeriodicBoxVectors()), names, cif.topology)
-
-
-def _read_gro(path: Path) -> Model:
-    """OpenMM is given the first frame with three decimals, for it fails on some files that have more."""
-    lines = path.read_text("utf-8").splitlines()
-    count = int(lines[1])
-    if len(lines) < count + 3:
-        raise ValueError(f"it ends before its {count} atoms and their box")
-    atoms = lines[2 : 2 + count]
-    first_point = atoms[0].index(".", 20)
-    width = atoms[0].index(".", first_point + 1) - first_point
-    positions = np.array([[float(line[20 + axis * width :][:width]) for axis in range(3)] for line in atoms])
-    rounded = [f"{line[:20]}{x:8.3f}{y:8.3f}{z:8.3f}" for line, (x, y, z) in zip(atoms, positions, strict=True)]
-    box = lines[2 + count] if any(map(float, lines[2 + count].split())) else "0 0 0"  # nine zeros would be divided by
-    path.write_text("\n".join([*lines[:2], *rounded, box]), "ascii", "replace")
-    gro = app.GromacsGroFile(str(path))
-    labels = zip(gro.atomNames, gro.residueNames, gro.residueIds, strict=True)
-    names = [atom_name(name, residue, str(number), "", place) for place, (name, residue, number) in enumerate(labels, 1)]
-    return Model(positions, box_of(gro.getPeriodicBoxVectors()), names)
+    box = box_of(cif.topology.getPeriodicBoxVectors())
+    return Model(in_nanometres(cif.positions), box, names, cif.topology, warnings=first_of_frames(cif.getNumFrames()))
 
 
 def _read_inpcrd(path: Path) -> Model:
-    if path.read_bytes().startswith(b"CDF") and importlib.util.find_spec("scipy") is None:
+    if not path.read_bytes().startswith(b"CDF"):
+        check_inpcrd(path)
+    elif importlib.util.find_spec("scipy") is None:
         raise ValueError("OpenMM needs scipy for a NetCDF restart; install it beside OpenMM, or have Amber write text (ntxo=1)")
     inpcrd = app.AmberInpcrdFile(str(path))
     return Model(in_nanometres(inpcrd.positions), box_of(inpcrd.boxVectors), [])
 
 
-def _read_crd(path: Path) -> Model:
-    crd = app.CharmmCrdFile(str(path))
-    # OpenMM gives the residues' running count, and not their numbers within a segment.
-    rows = [line.split() for line in path.read_text("utf-8").splitlines() if line.strip() and not line.startswith("*")]
-    labels = zip(crd.attype, crd.resname, (row[8] for row in rows[1:]), crd.segid, strict=False)
-    names = [atom_name(name, residue, number, segment, place) for place, (name, residue, number, segment) in enumerate(labels, 1)]
-    return Model(in_nanometres(crd.positions), None, names)
-
-
 _READERS: dict[str, Callable[[Path], Model]] = {
     "pdb": lambda path: read_pdb(path.read_text("utf-8")),
     "mmcif": _read_mmcif,
-    "gro": _read_gro,
+    "gro": read_gro,
     "inpcrd": _read_inpcrd,
-    "crd": _read_crd,
-    "xyz": read_xyz,
+    "crd": read_crd,
 }
 
 

@@ -12,6 +12,7 @@ from bonds import make_whole
 from coordinates import topology_from_names
 from modelling import Model, as_vectors
 from options import GENERALISED_BORN, add_obc, has_implicit_solvent, system_options
+from reading import why_unreadable
 from solvation import BOXES, solvate, wants_water
 from vetting import refuse_force
 from water import contents_of, is_water, standardise_water, water_model
@@ -67,7 +68,9 @@ def _load(recipe: Header) -> app.ForceField:
     try:
         forcefield = app.ForceField(*files)
     except Exception as error:
-        raise InputError("molecule.forcefield", f"neither beside the input nor in OpenMM, or not valid: {error}") from error
+        raise InputError(
+            "molecule.forcefield", f"neither beside the input nor in OpenMM, or not valid: {why_unreadable(error)}"
+        ) from error
     if not recipe["legacy"] and any("Drude" in type(generator).__name__ for generator in forcefield.getGenerators()):
         refuse_force("molecule.forcefield", "DrudeForce")
     return forcefield

@@ -43,6 +43,12 @@ class Images:
         return f"sqrt(wrapped_x^2 + wrapped_y^2 + wrapped_z^2 - 2*{best})" + self._definitions()
 
     def component(self, axis: int) -> str:
+        return self._component(axis) + self._definitions()
+
+    def along(self, direction: list[float]) -> str:
+        return " + ".join(f"({x!r})*({self._component(axis)})" for axis, x in enumerate(direction)) + self._definitions()
+
+    def _component(self, axis: int) -> str:
         expression = f"wrapped_{AXES[axis]}"
         gains = self._gains()
         for k, shortcut in enumerate(self._shortcuts):
@@ -53,7 +59,7 @@ class Images:
             if k > 0:
                 taken += f"*(1 - step({_largest(gains[:k])} - {gains[k]}))"
             expression += f" - ({shortcut[axis]!r})*(2*step(overlap{k}) - 1)*{taken}"
-        return expression + self._definitions()
+        return expression
 
     def _gains(self) -> list[str]:
         return [f"gain{k}" for k in range(len(self._shortcuts))]

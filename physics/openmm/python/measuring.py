@@ -24,7 +24,8 @@ def measure_force(measure: Header, images: Images, on_cpu: bool) -> openmm.Force
     if kind == "gyration":
         return _gyration(points)
     if kind == "component":
-        return _of_vector(images.component(measure["axis"]), points[0], points[1], images)
+        component = images.along(measure["direction"]) if measure["direction"] else images.component(measure["axis"])
+        return _of_vector(component, points[0], points[1], images)
     openmm_serves = measure["legacy"] or all(images.surely_nearest(*pair) for pair in itertools.pairwise(measure["atoms"]))
     if openmm_serves and all(len(point) == 1 for point in points):
         return _built_in(measure, points, images.periodic)

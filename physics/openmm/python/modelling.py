@@ -22,6 +22,7 @@ class Model:
     names: list[Header]
     topology: app.Topology = None
     made_up_names: bool = False
+    lattice: Header | None = None  # the JSON of a molecule.Lattice
     added: Counter[str] = field(default_factory=Counter)
     mended: int = 0
     warnings: list[str] = field(default_factory=list)

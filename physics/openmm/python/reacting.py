@@ -9,9 +9,11 @@ import openmm
 from openmm import app
 
 from bonds import make_whole
-from calculating import ANGSTROM, KEY, Calculator, in_words
+from calculating import ANGSTROM, KEY, Calculator
 from coordinates import topology_without_bonds
 from modelling import Model
+from reading import in_words
+from vetting import warn_of_calculated_forces
 from wire import Header, InputError, NoForcesError
 from xyz import bonds_by_distance
 
@@ -87,15 +89,16 @@ def _vet_comment(comment: str, calculator: Header, model: Model) -> None:
         model.warnings.append("the structure's charges and spins are not read; give molecule.charge and molecule.multiplicity")
     if re.search(r":(masses|move_mask):", comment):
         model.warnings.append("the structure's masses and fixed atoms are not read: all atoms move, with their elements' masses")
-    if model.box is not None and re.search(r'pbc="[TF ]*F', comment):
+    if model.box is not None and not model.lattice and re.search(r'pbc="[TF ]*F', comment):
         model.warnings.append("the box is periodic along all three vectors, whatever the structure's pbc says")
 
 
 def relax(recipe: Header, model: Model, folder: str) -> float:
     """Tries the calculator, and minimises. Returns the energy as it was before."""
     elements = [atom.element.symbol for atom in model.topology.atoms()]
-    calculator = Calculator(recipe["calculator"], elements, model.box, folder)
+    calculator = Calculator(recipe["calculator"] | {"lattice": model.lattice}, elements, model.box, folder)
     energy = _energy(calculator, model)
+    warn_of_calculated_forces(model, calculator.forces(model.positions))
     if recipe["calculator"]["charge"]:
         _require_effect("charge", calculator, model, energy)
     if recipe["calculator"]["multiplicity"] > 2:  # up to a doublet, the number of electrons may settle it

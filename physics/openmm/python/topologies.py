@@ -12,6 +12,7 @@ from openmm import app
 from matching import adopt_topology
 from modelling import Model, as_vectors, atom_name, box_of, names_in
 from options import GENERALISED_BORN, add_obc, system_options
+from reading import why_unreadable
 from water import contents_of, standardise_water
 from wire import Header, InputError
 
@@ -40,7 +41,7 @@ def from_topology(recipe: Header, model: Model) -> openmm.System:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(_KEY, f"OpenMM cannot read {file['name']}: {error}") from error
+        raise InputError(_KEY, f"OpenMM cannot read {file['name']}: {why_unreadable(error)}") from error
     adopt_topology(model, parameters.topology, parameters.names)
     standardise_water(model.topology, add_bonds=False)
     options = system_options(recipe, _is_periodic(recipe, model))
@@ -55,7 +56,7 @@ def from_topology(recipe: Header, model: Model) -> openmm.System:
     try:
         system = parameters.create(**options)
     except Exception as error:
-        raise InputError(_KEY, f"OpenMM cannot make a system of {file['name']}: {error}") from error
+        raise InputError(_KEY, f"OpenMM cannot make a system of {file['name']}: {why_unreadable(error)}") from error
     if solvent == "obc" and file["format"] == "top":
         add_obc(system, model.topology)
     return system
@@ -119,7 +120,7 @@ def _charmm(recipe: Header, path: Path, model: Model) -> _Parameters:
         psf.loadParameters(parameters)
     except Exception as error:
         cause = "list all of CHARMM's files that the psf needs: .rtf or .top, .prm or .par, and .str"
-        raise InputError("molecule.forcefield", f"{cause}. OpenMM says: {error}") from error
+        raise InputError("molecule.forcefield", f"{cause}. OpenMM says: {why_unreadable(error)}") from error
     return _Parameters(psf.topology, names_in(psf.topology), partial(psf.createSystem, parameters))
 
 

@@ -5,6 +5,8 @@ from typing import NoReturn
 import numpy as np
 import openmm
 
+from bonds import wrapped
+from lattices import VACUUM
 from modelling import Model, forces_of, masses_of
 from wire import InputError
 
@@ -20,6 +22,11 @@ _BLIND_TO_SHIFTS = (
     *(openmm.NonbondedForce, openmm.CustomNonbondedForce, openmm.GBSAOBCForce, openmm.CustomGBForce),
     *(openmm.CustomHbondForce, openmm.CMMotionRemover),
 )
+
+# A start beyond these is no thermal state, nor what building leaves. A Lennard-Jones contact with that force has some 1e5 kJ/mol.
+_MOST_FORCE = 1e7  # kJ/mol/nm
+_MOST_ENERGY = 1000  # kJ/mol for each atom
+_MOST_CALCULATED_FORCE = 1e5  # kJ/mol/nm, or 100 eV/Å
 
 
 def refuse_force(key: str, name: str) -> NoReturn:
@@ -82,3 +89,34 @@ def free_the_centre_of_mass(system: openmm.System) -> None:
     for index in reversed(range(system.getNumForces())):
         if isinstance(system.getForce(index), openmm.CMMotionRemover):
             system.removeForce(index)
+
+
+def warn_of_energy(model: Model, context: openmm.Context, energy: float) -> None:
+    """The minimiser would mend a clash, but may thread a ring or invert a centre as it does."""
+    forces = context.getState(getForces=True).getForces(asNumpy=True)._value
+    if energy > _MOST_ENERGY * len(forces) or np.linalg.norm(forces, axis=1).max() > _MOST_FORCE:
+        model.warnings.append(f"the starting energy is {energy:.2g} kJ/mol, with a huge force: {_describe_clash(model, forces)}")
+
+
+def warn_of_calculated_forces(model: Model, forces: np.ndarray) -> None:
+    """A calculator's energy has no natural zero, so only its forces tell."""
+    if np.linalg.norm(forces, axis=1).max() > _MOST_CALCULATED_FORCE:
+        model.warnings.append(f"the starting structure has a huge force: {_describe_clash(model, forces)}")
+
+
+def _describe_clash(model: Model, forces: np.ndarray) -> str:
+    """The atom that pushes is the nearest of those that feel a like force."""
+    strengths = np.linalg.norm(forces, axis=1)
+    atom = int(strengths.argmax())
+    words = f"{strengths[atom]:.2g} kJ/mol/nm on {model.describe(atom)}"
+    others = [int(other) for other in np.flatnonzero(strengths > strengths[atom] / 10) if other != atom]
+    if others:
+        distances = np.linalg.norm(wrapped(model.positions[others] - model.positions[atom], model.box), axis=1)
+        words += f", which is {distances.min():.3f} nm from {model.describe(others[distances.argmin()])}"
+    return f"{words}. Atoms may overlap, or the box, the unit of length or the order of the atoms may be wrong"
+
+
+def warn_of_open_directions(model: Model) -> None:
+    if model.box is not None and model.lattice and not all(model.lattice["periodic"]):
+        cause = "a force field's box is periodic along all three vectors"
+        model.warnings.append(f"{cause}, so a gap of {VACUUM:g} nm or more is left where the structure's lattice is not")

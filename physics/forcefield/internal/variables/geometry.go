@@ -31,6 +31,9 @@ func (g *geometry) measure(m *molecule.Measure) (*formula.Formula, error) {
 	case molecule.Distance:
 		return bond(0, 1).length(), nil
 	case molecule.Component:
+		if m.Direction != nil {
+			return bond(0, 1).dot(constant(*m.Direction)), nil
+		}
 		return bond(0, 1)[m.Axis], nil
 	case molecule.Angle:
 		a, b := bond(1, 0), bond(1, 2)
