@@ -21,7 +21,7 @@ func (p *Pilot) chooseBalance(c counts) balance {
 	attempts := float64(given.Exchanges()) / walkers
 	exchanging := attempts * float64(c.Exchange.Steps) / float64(c.Attempts)
 	if p.Sim.Open.Steps {
-		b.chooseSteps(c, exchanging)
+		b.chooseSteps(c, exchanging, p.startsSmall())
 		b.lengthen(fewestSteps)
 		if !p.startsSmall() {
 			b.lengthen(fewestFrames * given.Stride)
@@ -54,8 +54,9 @@ func (b *balance) lengthen(fewest int) {
 // chooseSteps has a rate's relative variance as a/(steps of walking) + b/(steps of shooting), which
 // for a given total is least when the two are as √a to √b. The walkers' part is about one over
 // their changes of state, and the shots' is one over their effective number.
-func (b *balance) chooseSteps(c counts, exchanging float64) {
-	const leastRatio, mostRatio = 0.5, 4
+func (b *balance) chooseSteps(c counts, exchanging float64, longSteps bool) {
+	const mostRatio = 4
+	leastRatio := 0.5
 	// Shorter cycles would only fill the disk with the same frames.
 	const mostCyclesForChange = 80
 	perChange := float64(c.WalkerSteps) / float64(c.Changes)
@@ -64,6 +65,11 @@ func (b *balance) chooseSteps(c counts, exchanging float64) {
 		b.steps = twoDigits(max(mostRatio*exchanging, float64(b.steps)))
 		b.stepsReason = fmt.Sprintf("the walkers seldom changed state, or their shots seldom joined two, so they get %d times the steps of those shots", mostRatio)
 		return
+	}
+	if longSteps {
+		// Walkers that change state within a few cycles give independent shooting points already.
+		const cyclesForChange = 8
+		leastRatio = min(leastRatio, max(perChange/cyclesForChange/exchanging, 0.1))
 	}
 	ratio := min(max(math.Sqrt(perChange/perShot), leastRatio), mostRatio)
 	b.steps = twoDigits(max(ratio*exchanging, perChange/mostCyclesForChange))

@@ -46,7 +46,7 @@ func (p *Pilot) findFirstPaths(ctx context.Context) error {
 	g.Steps += steps.Load()
 	g.Plan = plan{Steps: p.cycleSteps(state.Paths)}
 	g.state = state
-	return p.tuneDynamics(ctx, p.regionsOf(state.Paths, nil), p.givenBias)
+	return p.tuneDynamics(ctx, regionsOf(state.Paths, nil), p.givenBias)
 }
 
 // floodFirst has the scouts lay hills along the states' own variables before they try heat, which can

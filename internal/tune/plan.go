@@ -34,7 +34,7 @@ func (p *Pilot) planNext(ctx context.Context, s *stage) error {
 		done.Barrier, done.Lower = s.relief()
 	}
 	done.Counts.Attempts = int(s.effort * float64(done.Counts.Attempts)) // as if all had had their full chance
-	if err := p.tuneDynamics(ctx, p.regionsOf(g.state.Paths, s.learned), s.biasOf); err != nil {
+	if err := p.tuneDynamics(ctx, regionsOf(g.state.Paths, s.learned), s.biasOf); err != nil {
 		return err
 	}
 	history := append(slices.Clone(g.History), done)

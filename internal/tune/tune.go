@@ -78,7 +78,7 @@ func (p *Pilot) runWithoutStages(ctx context.Context) (*Outcome, error) {
 	if len(p.Sim.Open.Dynamics) == 0 {
 		return &Outcome{Tuning: p.defaults()}, nil
 	}
-	if len(given.Samplers) == 0 || len(given.States.Names) < 2 {
+	if p.Sim.Molecular || len(given.Samplers) == 0 || len(given.States.Names) < 2 {
 		err := p.tuneDynamicsAtStart(ctx)
 		return &Outcome{Tuning: p.defaults()}, err
 	}

@@ -38,6 +38,12 @@ const (
 	// frictionRatio is the friction over the slowest frequency. Below 1, a walker keeps its direction for a
 	// few periods.
 	frictionRatio = 0.3
+	// provisionalDamping is the friction times the time step until that frequency is known.
+	provisionalDamping = 0.1
+	// A molecule's own vibrations damp its slow motions, so any friction above this range, in 1/ps, only slows them.
+	leastMolecularFriction, mostMolecularFriction = 0.3, 1
+	// trialWalks are made in each region.
+	trialWalks = 24
 )
 
 // startingDynamics is what the pilot begins with, for each table that leaves any of it open.
@@ -98,13 +104,13 @@ func (p *Pilot) givenBias(table int) *bias.Bias {
 
 // regionsOf are the two ends of some paths, and their interior. With a learned variable, which may be nil,
 // the frames nearest to the transition state are one more.
-func (p *Pilot) regionsOf(paths []*sampling.Path, learned *formula.Formula) []region {
+func regionsOf(paths []*sampling.Path, learned *formula.Formula) []region {
 	regions := []region{{isWell: true}, {isWell: true}, {}, {}}
 	var courses [][]float64
 	if learned != nil {
-		courses = along(learned, paths[:min(len(paths), p.trialWalks())])
+		courses = along(learned, paths[:min(len(paths), trialWalks)])
 	}
-	for n := range p.trialWalks() {
+	for n := range trialWalks {
 		path := paths[n%len(paths)]
 		frames := []int{0, path.Len() - 1, 1 + dynamics.Key(0).Child(n).Below(path.Interior())}
 		if n < len(courses) {
@@ -121,14 +127,6 @@ func (p *Pilot) regionsOf(paths []*sampling.Path, learned *formula.Formula) []re
 	return slices.DeleteFunc(regions, func(r region) bool { return len(r.points) == 0 })
 }
 
-// trialWalks is how many are made in each region.
-func (p *Pilot) trialWalks() int {
-	if p.Sim.Molecular {
-		return min(p.size().chains, 8)
-	}
-	return 24
-}
-
 // dynamicsTrial tries integrators for one table.
 type dynamicsTrial struct {
 	*Pilot
@@ -140,6 +138,12 @@ type dynamicsTrial struct {
 
 func (t *dynamicsTrial) settle(ctx context.Context, open description.OpenDynamics) error {
 	own := &t.Integrator
+	if t.Sim.Molecular {
+		if open.Friction {
+			own.Friction = min(max(own.Friction, leastMolecularFriction), mostMolecularFriction)
+		}
+		return nil
+	}
 	tunesFriction := open.Friction && !own.Overdamped
 	// Only the Metropolis test makes a step other than the physical one safe.
 	if open.Timestep && own.Metropolis {
@@ -151,17 +155,9 @@ func (t *dynamicsTrial) settle(ctx context.Context, open description.OpenDynamic
 		return nil
 	}
 	if t.Frequency == 0 {
-		own.Friction = provisionalFriction(own.Timestep, t.Sim.Molecular)
+		own.Friction = provisionalDamping / own.Timestep
 	}
 	return t.chooseFriction(ctx)
-}
-
-// provisionalFriction serves until the frequency is known. A molecule's step is short beside its slow motions.
-func provisionalFriction(timestep float64, molecular bool) float64 {
-	if molecular {
-		return 0.005 / timestep
-	}
-	return 0.1 / timestep
 }
 
 // chooseTimestep finds the longest that keeps enough of the steps in every region. It doubles or halves
@@ -176,7 +172,7 @@ func (t *dynamicsTrial) chooseTimestep(ctx context.Context, scalesFriction bool)
 	passed, failed := 0.0, math.Inf(1)
 	for doublings := 0; failed/passed > precision && doublings < mostDoublings; {
 		if scalesFriction {
-			own.Friction = provisionalFriction(own.Timestep, false)
+			own.Friction = provisionalDamping / own.Timestep
 		}
 		rejected, passes, err := t.tryStep(ctx, own)
 		if err != nil {
@@ -209,7 +205,7 @@ func (t *dynamicsTrial) chooseTimestep(ctx context.Context, scalesFriction bool)
 func (t *dynamicsTrial) tryStep(ctx context.Context, own dynamics.Integrator) (worst float64, passes bool, err error) {
 	const stretch = dynamics.StretchSteps
 	for r, region := range t.regions {
-		walks := make([]*trialWalk, t.trialWalks())
+		walks := make([]*trialWalk, trialWalks)
 		for n := range walks {
 			walks[n] = t.newWalk(region.points[n%len(region.points)], own, t.key.Child(r).Child(n), stretch, stretch-n%(stretch/2))
 		}
@@ -235,7 +231,7 @@ func (t *dynamicsTrial) chooseFriction(ctx context.Context) error {
 	const pairs, gap = 12, 15
 	var walks []*trialWalk
 	for r, region := range t.regions {
-		for n := 0; region.isWell && n < t.trialWalks()/2; n++ {
+		for n := 0; region.isWell && n < trialWalks/2; n++ {
 			walk := t.newWalk(region.points[n%len(region.points)], t.Integrator, t.key.Child(-1-r).Child(n), slices.Repeat([]int{gap, 1}, pairs)...)
 			walk.Bias = t.givenBias(t.Table)
 			walks = append(walks, walk)
@@ -317,7 +313,9 @@ func (c chooser) chooseDynamics() {
 		}
 		c.choose(table+"timestep", d.Integrator.Timestep, reason)
 		reason = "the pilot measured no frequency to go by"
-		if d.Frequency > 0 {
+		if c.Sim.Molecular {
+			reason = fmt.Sprintf("that of [dynamics], held between %g and %g/ps, where a molecule crosses barriers fastest", leastMolecularFriction, float64(mostMolecularFriction))
+		} else if d.Frequency > 0 {
 			reason = fmt.Sprintf("%g times the lowest angular frequency in a well, which is %.2g", frictionRatio, d.Frequency)
 		}
 		c.choose(table+"friction", d.Integrator.Friction, reason)
