@@ -51,6 +51,17 @@ type Run struct {
 // FrameTime is the time between frames.
 func (r *Run) FrameTime() float64 { return r.Timestep * float64(r.Protocol.Stride) }
 
+// MeanWalkerTimestep is over all walkers, each with its own.
+func (r *Run) MeanWalkerTimestep() float64 {
+	longer := 0.0
+	for _, table := range r.Protocol.Walkers {
+		if table.Integrator != nil {
+			longer += (table.Integrator.Timestep - r.Timestep) * float64(table.Count) / float64(len(r.Protocol.WalkerTables()))
+		}
+	}
+	return r.Timestep + longer
+}
+
 // RecordBytes is the size of the records that a folder keeps of so many cycles.
 func (r *Run) RecordBytes(cycles int) int64 {
 	return int64(r.Output.RecordsOf(cycles)) * int64(r.Layout.Size)

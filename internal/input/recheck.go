@@ -16,7 +16,7 @@ func (s *Simulation) Recheck() error {
 		return &text.Error{File: s.Source.Name, Key: fmt.Sprintf("%s.%d (as extended)", key, table), Cause: cause}
 	}
 	if s.Open.Any() {
-		return &text.Error{File: s.Source.Name, Cause: `an input that leaves variables, aim, steps or trials to "auto" cannot be extended; give them`}
+		return &text.Error{File: s.Source.Name, Cause: `an input that leaves variables, timestep, friction, aim, steps or trials to "auto" cannot be extended; give them`}
 	}
 	for t := range p.Walkers {
 		table := &p.Walkers[t]

@@ -62,7 +62,7 @@ func (w *watcher) finish(ctx context.Context, after *sampling.State, cpuSeconds 
 	for _, watch := range w.watches {
 		r.WalkerChanges += float64(watch.Changes)
 	}
-	r.WalkerTime = float64(len(w.watches)) * float64(s.Cycles) * float64(w.sim.Protocol.Steps) * w.sim.Timestep
+	r.WalkerTime = float64(len(w.watches)) * float64(s.Cycles) * float64(w.sim.Protocol.Steps) * w.sim.MeanWalkerTimestep()
 	return &r, nil
 }
 

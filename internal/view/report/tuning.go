@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -15,12 +16,12 @@ func TuningInBrief(t *description.Tuning) page.Table {
 	if t == nil {
 		return table
 	}
-	table.Add("stages", fmt.Sprintf("%d, of %.3g steps in all", len(t.Stages), float64(t.Steps)))
+	table.Add("tuning iterations", fmt.Sprintf("%d, of %.3g steps in all", len(t.Stages), float64(t.Steps)))
 	if t.Variable != "" {
 		table.Add("committor", "learned from "+strings.Join(t.Features, ", "))
 	}
 	for _, choice := range t.Choices {
-		if choice.Key == "exchange.steps" || choice.Key == "exchange.trials" {
+		if slices.Contains([]string{".steps", ".trials", ".integrator", ".timestep", ".friction"}, path.Ext(choice.Key)) {
 			table.Add(choice.Key, choice.Value)
 		}
 	}
