@@ -25,19 +25,21 @@ func newCheckCommand() *cobra.Command {
 			}
 			t := &table{}
 			t.heading("%s is valid.", sim.Source.Name)
+			var built draft
 			if sim.Model != nil {
 				describeModel(t, sim)
 				for _, warning := range sim.Warnings {
 					t.row("WARNING", warning)
 				}
 			} else {
-				sim, err = describeMolecule(c.Context(), t, sim, python, c.ErrOrStderr())
+				sim, err = describeMolecule(c.Context(), t, sim, &built, python, c.ErrOrStderr())
 				if err != nil {
 					return err
 				}
 			}
 			describeProtocol(t, sim)
 			describeMemory(t, sim)
+			describeCost(c.Context(), t, sim, built)
 			return t.print(c.OutOrStdout())
 		},
 	}

@@ -20,7 +20,7 @@ import (
 )
 
 // describeMolecule builds the system without minimising or settling it, if there is an OpenMM to do so.
-func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chosen string, stderr io.Writer) (*input.Simulation, error) {
+func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, built *draft, chosen string, stderr io.Writer) (*input.Simulation, error) {
 	recipe := sim.Molecule.Recipe
 	t.rowf("dynamics", "VVVR, %g K, friction %g/ps", sim.Molecule.Temperature, sim.Molecule.Friction)
 	python, missing := openmm.FindPython(ctx, chosen)
@@ -43,6 +43,7 @@ func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chos
 	if err != nil {
 		return nil, err
 	}
+	*built = draft{molecule: bound, python: python}
 	t.row("platform", choice)
 	if sim.Molecule.Platform == input.AutoPlatform {
 		sim = sim.OnPlatform(choice.Platform)
@@ -64,6 +65,9 @@ func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, chos
 	describeStart(t, sim)
 	t.rowf("memory", "at most %.0f MB for a path", float64(sim.FrameBytes(system)*(sim.Protocol.MaxInterior+2))/1e6)
 	for _, warning := range sim.Warnings {
+		t.row("WARNING", warning)
+	}
+	if warning := run.TimestepWarning(bound); warning != "" {
 		t.row("WARNING", warning)
 	}
 	return sim, nil

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -29,7 +31,7 @@ func (c *count) Set(written string) error {
 	return nil
 }
 
-// duration is a flag in Go's form, or in the hours:minutes:seconds of batch systems.
+// duration is a flag in Go's form, or in any form of Slurm's --time.
 type duration time.Duration
 
 func (d *duration) Type() string { return "time" }
@@ -42,15 +44,32 @@ func (d *duration) String() string {
 }
 
 func (d *duration) Set(written string) error {
-	if parts := strings.Split(written, ":"); len(parts) == 3 {
-		written = parts[0] + "h" + parts[1] + "m" + parts[2] + "s"
-	}
-	parsed, err := time.ParseDuration(strings.ToLower(written))
+	parsed, err := parseDuration(strings.ToLower(strings.TrimSpace(written)))
 	if err != nil || parsed <= 0 {
-		return errors.New("it is not a time such as 45s, 90m, 23h30m or 23:30:00")
+		return errors.New("it is not a time such as 45s, 90m or 23h30m, or in one of Slurm's forms, such as 23:30:00 or 1-00:00:00; a bare number needs its unit")
 	}
 	*d = duration(parsed)
 	return nil
+}
+
+// slurmTime is M:S, H:M:S, D-H, D-H:M or D-H:M:S. A bare number is refused: Slurm means minutes by it, and PBS seconds.
+var slurmTime = regexp.MustCompile(`^(?:(\d+)-)?([\d.]+(?::[\d.]+){0,2})$`)
+
+func parseDuration(written string) (time.Duration, error) {
+	match := slurmTime.FindStringSubmatch(written)
+	if match == nil || !strings.ContainsAny(written, "-:") {
+		return time.ParseDuration(written)
+	}
+	days, fields := match[1], strings.Split(match[2], ":")
+	units := []string{"h", "m", "s"}
+	if days == "" && len(fields) < len(units) {
+		units = units[1:]
+	}
+	inGo := strings.Repeat(cmp.Or(days, "0")+"h", 24) // ParseDuration adds them up, and refuses an overflow
+	for i, field := range fields {
+		inGo += field + units[i]
+	}
+	return time.ParseDuration(inGo)
 }
 
 // target is the flag --until. Its share stays nil unless the flag is given, and is 0 for "none".

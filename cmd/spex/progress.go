@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"fmt"
 	"io"
 	"os"
 	"sync/atomic"
@@ -10,6 +12,8 @@ import (
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
+
+	"github.com/spex/spex/internal/run"
 )
 
 // display shows progress: as a bar on a terminal, and as log lines elsewhere.
@@ -20,7 +24,8 @@ type display struct {
 
 	start, nextLine time.Time
 	firstCycle      int
-	left            atomic.Int64 // a time.Duration
+	forecast        *run.Forecast // nil without a target
+	shown           atomic.Pointer[outlook]
 }
 
 func newDisplay(stderr io.Writer, quiet bool) *display {
@@ -40,6 +45,9 @@ func newDisplay(stderr io.Writer, quiet bool) *display {
 	return d
 }
 
+// expect takes the forecast of a run with a target.
+func (d *display) expect(f run.Forecast) { d.forecast = &f }
+
 func (d *display) update(done, total int) {
 	now := time.Now()
 	if d.start.IsZero() {
@@ -47,29 +55,78 @@ func (d *display) update(done, total int) {
 		d.firstCycle = done
 	}
 	elapsed := now.Sub(d.start)
-	if done > d.firstCycle {
-		d.left.Store(int64(min(float64(elapsed)*float64(total-done)/float64(done-d.firstCycle), 1<<62)))
-	}
+	o := d.outlook(done, total, elapsed)
 	switch {
 	case d.bars != nil:
-		if d.bar == nil {
-			d.bar = d.bars.AddBar(int64(total), mpb.BarRemoveOnComplete(),
-				mpb.PrependDecorators(decor.CountersNoUnit("cycle %d of %d")),
-				mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return d.timeLeft() + " left" })))
-		}
-		d.bar.SetCurrent(int64(done))
+		d.drawBar(o)
 	case now.After(d.nextLine) || done == total:
 		// Lines thin out as a run goes on, so that one of days leaves a log that can be read.
 		d.nextLine = now.Add(min(max(5*time.Second, elapsed/5), 30*time.Minute))
 		line := d.log.Info().Int("cycle", done).Int("of", total)
-		if done > d.firstCycle && done < total {
-			line = line.Str("left", d.timeLeft())
+		if o.end < total {
+			line = line.Int("target_near", o.end)
+		}
+		if o.left != "" && done < total {
+			line = line.Str("left", o.left)
 		}
 		line.Msg("progress")
 	}
 }
 
-func (d *display) timeLeft() string { return time.Duration(d.left.Load()).Round(time.Second).String() }
+// outlook is a run's progress at one moment.
+type outlook struct {
+	// end is the cycle at which the run is expected to end, and total the most cycles.
+	done, end, total int
+	// left is the time until then. It is empty before any cycle has been timed.
+	left string
+}
+
+func (d *display) outlook(done, total int, elapsed time.Duration) outlook {
+	o := outlook{done: done, end: total, total: total}
+	f := d.forecast
+	if f != nil && f.Cycles > 0 {
+		o.end = max(f.Cycles, done)
+	}
+	if done == d.firstCycle {
+		return o
+	}
+	left := min(float64(elapsed)*float64(o.end-done)/float64(done-d.firstCycle), 1<<62)
+	o.left = time.Duration(left).Round(time.Second).String()
+	switch {
+	case f == nil:
+	case f.Cycles == 0:
+		o.left = "unknown"
+	case f.AtLeast:
+		o.left = ">" + o.left
+	}
+	return o
+}
+
+func (d *display) drawBar(o outlook) {
+	const full = 1000
+	d.shown.Store(&o)
+	if d.bar == nil {
+		text := func(of func(*outlook) string) decor.Decorator {
+			return decor.Any(func(decor.Statistics) string { return of(d.shown.Load()) })
+		}
+		d.bar = d.bars.AddBar(full, mpb.BarRemoveOnComplete(),
+			mpb.PrependDecorators(text((*outlook).cycles)), mpb.AppendDecorators(text((*outlook).timeLeft)))
+	}
+	filled := int64(full * float64(o.done) / float64(o.end))
+	if o.done < o.total {
+		filled = min(filled, full-1) // a full bar would go for good, and the forecast may still grow
+	}
+	d.bar.SetCurrent(filled)
+}
+
+func (o *outlook) cycles() string {
+	if o.end < o.total {
+		return fmt.Sprintf("cycle %d of about %d", o.done, o.end)
+	}
+	return fmt.Sprintf("cycle %d of %d", o.done, o.total)
+}
+
+func (o *outlook) timeLeft() string { return "time left: " + cmp.Or(o.left, "unknown") }
 
 func (d *display) close() {
 	if d.bar != nil {

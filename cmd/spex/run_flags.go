@@ -31,7 +31,7 @@ func (f *runFlags) register(c *cobra.Command) {
 	c.Flags().BoolVar(&f.pureGo, "pure-go", false, "turn vector code off; the results stay the same")
 	registerPython(c, &f.python)
 	c.Flags().BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, and log only warnings")
-	c.Flags().Var(&f.maxTime, "max-time", "stop after `TIME`, such as 90m, 23h30m or 23:30:00")
+	c.Flags().Var(&f.maxTime, "max-time", "stop after `TIME`, such as 90m or 23h30m, or in Slurm's forms, such as 23:30:00 or 1-12")
 	c.Flags().StringVar(&f.cpuProfile, "cpu-profile", "", "write a profile for 'go tool pprof' to `FILE`")
 }
 
@@ -90,7 +90,7 @@ func (f *runFlags) conduct(c *cobra.Command, job func(context.Context, run.Optio
 	defer display.close()
 	return job(ctx, run.Options{
 		Workers: f.engines, PureGo: f.pureGo, Python: f.python, Listen: f.listen, WorkerTimeout: time.Duration(f.workerTimeout),
-		Log: display.log, Progress: display.update,
+		Log: display.log, Progress: display.update, Forecast: display.expect,
 		BeforeReport: func() {
 			ballast = nil // else the report's garbage would pile up, and set the peak
 			debug.FreeOSMemory()

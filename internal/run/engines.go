@@ -45,10 +45,13 @@ type Options struct {
 	Log           zerolog.Logger
 	// Progress hears a few times a second how many cycles are done.
 	Progress func(done, total int)
+	// Forecast, unless nil, hears where a run with a target will end: before its first Progress, and after each convergence check.
+	Forecast func(Forecast)
 	// BeforeReport, unless nil, is called when the engines have closed.
 	BeforeReport func()
 
 	pythonFound bool
+	quotesCost  bool   // the log is still to get the cost of a step
 	knownCode   string // what the log has warned of
 }
 

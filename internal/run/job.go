@@ -31,6 +31,8 @@ type job struct {
 	// tally is nil until it has all that the folder holds.
 	tally *analysis.Tally
 
+	forecaster forecaster
+
 	started, nextSave, nextProgress time.Time
 	// broken is set once a write has failed: no checkpoint may vouch for the files then.
 	broken atomic.Bool
@@ -162,6 +164,9 @@ func (j *job) begin(ctx context.Context) error {
 func (j *job) runCycles(ctx context.Context) error {
 	if j.target == nil { // else the cycles are only the most
 		j.warnOfSpace()
+	}
+	if err := j.firstForecast(ctx); err != nil {
+		return err
 	}
 	j.started = time.Now()
 	j.planSave(0)

@@ -36,6 +36,7 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 			return nil, err
 		}
 	}
+	options.quotesCost = true
 	// Mistakes that only building shows should leave no folder behind.
 	simulator, err := NewSimulator(ctx, sim, nil, options)
 	if stoppedBy(ctx, err) {
@@ -91,6 +92,7 @@ func Resume(ctx context.Context, folder *Folder, extent Extent, options Options)
 		return nil, &text.Error{File: writer.Dir, Key: "--cycles", Cause: fmt.Sprintf(
 			"this is the length of the whole run, which has %d cycles already; it must be from that to %d", from.Cycles(), description.MaxCycles)}
 	}
+	options.quotesCost = from.State == nil // else the progress line soon tells
 	j := &job{Options: options, sim: folder.Sim, cycles: cycles, target: target, writer: writer, latest: from}
 	return j.run(ctx)
 }

@@ -122,6 +122,9 @@ func (s *Simulator) Open(ctx context.Context, listener *remote.Listener) (err er
 			return err
 		}
 	}
+	if err := s.logCost(ctx, engines); err != nil {
+		return errors.Join(err, engines[0].Close()) // the others have not started
+	}
 	s.adviseOnTempering(len(engines))
 	s.listener = listener
 	s.Pool = actors.NewPool(s.PureGo, s.Log)

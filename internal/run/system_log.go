@@ -37,6 +37,9 @@ func (s *Simulator) logSystem(system *molecule.System) {
 		s.Log.Info().Msgf("in %.0f ps at %g bar, the box has settled to %v and %.3f g/ml",
 			facts.Settled, *facts.Pressure, structure.CellOf(system.Box), system.Density())
 	}
+	if warning := TimestepWarning(s.Molecule); warning != "" {
+		s.Log.Warn().Msg(warning)
+	}
 	s.WarnOfCode(s.Molecule.UserCode())
 	if cause := s.Molecule.Platform.Unrepeatable(); cause != "" {
 		s.Log.Info().Msgf("the digest will not repeat, since %s; the sampling is as exact as elsewhere", cause)

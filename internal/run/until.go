@@ -101,6 +101,7 @@ func (j *job) look(ctx context.Context, tell func(string)) error {
 	if metAt(&target, done) {
 		j.cycles = done
 	}
+	j.forecast(results.Summary)
 	return j.plan(&target)
 }
 
