@@ -151,6 +151,14 @@ linters:
             - github.com/spex/spex/internal/input/features
             - github.com/spex/spex/internal/record
             - github.com/spex/spex/physics
+        gpucheck:
+          list-mode: lax
+          files: ["**/internal/gpucheck/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/examples
+            - github.com/spex/spex/internal
+            - github.com/spex/spex/physics
         jobs:
           list-mode: lax
           files: ["**/internal/run/**", "**/internal/sweep/**", "**/internal/tune/**", "**/internal/committor/**", "**/internal/remote/**", "!$test"]

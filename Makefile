@@ -21,7 +21,7 @@ SPEX_GMX ?= $(shell command -v $(PROGRAMS)/bin/gmx)
 SPEX_PLUMED ?= $(shell command -v $(PROGRAMS)/bin/plumed)
 GO_TEST = SPEX_PYTHON=$(PYTHON) SPEX_BROWSER=$(SPEX_BROWSER) SPEX_GMX=$(SPEX_GMX) SPEX_PLUMED=$(SPEX_PLUMED) go test
 
-.PHONY: tools build install dist example test test-arm64 validate fuzz lint lint-arm64 api bench bench-peers race paper-figure exchange-figure generate
+.PHONY: tools build install dist example test test-arm64 validate gpu-wheels check-gpu fuzz lint lint-arm64 api bench bench-peers race paper-figure exchange-figure generate
 
 build: ## bin/spex
 	CGO_ENABLED=0 go build -o bin/spex ./cmd/spex
@@ -46,6 +46,20 @@ test-arm64: $(VENV)/ready ## the build for arm64 under qemu-user; FORM=long take
 
 validate: $(VENV)/ready $(PROGRAMS)/ready ## the long checks against reference values, and the long crash tests
 	$(GO_TEST) -timeout 3h -v ./validation/... ./physics/forcefield ./physics/openmm ./cmd/spex -validate
+
+WHEELS ?= dist/wheels
+PLATFORM ?= CUDA
+GPU_BUILD ?= cuda13
+GPU_PYTHON ?= 3.12
+gpu-wheels: ## downloads what check-gpu needs into WHEELS, for Linux on amd64 with GPU_PYTHON; GPU_BUILD= is for OpenCL
+	python3 -m pip download --dest $(WHEELS) --only-binary :all: --python-version $(GPU_PYTHON) \
+		$(foreach tag,_2_34 _2_28 _2_27 _2_25 _2_17 2014 2010,--platform manylinux$(tag)_x86_64) \
+		pip 'openmm$(if $(GPU_BUILD),[$(GPU_BUILD)])>=8.6,<9' $(GPU_PINS)
+
+# Without Go, or without the modules, it takes the bin/spex that was built elsewhere.
+check-gpu: ## checks a GPU, with no network; FLAGS are those of spex check-gpu
+	@command -v go >/dev/null && GOTOOLCHAIN=local GOPROXY=off $(MAKE) --no-print-directory build || echo "bin/spex is not built anew"
+	tools/check-gpu.sh bin/spex $(WHEELS) --platform $(PLATFORM) $(FLAGS)
 
 fuzz: ## three minutes on each reader
 	for target in physics/formula:Compile internal/input:Load internal/formats/plumed:ReadHills \

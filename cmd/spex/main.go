@@ -45,7 +45,7 @@ func newRootCommand() *cobra.Command {
 		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
 	root.AddCommand(newRunCommand(), newResumeCommand(), newReportCommand(), newExportCommand(), newSweepCommand(),
-		newCommittorCommand(), newWorkerCommand(), newCheckCommand(), newInitCommand(), newSetupCommand())
+		newCommittorCommand(), newWorkerCommand(), newCheckCommand(), newCheckGPUCommand(), newInitCommand(), newSetupCommand())
 	return root
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -80,6 +81,28 @@ func TestCalculatorsMoveAtomsAsInASEAlone(t *testing.T) {
 		assert.InDeltaSlice(t, want.Change, change, 1e-3*want.Largest+2e-7, name)
 		t.Logf("%s: %.4f kJ/mol against %.4f; distances change by up to %.2g nm", name, m.Facts.Energy, want.Energy, want.Largest)
 	}
+}
+
+// OpenMM 8.3.1, the last that pip has for glibc 2.28, lacks PythonForce.
+func TestACalculatorGivesTheSameTrajectoryWithoutPythonForce(t *testing.T) {
+	testkit.Slow(t)
+	dir := writeFiles(t, map[string]string{
+		"trimer.xyz": "3\n\nCu 0 0 0\nCu 2.2 0 0\nAg 1 2.4 0\n", "sitecustomize.py": "import openmm\ndel openmm.PythonForce\nopen(__file__ + '.ran', 'w')",
+	})
+	source := withCalculator(dir, "structure = 'trimer.xyz'\ncalculator = 'ase.calculators.emt:EMT'\nrestraint = '900*r^2'")
+	source.Overrides = []string{"dynamics.friction=5", "dynamics.timestep=0.004"}
+	velocities := func() []float64 {
+		sim, _, engine := bind(t, source)
+		// There is no noise, since a step in halves draws other random numbers.
+		result := runSegment(t, engine, &dynamics.Segment{Start: sim.Start, Heat: -1, Steps: 50})
+		require.NoError(t, result.Err)
+		return result.Velocities
+	}
+	want := velocities()
+	require.Greater(t, slices.Max(want), 0.05)
+	t.Setenv("PYTHONPATH", dir)
+	assert.InDeltaSlice(t, want, velocities(), 1e-9)
+	assert.FileExists(t, filepath.Join(dir, "sitecustomize.py.ran"))
 }
 
 const springs = `

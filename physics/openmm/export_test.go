@@ -11,13 +11,9 @@ import (
 
 // Probe returns the energy and the forces that OpenMM has for a bias and the restraint at a frame.
 func Probe(t *testing.T, of dynamics.Engine, b *bias.Bias, atoms []float32) (energy float64, forces []float64) {
-	e := of.(*engine)
-	e.must(t, &dynamics.Segment{Start: dynamics.Configuration{Atoms: atoms}, Bias: b})
-	var reply struct{ Energy float64 }
-	body, err := e.process.call("probe", nil, nil, &reply)
+	energy, forces, err := of.(*engine).ProbeBias(b, atoms)
 	require.NoError(t, err)
-	forces, _ = numbers[float64](body, len(atoms))
-	return reply.Energy, forces
+	return energy, forces
 }
 
 // StepsOfContext is how many the context of the last segment, which had a bias, has taken since it was built.

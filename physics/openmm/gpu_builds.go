@@ -22,12 +22,19 @@ type gpuBuild struct {
 	name string
 	// compiler, if set, holds NVIDIA's to the driver's version: a driver cannot load what a newer one has made.
 	compiler string
+	// old says that the build is that of lastForOldGlibc.
+	old bool
 }
 
 func (b gpuBuild) platform() string { return strings.ToUpper(strings.TrimRight(b.name, "0123456789")) }
 
 func (b gpuBuild) requirements() []string {
 	requirements := []string{"openmm[" + b.name + "]" + recentOpenMM}
+	if b.old {
+		// That version does not pin its plugin, which must match it.
+		plugin := "openmm-" + strings.ToLower(b.platform()) + "-" + b.name[len(b.platform()):]
+		requirements = []string{"openmm" + lastForOldGlibc, plugin + lastForOldGlibc}
+	}
 	if b.compiler != "" {
 		requirements = append(requirements, b.compiler)
 	}
@@ -36,6 +43,22 @@ func (b gpuBuild) requirements() []string {
 
 func chooseBuild(ctx context.Context, asked string) (gpuBuild, error) {
 	asked = strings.ToLower(asked)
+	build, err := fittingBuild(ctx, asked)
+	if err != nil || !hasOldGlibc(ctx) {
+		return build, err
+	}
+	if build.name == "cuda13" && asked == "auto" {
+		build = gpuBuild{name: "cuda12"} // a newer driver runs it too
+	}
+	if build.name != "cuda12" && build.name != "hip6" {
+		return gpuBuild{}, fmt.Errorf("pip has the build %s only for glibc 2.34 or later, and this machine's is older. "+
+			`Take --gpu=cuda12 or hip6, or platform = "OpenCL", or use `+"`conda install -c conda-forge openmm`", build.name)
+	}
+	build.old = true
+	return build, nil
+}
+
+func fittingBuild(ctx context.Context, asked string) (gpuBuild, error) {
 	if slices.Contains(gpuBuilds, asked) {
 		return gpuBuild{name: asked}, nil
 	}
@@ -68,11 +91,11 @@ func cudaBuild(major, minor int, capabilities string) (gpuBuild, error) {
 	case major < 12:
 		return gpuBuild{}, fmt.Errorf(`the driver runs CUDA %d.%d, and OpenMM's builds need 12; platform = "OpenCL" needs none`, major, minor)
 	case major == 12:
-		return gpuBuild{"cuda12", fmt.Sprintf("nvidia-cuda-nvrtc-cu12<12.%d", minor+1)}, nil
+		return gpuBuild{name: "cuda12", compiler: fmt.Sprintf("nvidia-cuda-nvrtc-cu12<12.%d", minor+1)}, nil
 	case tooOldFor13:
 		return gpuBuild{name: "cuda12"}, nil
 	case major == 13:
-		return gpuBuild{"cuda13", fmt.Sprintf("nvidia-cuda-nvrtc<13.%d", minor+1)}, nil
+		return gpuBuild{name: "cuda13", compiler: fmt.Sprintf("nvidia-cuda-nvrtc<13.%d", minor+1)}, nil
 	}
 	return gpuBuild{name: "cuda13"}, nil
 }

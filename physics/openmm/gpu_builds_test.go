@@ -48,7 +48,28 @@ func TestSetupTakesTheBuildThatTheDriverRuns(t *testing.T) {
 	}
 }
 
+func TestSetupOnAnOldGlibcTakesTheLastOpenMMThatPipHasForIt(t *testing.T) {
+	for _, c := range []struct {
+		cuda   string
+		extras Extras
+		want   string
+	}{
+		{"12.4", Extras{GPU: "auto"}, "[openmm==8.3.1 openmm-cuda-12==8.3.1 nvidia-cuda-nvrtc-cu12<12.5 numpy scipy]"},
+		{"13.0", Extras{GPU: "auto", Packages: []string{"tblite"}}, "[openmm==8.3.1 openmm-cuda-12==8.3.1 numpy scipy ase tblite]"},
+		{"13.0", Extras{GPU: "hip6"}, "openmm-hip-6==8.3.1"},
+		{"13.0", Extras{GPU: "cuda13"}, "only for glibc 2.34 or later"},
+		{"13.0", Extras{Packages: []string{"tblite"}}, "[openmm>=8.1,<9 numpy scipy ase tblite]"},
+	} {
+		programs := nvidia(c.cuda, `9.0\n`)
+		programs["getconf"] = "echo glibc 2.28"
+		onMachineWith(t, programs)
+		requirements, err := c.extras.requirements(t.Context())
+		assert.Contains(t, fmt.Sprint(requirements, err), c.want)
+	}
+}
+
 func TestSetupAddsASEToOtherPackages(t *testing.T) {
+	onMachineWith(t, map[string]string{"getconf": "echo glibc 2.34"})
 	requirements, err := Extras{Packages: []string{"tblite", "mace-torch==0.3.6"}}.requirements(t.Context())
 	require.NoError(t, err)
 	assert.Equal(t, []string{"openmm>=8.6,<9", "numpy", "scipy", "ase", "tblite", "mace-torch==0.3.6"}, requirements)

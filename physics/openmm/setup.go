@@ -65,7 +65,9 @@ func (x Extras) requirements(ctx context.Context) ([]string, error) {
 	openMM := []string{"openmm>=8.1,<9"}
 	var calculators []string
 	if len(x.Packages) > 0 {
-		openMM = []string{"openmm" + recentOpenMM}
+		if !hasOldGlibc(ctx) {
+			openMM = []string{"openmm" + recentOpenMM}
+		}
 		calculators = append([]string{"ase"}, x.Packages...)
 	}
 	if x.GPU != "" {
@@ -80,6 +82,14 @@ func (x Extras) requirements(ctx context.Context) ([]string, error) {
 
 // recentOpenMM has PythonForce, and all of the builds for GPUs.
 const recentOpenMM = ">=8.6,<9"
+
+// lastForOldGlibc is the newest OpenMM that pip has for a glibc before 2.34, such as that of RHEL 8.
+const lastForOldGlibc = "==8.3.1"
+
+func hasOldGlibc(ctx context.Context) bool {
+	major, minor := versionIn(outputOf(ctx, "getconf", "GNU_LIBC_VERSION"), `glibc `)
+	return major == 2 && minor < 34
+}
 
 // TryGPU makes a context on the platform of the extras' build, and returns that platform's name.
 // An error has OpenMM's reason.

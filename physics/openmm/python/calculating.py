@@ -27,8 +27,6 @@ class Calculator:
     """Runs the user's code, with `folder` as the working folder from then on."""
 
     def __init__(self, recipe: Header, elements: list[str], box: np.ndarray | None, folder: str) -> None:
-        if not hasattr(openmm, "PythonForce"):
-            raise InputError(KEY, f"it needs OpenMM's PythonForce, which {openmm.__version__} lacks; run `spex setup --with ase`")
         self._recipe = recipe
         self._folder = Path(folder)
         for name, content in (recipe["files"] or {}).items():

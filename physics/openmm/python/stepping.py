@@ -57,7 +57,10 @@ class Stepper:
         self._calculator = None
         if settings["calculator"]:
             self._calculator = _calculator_for(settings, folder)
-        self._in_halves: bool = settings["virtual_sites"]
+        # An OpenMM without PythonForce is given a calculator's forces between the halves of each step.
+        self._gives_forces = self._calculator is not None and not hasattr(openmm, "PythonForce")
+        # A GPU platform places virtual sites as it applies constraints, and may wrap molecules between two halves.
+        self._in_halves: bool = self._gives_forces or (settings["virtual_sites"] and not self._on_gpu)
         self._setups: dict[int, Setup] = {}
         self._current: Setup
         self._seeder = seeder_for(settings["platform"]["platform"])
@@ -68,11 +71,14 @@ class Stepper:
         if request["expression"]:
             bias = bias_force(request, system, self._settings["platform"]["platform"])
             system.addForce(bias)
-        setup = Setup(system, vvvr(self._settings["timestep"], self._in_halves), bias, forgetful=_is_forgetful(system))
-        if self._calculator:
+        setup = Setup(system, self._new_integrator(), bias, forgetful=_is_forgetful(system))
+        if self._calculator and not self._gives_forces:
             system.addForce(self._calculator.as_force())  # it is renewed for each segment
         self._setups[request["form"]] = setup
         return {}, b""
+
+    def _new_integrator(self) -> openmm.CustomIntegrator:
+        return vvvr(self._settings["timestep"], self._in_halves, self._gives_forces)
 
     def start(self, request: Header, body: bytes) -> tuple[Header, bytes]:
         """Begins a segment. The body has positions, velocities, and the bias's table."""
@@ -94,8 +100,10 @@ class Stepper:
             setup.integrator.setGlobalVariableByName("half", 0)  # a blow-up may have come between the two
         setup.context.setPositions(numbers[:count].reshape(-1, 3))
         setup.context.applyConstraints(1e-6)
-        if self._in_halves:
+        if self._settings["virtual_sites"]:
             setup.context.computeVirtualSites()
+        if self._gives_forces:
+            self._give_forces(setup)
         setup.context.setVelocities(numbers[count : 2 * count].reshape(-1, 3))
         return {}, b""
 
@@ -142,11 +150,11 @@ class Stepper:
         assert context is not None
         try:
             with on_one_core() if self._current.one_core else nullcontext():
-                self._current.integrator.step(request["steps"] * (2 if self._in_halves else 1))
+                self._advance(self._current, request["steps"])
             state = context.getState(getPositions=True, getVelocities=request["velocities"] > 0)
         except openmm.OpenMMException as error:
             self._current.context = None  # it was left in mid-step
-            self._current.integrator = vvvr(self._settings["timestep"], self._in_halves)
+            self._current.integrator = self._new_integrator()
             raise self._explain(error) from error
         positions = state.getPositions(asNumpy=True)._value
         if request["only_measured"]:
@@ -155,6 +163,20 @@ class Stepper:
         if request["velocities"]:
             body += state.getVelocities(asNumpy=True)._value.astype(f"<f{request['velocities']}").tobytes()
         return {}, body
+
+    def _advance(self, setup: Setup, steps: int) -> None:
+        if not self._gives_forces:
+            setup.integrator.step(steps * (2 if self._in_halves else 1))
+            return
+        for _ in range(steps):
+            setup.integrator.step(1)
+            self._give_forces(setup)
+            setup.integrator.step(1)
+
+    def _give_forces(self, setup: Setup) -> None:
+        assert self._calculator is not None and setup.context is not None
+        positions = setup.context.getState(getPositions=True).getPositions(asNumpy=True)._value
+        setup.integrator.setPerDofVariableByName("given", self._calculator.forces(positions))
 
     def energy(self, _request: Header, _: bytes) -> tuple[Header, bytes]:
         """Returns the potential and kinetic energy in kJ/mol, less what the next step would remove anyway."""

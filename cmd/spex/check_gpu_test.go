@@ -1,0 +1,35 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/spex/spex/internal/testkit"
+)
+
+// In half steps, four-site water blew up on a GPU platform when OpenMM first wrapped its molecules.
+func TestFourSiteWaterOnOpenCL(t *testing.T) {
+	testkit.OpenCL(t)
+	table := newShell(t).ok("check-gpu --platform OpenCL --only water")
+	assert.Regexp(t, `TIP4P-Ew, temperature .* ok\n.*20 steps without noise .* ok\n`, table)
+}
+
+func TestAllChecksOfAGPUPassOnOpenCL(t *testing.T) {
+	testkit.Long(t)
+	testkit.OpenCL(t)
+	table := newShell(t).ok("check-gpu --platform OpenCL")
+	t.Log(table)
+	assert.Contains(t, table, "All 24 checks passed")
+}
+
+func TestACheckOfAGPUFailsWithItsCause(t *testing.T) {
+	testkit.Slow(t)
+	testkit.Python(t)
+	s := newShell(t)
+	// Two cycles give no path time that is precise enough.
+	p := s.start("check-gpu --platform Reference --only paths --cycles 2")
+	assert.Contains(t, s.failed(p, 1), "1 of 1 checks failed")
+	assert.Regexp(t, `path time, 2 cycles .* an error under 15% +FAILED`, p.stdout.String())
+	s.fails(2, `there is no part "force"`, "check-gpu --only force")
+}
