@@ -43,13 +43,29 @@ for file in files:
     for name, values in theirs.items():
         assert np.abs(np.sin((values.ravel() - table[name]) / 2)).max() < 1e-5, name
 path.save("written-by-mdtraj.dcd")
+path.save("written-by-mdtraj.nc")
 path[len(path) // 2].save("middle.pdb")`)
 
-	for _, start := range []string{"written-by-mdtraj.dcd", "middle.pdb"} {
+	for _, start := range []string{"written-by-mdtraj.dcd", "written-by-mdtraj.nc", "middle.pdb"} {
 		p := s.start(strings.Replace(smallAlanine, "-q", "", 1) + " --cycles 1 --set samplers.0.start=" + start)
 		s.succeeded(p)
 		assert.Equal(t, 1, strings.Count(p.stderr.String(), "looking for first paths"), "%s", &p.stderr)
 	}
+}
+
+func TestGromacsFindsTheRecordedVariablesInAnExportedPath(t *testing.T) {
+	testkit.Slow(t)
+	testkit.Python(t)
+	gmx := testkit.Gromacs(t)
+	s := newShell(t)
+	s.ok(smallAlanine+" --out run --cycles 1", "--set", "variables.d={distance=['#2', '#19']}")
+	s.ok("export run")
+	const path = "run/export/paths/cycle0000000-sampler0000"
+	s.succeeded(s.launch(gmx, "distance", "-f", path+".xtc", "-s", "run/export/topology.pdb", "-select", "atomnr 2 19", "-oall", "d.xvg", "-xvg", "none"))
+	s.python(`import numpy as np, pandas as pd
+theirs, ours = np.loadtxt("d.xvg"), pd.read_csv("` + path + `.csv")
+assert len(theirs) == len(ours) > 2 and np.allclose(theirs[:, 0], ours.time)
+assert np.abs(theirs[:, 1] - ours.d).max() < 7e-4, "GROMACS prints three decimals"`)
 }
 
 func TestPullingFindsAPathOverTheProlineBarrier(t *testing.T) {
