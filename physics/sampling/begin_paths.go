@@ -98,9 +98,9 @@ func (p *Protocol) strategies(table *SamplerTable, searching *dynamics.Integrato
 	}
 	for _, walkers := range p.Walkers {
 		if walkers.Metadynamics != nil {
-			all = append(all, firstpath.Flooding(walkers.Metadynamics))
+			all = append(all, firstpath.Flooding(walkers.Metadynamics, walkers.Integrator))
 		} else if walkers.Bias != nil {
-			all = append(all, firstpath.Drifting(walkers.Bias))
+			all = append(all, firstpath.Drifting(walkers.Bias, walkers.Integrator))
 		}
 	}
 	if searching != nil {

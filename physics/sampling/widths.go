@@ -30,6 +30,7 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 	}
 	recipe := p.Walkers[table].Metadynamics
 	scouts := &widthScouts{recipe: recipe, drive: b.Drive, key: p.ChainKey(measuring, table), at: slices.Repeat([]dynamics.Configuration{b.Start}, b.Scouts)}
+	scouts.integrator = p.Walkers[table].Integrator
 	longestGap := longestModelGap
 	if b.Start.Atoms != nil {
 		longestGap = longestMoleculeGap
@@ -59,10 +60,11 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 
 // widthScouts are walkers that feel only the table's wall.
 type widthScouts struct {
-	recipe *bias.Metadynamics
-	drive  func(dynamics.Task) error
-	key    dynamics.Key
-	at     []dynamics.Configuration
+	recipe     *bias.Metadynamics
+	integrator *dynamics.Integrator
+	drive      func(dynamics.Task) error
+	key        dynamics.Key
+	at         []dynamics.Configuration
 }
 
 // spreads takes each variable's from the first round that repeats the one before. Until then the scouts
@@ -100,7 +102,7 @@ func (s *widthScouts) round(gap int) ([]courses, error) {
 		evaluator := &formula.Evaluator{PureGo: true}
 		values := make([]float64, len(axes))
 		for look := range looksInRound {
-			walk := &Walk{Key: s.key.Child(scout).Child(gap).Child(look), Steps: gap, Bias: unbiased}
+			walk := &Walk{Key: s.key.Child(scout).Child(gap).Child(look), Steps: gap, Bias: unbiased, Integrator: s.integrator}
 			walk.Walker.MoveTo(s.at[scout])
 			if err := s.drive(walk); err != nil {
 				return err

@@ -42,11 +42,11 @@ func Given(frames []dynamics.Configuration) Strategy {
 
 // Flooding pushes with a private copy of a walker's metadynamics. Its hills never shrink, and
 // grow from round to round until they are 2 kT high.
-func Flooding(recipe *bias.Metadynamics) Strategy {
-	return pushing("shooting from a biased walker's crossings", func(s *scout) push { return s.flood(recipe) })
+func Flooding(recipe *bias.Metadynamics, integrator *dynamics.Integrator) Strategy {
+	return pushing("shooting from a biased walker's crossings", func(s *scout) push { return s.flood(recipe, integrator) })
 }
 
-func (s *scout) flood(recipe *bias.Metadynamics) push {
+func (s *scout) flood(recipe *bias.Metadynamics, integrator *dynamics.Integrator) push {
 	const hillsPerRound = 200
 	hills := recipe.Empty()
 	centre := make([]float64, len(recipe.Axes))
@@ -67,6 +67,7 @@ func (s *scout) flood(recipe *bias.Metadynamics) push {
 		switch {
 		case err == nil:
 			leg.Bias = hills
+			leg.Integrator = integrator
 			leg.Steps = min(max(recipe.Pace, 50), 1000)
 			return nil
 		case errors.As(err, new(*memory.Error)):
@@ -80,9 +81,10 @@ func (s *scout) flood(recipe *bias.Metadynamics) push {
 }
 
 // Drifting pushes with a bias that stays as it is.
-func Drifting(b *bias.Bias) Strategy {
+func Drifting(b *bias.Bias, integrator *dynamics.Integrator) Strategy {
 	drift := push{20 * rounds, func(_ int, _ dynamics.Configuration, leg *dynamics.Segment) error {
 		leg.Bias = b
+		leg.Integrator = integrator
 		leg.Steps = 1000
 		return nil
 	}}
