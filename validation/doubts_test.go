@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex"
 	"github.com/spex/spex/internal/testkit"
@@ -41,6 +42,10 @@ var (
 	// Turning x and y round maps its states onto each other.
 	splitStates = truths{"state_free_energy.B": 0, "basin_free_energy.B": 0}
 	paperWell   = twoStates(0, 6.93e-8, 6.93e-8, 13.04).withUpper(0.5)
+	twoChannels = truths{"state_free_energy.B": 0.887, "rates.A->B": 1.747e-3, "rates.B->A": 4.00e-3}
+	// The rate and the path time are those of unbiased dynamics that are seen at the same stride.
+	directJumps  = truths{"rates.A->B": 3.41e-3, "samplers.0.rate": 3.41e-3, "samplers.0.path_time": 1.853}
+	periodicWell = truths{"state_free_energy.B": 0.943}
 )
 
 // figuresOf are those of a summary that can be in doubt, by their paths. Profiles have no one value.
@@ -167,6 +172,10 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 		"narrow-hills":        {hard("narrow-hills"), nil, tiltedWell, "raise sigma", 10, false},
 		"short-limit":         {hard("short-limit"), nil, tiltedWell, "max_path_time", 10, false},
 		"overdamped-step":     {hard("overdamped-step"), nil, overdampedWell, "lower dynamics.timestep", 10, false},
+		"narrow-aim":          {hard("narrow-aim"), nil, twoChannels, "exchange", 12, false},
+		"direct-jumps":        {hard("direct-jumps"), nil, directJumps, "lower dynamics.stride", 10, false},
+		"short-windows":       {hard("short-windows"), nil, twoChannels, "state B continues beyond x", 10, false},
+		"periodic-windows":    {hard("periodic-windows"), nil, periodicWell, "state B continues beyond x", 10, false},
 
 		// The same causes in other guises. Some of these are sound, and need no doubt.
 		"wolfe-quapp-x, longer":       {wq, runkit.Counts(8, 8, 25000), wolfeQuapp, "", 10, true},
@@ -181,6 +190,9 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 		}, metzner, "", 10, true},
 		"split states, 6 kT": {hard("split-states"), []string{"parameters.b=6"}, splitStates, "", 10, true},
 		"split states, 8 kT": {hard("split-states"), nil, splitStates, "barrier along y", 10, false},
+		"direct jumps in RETIS": {hard("direct-jumps"), []string{
+			"samplers=[{count=2, ensemble='retis', order='x', interfaces=[-0.5, -0.35, -0.2]}]",
+		}, directJumps, "lower dynamics.stride", 10, false},
 		"a milder wild bias": {hard("wild-bias"), []string{"walkers.0.height=1", "walkers.0.bias_factor=40"}, tiltedWell, "", 10, true},
 		"a milder limit":     {hard("short-limit"), []string{"dynamics.max_path_time=1.8"}, tiltedWell, "", 10, true},
 	} {
@@ -192,6 +204,18 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 			assert.Contains(t, strings.Join(doubts, "\n"), c.cause)
 		})
 	}
+}
+
+// With this seed no heavy shot comes in the first 1,600 cycles, so the rates look precise and are a third too low.
+func TestATargetIsNotMetWhileTheAimLeavesAChannelUntested(t *testing.T) {
+	testkit.Slow(t)
+	in, err := spex.Load(hard("narrow-aim"), "seed=6")
+	require.NoError(t, err)
+	require.NoError(t, in.Until(0.1))
+	s, err := spex.Run(t.Context(), in, "", spex.Options{Workers: 1})
+	require.NoError(t, err)
+	assert.False(t, s.Until.Met)
+	assert.Contains(t, s.Doubts["rates.A->B"], "may lack a reaction channel")
 }
 
 func TestSoundFiguresAreSeldomInDoubt(t *testing.T) {

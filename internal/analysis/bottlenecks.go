@@ -58,10 +58,10 @@ func (p *passages) cellOf(value float64) int {
 	return cellsOnASide + away
 }
 
-func newBottleneckTally(sim *description.Run, walkers []int, pureGo bool) *bottleneckTally {
+func newBottleneckTally(sim *description.Run, features []feature, walkers []int, pureGo bool) *bottleneckTally {
 	t := &bottleneckTally{walkers: walkers, evaluator: formula.Evaluator{PureGo: pureGo}}
 	var formulas []*formula.Formula
-	for _, f := range featuresOf(sim) {
+	for _, f := range features {
 		if f.variable.Sigma > 0 || len(walkers) == 0 || len(t.Lines) == maxLines {
 			continue
 		}
@@ -153,11 +153,14 @@ func (p *passages) slowest(cycles int) (relaxations, passed float64) {
 	return relaxations, passed
 }
 
-// flaw is a sentence if the walkers seldom pass some value of a variable, or empty.
-func (t *bottleneckTally) flaw(cycles int) string {
+// flaw is a sentence if the walkers seldom pass some value of a variable, or empty. It looks only at the given features.
+func (t *bottleneckTally) flaw(cycles int, examined []feature) string {
 	// Walkers that linger at the top pass it several times for each time that they get over.
 	const fewest = 5 * fewestRelaxations
 	for i, line := range t.Lines {
+		if !slices.ContainsFunc(examined, func(f feature) bool { return f.variable == t.features[i].variable }) {
+			continue
+		}
 		if relaxations, passed := line.slowest(cycles); relaxations < fewest {
 			return fmt.Sprintf("there is a barrier along %s that does not part the states, and the walkers passed it only %.0f times, "+
 				"so the weights of its two sides have not settled; bias %[1]s too, or run many more cycles", t.features[i].variable.Name, passed)

@@ -13,13 +13,14 @@ const fewestRelaxations = 8
 
 // equilibrium is all that the walkers which cover the states have seen in the kept cycles.
 type equilibrium struct {
-	sim     *description.Run
-	kept    kept
-	free    *freeEnergies
-	shots   *shots
-	traffic *traffic
-	probe   *frameSample
-	walkers int
+	sim      *description.Run
+	kept     kept
+	free     *freeEnergies
+	shots    *shots
+	traffic  *traffic
+	probe    *frameSample
+	walkers  int
+	features []feature
 }
 
 // balance widens the error of ln(the ratio of two states' weights), for two reasons: n changes
@@ -46,7 +47,7 @@ func (q *equilibrium) unlinked(a, b int) string {
 		return ""
 	}
 	advice := "run many more cycles, or bias a variable that leads over the barrier"
-	if missed := missedVariable(q.sim, q.probe, a, b); missed != "" {
+	if missed := missedVariable(q.sim, q.features, q.probe, a, b); missed != "" {
 		advice = fmt.Sprintf("%s tells these states apart and has no bias, so bias it, or run many more cycles", missed)
 	}
 	return fmt.Sprintf("the walkers changed between %s and %s only %.0f times, or %.2g times each, so their weights have not settled; %s",
@@ -73,7 +74,7 @@ func (q *equilibrium) summarizeFreeEnergies(s *Summary) {
 // doubtSlowVariables looks for walkers that each keep to their own part of a variable's range. Where
 // there are states to change between, the changes vouch for the other profiles.
 func (q *equilibrium) doubtSlowVariables(s *Summary) {
-	for _, v := range stuckVariables(q.sim, q.probe) {
+	for _, v := range stuckVariables(q.features, q.probe) {
 		sentence := fmt.Sprintf("each walker keeps to its own part of the range of %s, so that variable has not been sampled; "+
 			"bias it, or run many more cycles", v.Name)
 		if len(q.free.names) < 2 {

@@ -28,7 +28,7 @@ type originGuesser struct {
 }
 
 // newOriginGuesser is nil without an aim.
-func newOriginGuesser(sim *description.Run, pureGo bool) *originGuesser {
+func newOriginGuesser(sim *description.Run, features []feature, pureGo bool) *originGuesser {
 	p := sim.Protocol
 	if p.Aim == nil {
 		return nil
@@ -39,7 +39,7 @@ func newOriginGuesser(sim *description.Run, pureGo bool) *originGuesser {
 	formulas := []*formula.Formula{p.Aim.Committor}
 	if !g.byCommittor {
 		formulas = nil
-		for _, f := range featuresOf(sim) {
+		for _, f := range features {
 			formulas = append(formulas, f.formula)
 		}
 		g.Seen = make([]float64, g.states*(1+2*len(formulas)))

@@ -12,10 +12,10 @@ import (
 type pathTable struct {
 	*pathTally
 	totals
-	sim    *description.Run
-	number int
-	kept   kept
-	events totals
+	sim             *description.Run
+	number          int
+	kept            kept
+	events, lengths totals
 	// crossings is nil unless it is TIS.
 	crossings *crossings
 }
@@ -24,7 +24,7 @@ func (t *pathTally) over(sim *description.Run, k kept) (tables []*pathTable) {
 	for n, table := range t.Tables {
 		tables = append(tables, &pathTable{
 			pathTally: t, totals: table.Sums.totals(k), sim: sim, number: n, kept: k,
-			events: table.Events.totals(k), crossings: table.crossings,
+			events: table.Events.totals(k), lengths: table.Lengths.totals(k), crossings: table.crossings,
 		})
 	}
 	return tables

@@ -65,6 +65,25 @@ func (t *pathTable) compareWithShots(s *Summary, shots *shots, averages []averag
 	}
 }
 
+// doubtUnshotChannels doubts the rates if samplers hold paths in a channel that next to no exchange shot has taken.
+func (t *pathTable) doubtUnshotChannels(s *Summary, shots *shots) {
+	const nextToNone = 3
+	if shots.effective(shots.paths) < fewEvents {
+		return
+	}
+	for c, name := range t.channels {
+		held := t.share("channels", name, firstChannel+c, len(t.channels))
+		worth := shots.effective(shots.channels + c)
+		// A fraction that has converged tells how much the rates lack. Any other may be far too small.
+		harmless := t.arrivals(held) >= fewEvents && held.Value < minorShare
+		if held.Value > 0 && worth < nextToNone && !harmless {
+			s.insist(t.about("the samplers have found paths in the channel %s, but the exchange shots through it have an effective sample size of %.0f, "+
+				"so the rates lack that channel; bias a variable that leads the walkers into it, raise exchange.aim there, or run more cycles", name, worth),
+				t.mainRates(shots)...)
+		}
+	}
+}
+
 // reportBetterRoutes is for a run with an aim, in which all shots count. The path time, the channels
 // and the transitions each take the route with fewer doubts, or else with the smaller errors.
 func (t *pathTable) reportBetterRoutes(s *Summary, summary *SamplerSummary, shots *shots, pathTime average, shares []average) {

@@ -62,6 +62,7 @@ func (t *pathTally) averageIn(row []float64, seat *samplerSeat, ensemble int, tr
 	table := seat.table
 	if trial.From != trial.To && t.protocol.Samplers[seat.Table].TellsOfTransitions(ensemble) {
 		t.countTransition(row, trial, weight)
+		countLength(table.lengths, trial, weight)
 	}
 	if table.scales != nil {
 		weight = table.scales.scaled(ensemble, weight)

@@ -74,19 +74,22 @@ type samplerSeat struct {
 // samplerTally is that of one table.
 type samplerTally struct {
 	Sums, Events *ledger
+	// Lengths has the weight of the shortest paths between each two states.
+	Lengths *ledger
 	// Switches are the changes of channel in all cycles.
 	Switches float64
 
 	crossings *crossings // nil unless it is TIS
 	scales    *scales    // nil without wire fencing
 	// The rows of the cycle under way.
-	sums, events []float64
+	sums, events, lengths []float64
 }
 
 func newPathTally(p *sampling.Protocol) *pathTally {
 	t := &pathTally{protocol: p, states: p.States.Names, channels: p.ChannelNames(), walkerTables: p.WalkerTables()}
 	for _, table := range p.Samplers {
 		s := &samplerTally{Events: newLedger(1, t.pairingColumn(len(p.Walkers)))}
+		s.Lengths = newLedger(1, lengthColumns*pairIndex(0, len(t.states)))
 		columns := t.transitionColumn(0, len(t.states))
 		if table.Interfaces != nil {
 			s.crossings = &crossings{InterfaceSet: table.Interfaces, first: columns}
@@ -109,6 +112,13 @@ func newPathTally(p *sampling.Protocol) *pathTally {
 	return t
 }
 
+func (t *pathTally) lengths() (ledgers []*ledger) {
+	for _, table := range t.Tables {
+		ledgers = append(ledgers, table.Lengths)
+	}
+	return ledgers
+}
+
 func (t *pathTally) transitionColumn(a, b int) int {
 	return firstChannel + len(t.channels) + pairIndex(a, b)
 }
@@ -126,6 +136,7 @@ func (t *pathTally) add(r *record.Record, stretch int) (steps int64) {
 	for _, table := range t.Tables {
 		table.sums = table.Sums.rows(stretch)
 		table.events = table.Events.rows(stretch)
+		table.lengths = table.Lengths.rows(stretch)
 		if table.scales != nil {
 			table.scales.beginCycle()
 		}

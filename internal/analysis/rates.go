@@ -22,6 +22,8 @@ import (
 type rateTally struct {
 	// Squares has the sums of the terms' squares, in the columns of Sums.
 	Sums, Squares *ledger
+	// Reactive is nil unless the run has a periodic variable.
+	Reactive *shotSample
 
 	protocol   *sampling.Protocol
 	reweighter *reweighter
@@ -112,10 +114,16 @@ func (t *rateTally) add(r *record.Record, weights []float64, guesses []int, stre
 			continue
 		}
 		weight := math.Exp(-e.LogWeight - r.Offsets[table])
-		if row.origin == anyOrigin && counts {
+		switch {
+		case row.origin == anyOrigin && counts:
 			t.countPath(row, from, to, shot, weight)
-		} else if row.origin == from {
+		case row.origin == from:
 			row.count(t.transition(from, to), weight)
+		default:
+			continue
+		}
+		if t.Reactive != nil {
+			t.Reactive.take(r, int(e.Walker), weight)
 		}
 	}
 }

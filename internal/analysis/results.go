@@ -28,7 +28,7 @@ func (t *Tally) Results(ctx context.Context, after *sampling.State, tell func(st
 	r := &Results{tally: t, kept: k, paths: t.paths.over(t.sim, k)}
 	r.equilibrium = &equilibrium{
 		sim: t.sim, kept: k, free: t.freeEnergies.over(k), shots: t.rates.over(k), traffic: t.changes.over(k),
-		probe: t.probes[0].within(k), walkers: len(t.reweighter.walkers),
+		probe: t.probes[0].within(k), walkers: len(t.reweighter.walkers), features: t.features,
 	}
 	if t.windows != nil {
 		var err error
@@ -68,17 +68,24 @@ func (r *Results) summarize(after *sampling.State) {
 	if f := r.free(); f != nil {
 		summarizeBasins(s, f, q)
 	}
+	if r.windows != nil && r.windows.flaw == "" {
+		r.windows.doubtOpenEnds(s, q.walkers == 0)
+	}
+	r.doubtAim(s)
+	r.doubtWaysRound(s)
 	for _, table := range r.paths {
 		for _, pair := range slices.Sorted(maps.Keys(s.Rates)) {
 			s.doubt(table.cutShort(s.Rates[pair].relativeError()), ratePath(pair))
 		}
+		table.doubtUnshotChannels(s, q.shots)
 		table.summarize(s, q.shots)
+		table.doubtShortPaths(s)
 	}
 	r.summarizeFailures(s)
 	if r.tally.walls != nil {
 		r.tally.walls.doubt(s, r.kept)
 	}
-	s.insist(r.tally.bottlenecks.flaw(r.kept.Cycles), slices.Concat(s.reweightedFigures(), s.pathFigures())...)
+	s.insist(r.tally.bottlenecks.flaw(r.kept.Cycles, q.features), slices.Concat(s.reweightedFigures(), s.pathFigures())...)
 	doubtStep(s, q.sim, q.probe, after.Paths)
 	r.doubtSharpBias(s, after)
 	s.compareRoutes()
@@ -109,7 +116,7 @@ func (r *Results) summarizeWindows(s *Summary) {
 	}
 	results := r.windows.results()
 	s.MBAR = &results
-	r.windows.doubt(s, mbarPrefix)
+	r.windows.doubt(s)
 	if r.equilibrium.walkers == 0 {
 		s.States = results.States
 		s.FreeEnergy = results.FreeEnergy

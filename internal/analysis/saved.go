@@ -31,13 +31,16 @@ type saved struct {
 	Traded   []bool
 	Origins  []float64
 	Scales   [][]float64
+	// The rest is missing from what format 2 saved, and then covers only the later cycles.
+	Lengths  []*ledger
+	Reactive *shotSample
 }
 
 func (t *Tally) saved() saved {
 	s := saved{
 		Time: t.time, Steps: t.steps, Ledgers: t.ledgers(), Samples: slices.Clone(t.probes),
 		Profiles: t.freeEnergies.Profiles, Lines: t.bottlenecks.Lines,
-		Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded,
+		Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded, Lengths: t.paths.lengths(), Reactive: t.rates.Reactive,
 	}
 	if t.origins != nil {
 		s.Origins = t.origins.Seen
@@ -56,12 +59,15 @@ func (t *Tally) saved() saved {
 
 func (s saved) shape() []int {
 	shape := []int{len(s.Ledgers), len(s.Samples), len(s.Profiles), len(s.Lines), len(s.Switches), len(s.Held), len(s.Last), len(s.Traded)}
-	shape = append(shape, len(s.Origins))
-	for _, l := range s.Ledgers {
+	shape = append(shape, len(s.Origins), len(s.Lengths))
+	for _, l := range slices.Concat(s.Ledgers, s.Lengths) {
 		shape = append(shape, l.Groups, l.Columns)
 	}
 	for _, sample := range s.Samples {
 		shape = append(shape, len(sample.Columns))
+	}
+	if s.Reactive != nil && s.Reactive.Frames != nil {
+		shape = append(shape, len(s.Reactive.Frames.Columns))
 	}
 	for _, sums := range s.Scales {
 		shape = append(shape, len(sums))
@@ -79,8 +85,18 @@ func (t *Tally) restore(content []byte) error {
 		return err
 	}
 	to := t.saved()
+	if len(from.Lengths) == 0 {
+		to.Lengths, to.Reactive = nil, nil
+	}
 	if !slices.Equal(from.shape(), to.shape()) || from.Time.Span < 1 {
 		return errors.New("its sums do not fit the input")
+	}
+	for i, l := range from.Lengths {
+		to.Lengths[i].Stretches = l.Stretches
+	}
+	if to.Reactive != nil {
+		from.Reactive.Frames.most = to.Reactive.Frames.most
+		*to.Reactive = *from.Reactive
 	}
 	t.time = from.Time
 	t.steps = from.Steps

@@ -18,7 +18,7 @@ import (
 const flat = `
 [model]
 coordinates = ["x", "y"]
-potential = "0.001*x"
+potential = "0.001*(x + y)"
 start = [-1, 0]
 [dynamics]
 timestep = 0.01

@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"slices"
+
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 )
@@ -13,7 +15,9 @@ const probeFrames, probeNumbers, probeWalkers = 4096, 1 << 18, 64
 type Tally struct {
 	sim        *description.Run
 	reweighter *reweighter
-	surveyor   *surveyor // nil unless asked for
+	// features are what the checks look at: all variables but those that drift with a free translation or rotation.
+	features []feature
+	surveyor *surveyor // nil unless asked for
 
 	time         timeline
 	steps        int64
@@ -43,12 +47,20 @@ func NewTally(sim *description.Run, pureGo bool) *Tally {
 	t.time.Span = 1
 	t.paths = newPathTally(p)
 	t.rates = newRateTally(p, w)
-	t.origins = newOriginGuesser(sim, pureGo)
+	if slices.ContainsFunc(sim.Variables, func(v *description.Variable) bool { return v.Period > 0 }) {
+		t.rates.Reactive = &shotSample{Frames: newFrameSample(nil, len(sim.Inputs), probeSize(sim))}
+	}
+	t.features = featuresOf(sim, sim.Drifting())
+	tallied := t.features
+	if sim.Source.Predates(3) {
+		tallied = featuresOf(sim, nil)
+	}
+	t.origins = newOriginGuesser(sim, tallied, pureGo)
 	t.freeEnergies = newFreeEnergyTally(sim, walkerGroups(w), pureGo)
-	t.bottlenecks = newBottleneckTally(sim, w.walkers, pureGo)
+	t.bottlenecks = newBottleneckTally(sim, tallied, w.walkers, pureGo)
 	t.hills = newHillTally(p)
 	t.walls = newWallTally(p, w, pureGo)
-	t.windows = newWindowTally(sim, pureGo)
+	t.windows = newWindowTally(sim, t.features, pureGo)
 	t.failures = newFailureTally(p)
 	followed := w.walkers
 	if len(followed) == 0 && t.windows != nil {
@@ -158,7 +170,7 @@ func (t *Tally) addTraffic(r *record.Record) {
 func (t *Tally) makeRoom(cycle int) {
 	for factor := t.time.growth(cycle); factor > 1; factor = t.time.growth(cycle) {
 		t.time.Span *= factor
-		for _, l := range t.ledgers() {
+		for _, l := range append(t.ledgers(), t.paths.lengths()...) {
 			l.merge(factor)
 		}
 		for _, p := range t.freeEnergies.Profiles {

@@ -110,7 +110,7 @@ func TestOneShotOverTheLimitIsNoDoubt(t *testing.T) {
 
 func TestWalkersStuckInAVariableAreSeenWithoutStates(t *testing.T) {
 	apart := func(r *record.Record, walker int) { r.Frames[1][walker] += 30 }
-	sim := describe(t, someWalkers, "states={}")
+	sim := describe(t, someWalkers, "states={}", "model.potential=0.001*(x^2 + 2*y^2)")
 	assert.Contains(t, scripted(t, sim, 1000, hopping(0.2), spoil(0, 2, apart)).Doubts["free_energy.x"], "range of y")
 }
 

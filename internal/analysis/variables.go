@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/formula"
@@ -23,8 +24,10 @@ type feature struct {
 	formula  *formula.Formula
 }
 
-func featuresOf(sim *description.Run) (features []feature) {
-	for _, v := range sim.Variables[:min(len(sim.Variables), maxExamined)] {
+// featuresOf leaves out some variables.
+func featuresOf(sim *description.Run, without []*description.Variable) (features []feature) {
+	variables := slices.DeleteFunc(slices.Clone(sim.Variables), func(v *description.Variable) bool { return slices.Contains(without, v) })
+	for _, v := range variables[:min(len(variables), maxExamined)] {
 		if v.Period == 0 {
 			features = append(features, feature{v, v.Formula})
 			continue
@@ -48,10 +51,10 @@ func (m *moments) add(x float64) {
 func (m *moments) variance() float64 { return m.squares / (m.count - 1) }
 
 // missedVariable names the unbiased variable that best tells two states apart, if any does.
-func missedVariable(sim *description.Run, probe *frameSample, a, b int) (name string) {
+func missedVariable(sim *description.Run, features []feature, probe *frameSample, a, b int) (name string) {
 	states := Values(formula.FirstTrue(sim.Protocol.States.Conditions), probe.Columns)
 	best := 3.0 // standard deviations
-	for _, f := range featuresOf(sim) {
+	for _, f := range features {
 		if f.variable.Sigma > 0 {
 			continue
 		}
@@ -75,9 +78,9 @@ func missedVariable(sim *description.Run, probe *frameSample, a, b int) (name st
 
 // stuckVariables are those in which much of the variance lies between the walkers. That share is one
 // over the independent values that a walker has seen.
-func stuckVariables(sim *description.Run, probe *frameSample) (stuck []*description.Variable) {
+func stuckVariables(features []feature, probe *frameSample) (stuck []*description.Variable) {
 	const tolerated = 2.0 / fewestRelaxations
-	for _, f := range featuresOf(sim) {
+	for _, f := range features {
 		var all moments
 		each := make([]moments, len(probe.walkers))
 		for n, value := range Values(f.formula, probe.Columns) {

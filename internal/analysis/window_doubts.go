@@ -10,7 +10,7 @@ import (
 )
 
 // joinFlaw is a sentence if the windows are not samples of one equilibrium, or empty.
-func joinFlaw(ctx context.Context, sim *description.Run, m *mbar, sample *frameSample, blockOf []int) string {
+func joinFlaw(ctx context.Context, sim *description.Run, features []feature, m *mbar, sample *frameSample, blockOf []int) string {
 	const about = "umbrella windows and fixed biases: "
 	if !m.joined(ctx) {
 		return about + "they do not all overlap, so their free energies cannot be joined; add windows in the gaps, or soften the springs"
@@ -18,7 +18,6 @@ func joinFlaw(ctx context.Context, sim *description.Run, m *mbar, sample *frameS
 	if len(blockOf) == 0 {
 		return ""
 	}
-	features := featuresOf(sim)
 	flaw := ""
 	for i, mismatches := range mismatchesOf(ctx, m, features, sample, blockOf) {
 		window := slices.IndexFunc(mismatches, mismatch.significant)

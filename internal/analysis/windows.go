@@ -17,16 +17,17 @@ const maxWindowFrames, maxWindowNumbers = 900_000, 16_000_000
 type windowTally struct {
 	Sample *frameSample
 
-	sim    *description.Run
-	pureGo bool
-	biases []*bias.Bias
+	sim      *description.Run
+	features []feature
+	pureGo   bool
+	biases   []*bias.Bias
 	// biasOf has that of each walker in the sample.
 	biasOf []int
 }
 
 // newWindowTally is nil if there are no such biases.
-func newWindowTally(sim *description.Run, pureGo bool) *windowTally {
-	t := &windowTally{sim: sim, pureGo: pureGo}
+func newWindowTally(sim *description.Run, features []feature, pureGo bool) *windowTally {
+	t := &windowTally{sim: sim, features: features, pureGo: pureGo}
 	var walkers []int
 	first := 0
 	for _, table := range sim.Protocol.Walkers {
@@ -56,6 +57,7 @@ type joinedWindows struct {
 	sample *frameSample
 	// flaw is a sentence on what speaks against the join, or empty.
 	flaw string
+	ends []openEnd
 }
 
 func (t *windowTally) join(ctx context.Context, k kept, tell func(string)) (*joinedWindows, error) {
@@ -80,12 +82,12 @@ func (t *windowTally) join(ctx context.Context, k kept, tell func(string)) (*joi
 		tally.add([]int{n}, sample.Weights, cycle, k.Span)
 		blockOf = append(blockOf, k.blockOf(cycle))
 	}
-	j := &joinedWindows{freeEnergies: tally.over(k), sample: sample}
+	j := &joinedWindows{freeEnergies: tally.over(k), sample: sample, ends: openEnds(t.sim, sample, tally.results[0])}
 	if err := j.propagate(ctx, m, tally.results, blockOf); err != nil {
 		return nil, err
 	}
 	sharpest := sharpestOf(t.sim, sample, func(source int) *bias.Bias { return t.biases[t.biasOf[source]] })
-	j.flaw = cmp.Or(sharpest.flaw(t.sim.Protocol), joinFlaw(ctx, t.sim, m, sample, blockOf))
+	j.flaw = cmp.Or(sharpest.flaw(t.sim.Protocol), joinFlaw(ctx, t.sim, t.features, m, sample, blockOf))
 	return j, context.Cause(ctx)
 }
 
@@ -141,8 +143,8 @@ func dot(a, b []float64) (sum float64) {
 	return sum
 }
 
-// doubt is for the figures under a prefix.
-func (j *joinedWindows) doubt(s *Summary, prefix string) {
+func (j *joinedWindows) doubt(s *Summary) {
+	const prefix = mbarPrefix
 	for state, name := range j.names {
 		if state != j.reference {
 			s.doubt(j.flaw, prefix+statePath(name))

@@ -24,7 +24,8 @@ func sloped(r *record.Record, rng *rand.Rand) {
 func TestWindowsGiveTheSlope(t *testing.T) {
 	s := scripted(t, describe(t, someWindows, "states={A='abs(x + 1) < 0.2', B='abs(x - 1) < 0.2'}"), 3000, sloped)
 	within(t, 2, s.States["B"], 0.05)
-	assert.Empty(t, s.Doubts)
+	assert.Len(t, s.Doubts, 1)
+	assert.Contains(t, s.Doubts["basin_free_energy.B"], "the basin of A continues beyond x = -", "the slope goes on for ever")
 }
 
 func TestWindowsOnTwoSidesOfAHiddenBarrierAreInDoubt(t *testing.T) {

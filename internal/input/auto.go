@@ -116,7 +116,7 @@ func (s *Simulation) Features() (features []*description.Variable) {
 			features = append(features, v)
 		}
 	}
-	return features
+	return s.withoutDrifting(features)
 }
 
 // isName is false for the text of a formula.

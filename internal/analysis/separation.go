@@ -1,0 +1,131 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spex/spex/physics/formula"
+)
+
+// separation has the sample of walkers' frames, with all that it takes to order them from one state to another.
+type separation struct {
+	*frameSample
+	features []feature
+	// values has a column for each feature, and states and chances an entry for each frame.
+	values          [][]float64
+	states, chances []float64
+	committor       []float64 // nil without one
+	// means has a row for each state. Precisions are the features' inverse variances within the states.
+	means      sums
+	precisions []float64
+}
+
+func newSeparation(r *Results) *separation {
+	q := r.equilibrium
+	p := q.sim.Protocol
+	s := &separation{frameSample: q.probe, features: r.tally.features, means: newSums(len(p.States.Names), len(r.tally.features))}
+	s.states = Values(formula.FirstTrue(p.States.Conditions), s.Columns)
+	if p.Aim.Committor != nil {
+		s.committor = Values(p.Aim.Committor, s.Columns)
+	}
+	var evaluator formula.Evaluator
+	frame := make([]float64, len(s.Columns))
+	for n := range s.Cycles {
+		for i, column := range s.Columns {
+			frame[i] = column[n]
+		}
+		chance, _ := p.Aim.ChanceAt(&evaluator, frame) // 0 if the aim is out of range at a frame that was never paired
+		s.chances = append(s.chances, chance)
+	}
+	for i, f := range s.features {
+		values := Values(f.formula, s.Columns)
+		s.values = append(s.values, values)
+		within := make([]moments, len(s.means))
+		for n, state := range s.states {
+			if state >= 0 {
+				within[int(state)].add(values[n])
+			}
+		}
+		squares := 0.0
+		for state, m := range within {
+			s.means[state][i] = m.mean
+			squares += m.squares
+		}
+		s.precisions = append(s.precisions, 0)
+		if squares > 0 {
+			s.precisions[i] = 1 / squares
+		}
+	}
+	return s
+}
+
+// distance is the squared one from a frame to a state's mean.
+func (s *separation) distance(frame, state int) (sum float64) {
+	for i, precision := range s.precisions {
+		if gap := s.values[i][frame] - s.means[state][i]; precision > 0 {
+			sum += precision * gap * gap
+		}
+	}
+	return sum
+}
+
+// separating are the candidates for a variable that leads from one state to the other, at each frame.
+func (s *separation) separating(a, b int) [][]float64 {
+	discriminant := make([]float64, len(s.states))
+	for n := range discriminant {
+		discriminant[n] = s.distance(n, a) - s.distance(n, b)
+	}
+	candidates := append(slices.Clone(s.values), discriminant)
+	if s.committor != nil {
+		candidates = append(candidates, s.committor)
+	}
+	return candidates
+}
+
+// between are the frames whose position lies between all those of two states, in order. Frames that are nearer to a
+// third state than to either do not count.
+func (s *separation) between(a, b int, positions []float64) (frames []aimedFrame) {
+	extent := func(state int) (low, high float64) {
+		low, high = math.Inf(1), math.Inf(-1)
+		for n, position := range positions {
+			if int(s.states[n]) == state {
+				low, high = min(low, position), max(high, position)
+			}
+		}
+		return low, high
+	}
+	lowA, highA := extent(a)
+	lowB, highB := extent(b)
+	for n, position := range positions {
+		if s.states[n] < 0 && s.Weights[n] > 0 && position > min(highA, highB) && position < max(lowA, lowB) && !s.nearerToAnother(n, a, b) {
+			frames = append(frames, aimedFrame{n, position, s.Weights[n], s.chances[n]})
+		}
+	}
+	slices.SortStableFunc(frames, func(a, b aimedFrame) int { return cmp.Compare(a.position, b.position) })
+	return frames
+}
+
+func (s *separation) nearerToAnother(frame, a, b int) bool {
+	for state := range s.means {
+		if state != a && state != b && s.distance(frame, state) < min(s.distance(frame, a), s.distance(frame, b)) {
+			return true
+		}
+	}
+	return false
+}
+
+// describe gives the first few variables of a frame.
+func (s *separation) describe(frame int) (text string) {
+	const most = 4
+	one := s.where(func(n int) bool { return n == frame })
+	var named []string
+	for _, f := range s.features {
+		if entry := fmt.Sprintf("%s = %.2g", f.variable.Name, Values(f.variable.Formula, one.Columns)[0]); len(named) < most && !slices.Contains(named, entry) {
+			named = append(named, entry)
+		}
+	}
+	return strings.Join(named, ", ")
+}
