@@ -84,23 +84,32 @@ const slowStep = 0.5
 
 // timeStep runs ever longer segments, until their steps take much longer than their start.
 func (c *Cost) timeStep(engine dynamics.Engine, b *bias.Bias) (seconds float64, _ error) {
-	enough := 0.01
+	enough := 0.02
 	if c.sim.Molecule != nil {
-		enough = 0.1
+		enough = 0.08
 	}
-	var overhead float64
-	for range 2 { // the first segment also compiles the engine's code
-		var err error
-		if overhead, err = c.timeSegments(engine, b, 1); err != nil {
-			return 0, err
-		}
+	// The shorter of two times leaves out compiling, and most of what other programs take.
+	shorter := func(first float64, steps int) (float64, error) {
+		second, err := c.timeSegments(engine, b, steps)
+		return min(first, second), err
+	}
+	overhead, err := c.timeSegments(engine, b, 1)
+	if err == nil {
+		overhead, err = shorter(overhead, 1)
+	}
+	if err != nil {
+		return 0, err
 	}
 	if overhead > slowStep && c.sim.Protocol.Fallible {
 		return overhead / 2, nil // a segment of one step calls a calculator twice
 	}
+	enough = overhead + max(enough, overhead)
 	for steps := 4; ; steps *= 2 {
 		took, err := c.timeSegments(engine, b, 1+steps)
-		if err != nil || took-overhead > max(enough, overhead) {
+		if err == nil && took > enough {
+			took, err = shorter(took, 1+steps)
+		}
+		if err != nil || took > enough {
 			return (took - overhead) / float64(steps*c.lanes), err
 		}
 	}

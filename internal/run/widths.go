@@ -27,6 +27,9 @@ func (s *Simulator) measureWidths(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("%s: walkers.%d: %w", s.Sim.Source.Name, table, err)
 		}
+		if err := s.Sim.CheckWidths(table, widths); err != nil {
+			return err
+		}
 		s.Log.Info().Msgf("walkers.%d has sigma = %.2g", table, widths)
 		measured[table] = widths
 	}

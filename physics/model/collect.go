@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/spex/spex/internal/memory"
 	"github.com/spex/spex/physics/dynamics"
@@ -151,19 +150,4 @@ func (g *laneGroup) keepFrames(lane, taken, steps int) {
 		}
 		*g.column(g.segments[lane].Frames, i) = g.columns[i][lane][:g.filled[lane]+count]
 	}
-}
-
-func (g *laneGroup) blowUp(lane, taken, steps int) error {
-	data := g.memory.Data[lane:]
-	row := 0
-	for row+1 < steps && g.readFrame(data, row+1) {
-		row++
-	}
-	g.readFrame(data, row)
-	cause := "the potential or a biased variable has no finite derivative there, as sqrt or log at 0 or below"
-	if slices.ContainsFunc(g.frame, func(x float64) bool { return math.Abs(x) > 1e4 }) {
-		cause = "dynamics.timestep is too large for the forces, or the potential falls without bound"
-	}
-	return fmt.Errorf("the dynamics blew up %d steps after starting from %.6g; the last sound frame is %.6g. Likely cause: %s",
-		taken+row+1, g.segments[lane].Start.Inputs, g.frame, cause)
 }

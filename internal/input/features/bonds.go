@@ -20,7 +20,7 @@ func (s *solute) reach(atom int) float64 {
 // findBonds takes the skeleton, which lacks one bond of each ring, and closes rings by distance.
 func (s *solute) findBonds() {
 	s.bonded = make([][]int, len(s.atoms))
-	s.hydrogens = make([]int, len(s.atoms))
+	s.hydrogens = make([][]int, len(s.atoms))
 	for _, pair := range s.Skeleton {
 		s.link(pair[0], pair[1])
 	}
@@ -48,7 +48,7 @@ func (s *solute) link(a, b int) {
 		if s.holds(other) {
 			s.bonded[atom] = append(s.bonded[atom], other)
 		} else if s.isHydrogen(other) {
-			s.hydrogens[atom]++
+			s.hydrogens[atom] = append(s.hydrogens[atom], other)
 		}
 	}
 }

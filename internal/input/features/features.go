@@ -4,6 +4,7 @@ package features
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spex/spex/physics/molecule"
@@ -26,6 +27,8 @@ type Request struct {
 	// Known are the measures that are variables already, and Taken the names that are in use.
 	Known []molecule.Measure
 	Taken []string
+	// Twists adds the improper torsions of a partial double bond that the states turn about.
+	Twists bool
 }
 
 // Feature is a torsion or a distance.
@@ -44,7 +47,10 @@ func Pick(r Request) []Feature {
 	distances := s.distances(r.Known, min(max(Most-len(torsions), fewestDistances), mostDistances))
 
 	var picked []Feature
-	for _, t := range nearest(torsions, Most-len(distances), s.remotenessOfTorsion) {
+	if r.Twists {
+		picked = s.twists(r)
+	}
+	for _, t := range nearest(torsions, Most-len(distances)-len(picked), s.remotenessOfTorsion) {
 		picked = append(picked, Feature{Name: s.torsionName(t), Kind: molecule.Torsion, Points: [][]int{{t[0]}, {t[1]}, {t[2]}, {t[3]}}})
 	}
 	for _, d := range distances {
@@ -59,6 +65,9 @@ func (f Feature) Definition(atoms []molecule.Atom) string {
 	var points []string
 	for _, point := range f.Points {
 		selectors := strings.Join(placeRanges(point, atoms), ",")
+		if a := atoms[point[0]]; a.Place == 0 { // a hydrogen that building added
+			selectors = strconv.Quote(a.Chain + ":" + a.Number + ":" + a.Name)
+		}
 		if len(point) > 1 {
 			selectors = "{center=[" + selectors + "]}"
 		}

@@ -22,9 +22,9 @@ type solute struct {
 	formulas []string
 
 	heavy []int
-	// bonded has each atom's heavy neighbours, and hydrogens counts its others.
+	// bonded has each atom's heavy neighbours, and hydrogens its others.
 	bonded    [][]int
-	hydrogens []int
+	hydrogens [][]int
 	// cageOf tells cages apart. It is 0 for an atom that is in none.
 	cageOf []int
 	// remoteness is how far each atom is from those of the states.

@@ -56,7 +56,7 @@ func (s *solute) isFlat(ring []int) bool {
 	twice := slices.Concat(ring, ring)
 	for i, atom := range ring {
 		twist := molecule.Measure{Kind: molecule.Torsion, Atoms: twice[i : i+4]}
-		if len(s.bonded[atom])+s.hydrogens[atom] > 3 || math.Abs(twist.Of(s.Positions, s.Box)) > mostTwist {
+		if len(s.bonded[atom])+len(s.hydrogens[atom]) > 3 || math.Abs(twist.Of(s.Positions, s.Box)) > mostTwist {
 			return false
 		}
 	}
