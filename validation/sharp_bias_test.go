@@ -27,10 +27,10 @@ func bottleneckB() testkit.Measured {
 var steepVariable = []string{
 	"variables={steep='14 - log(1 + exp(30 - log(1 + exp(16 + 7.89*x + 0.188 - 2.01*tanh(2.11*x + 1.494) + 8.51*tanh(3*x + 3.109) + " +
 		"1.05*tanh(0.771*x - 0.069) - 0.0415*tanh(-0.203*x - 0.187) - 9.23*tanh(-2.9*x + 2.901) - 2.64*tanh(2.54*x - 1.378)))))'}",
-	"walkers=[{count=32, bias='opes', variables='steep', barrier=17, sigma=1.8}]", "samplers=[]", "exchange.steps=400", "cycles=8000",
+	"walkers=[{count=32, bias='opes', variables='steep', barrier=17, sigma=1.8, metropolis=false}]", "samplers=[]", "exchange.steps=400", "cycles=8000",
 }
 
-func TestASharpBiasIsDoubtedAndWiderKernelsMendIt(t *testing.T) {
+func TestASharpBiasIsDoubtedAndWiderKernelsOrTheMetropolisTestMendIt(t *testing.T) {
 	t.Parallel()
 	simulate := func(overrides ...string) (testkit.Measured, string) {
 		s := runkit.Simulate(t, hard("bottleneck"), slices.Concat(steepVariable, overrides)...)
@@ -43,11 +43,15 @@ func TestASharpBiasIsDoubtedAndWiderKernelsMendIt(t *testing.T) {
 	mended, doubts := simulate("walkers.0.sigma_min=1.8")
 	testkit.Agree(t, "free energy of B", bottleneckB(), mended, 0.05)
 	assert.Equal(t, "[]", doubts)
+
+	tested, doubts := simulate("walkers.0.metropolis=true")
+	testkit.Agree(t, "free energy of B", bottleneckB(), tested, 0.05)
+	assert.Equal(t, "[]", doubts)
 }
 
 func TestASharpBiasIsDoubtedInAnyTable(t *testing.T) {
 	t.Parallel()
-	walkers := "walkers=[{count=4, bias='opes', variables='x', barrier=10}, {count=32, bias='opes', variables='steep', barrier=17, sigma=1.8}]"
+	walkers := "walkers=[{count=4, bias='opes', variables='x', barrier=10}, {count=32, bias='opes', variables='steep', barrier=17, sigma=1.8, metropolis=false}]"
 	s := runkit.Simulate(t, hard("bottleneck"), append(slices.Clone(steepVariable), walkers)...)
 	assert.Greater(t, math.Abs(s.States["B"].Value-bottleneckB().Value), 4*s.States["B"].Error)
 	assert.Contains(t, s.Doubts["state_free_energy.B"], "walkers.1: the bias bends sharply")

@@ -49,3 +49,30 @@ func TestALongStepAtLowFrictionIsDoubtedAndAShorterOneMendsIt(t *testing.T) {
 	testkit.Agree(t, "rate", lowFrictionRate(0.02), mended, 0.05)
 	assert.Empty(t, doubt)
 }
+
+// The references are from unbiased dynamics: 2.72e-3 at a step of 0.0008, and 2.81e-3 in the limit of short steps.
+func TestAStepThatIsLongOnlyAtTheBarrierIsDoubted(t *testing.T) {
+	t.Parallel()
+	long := runkit.Simulate(t, hard("narrow-barrier"), "dynamics.timestep=0.0008", "cycles=6000")
+	rate, shift := long.Rates["A->B"], long.TimestepShift["A->B"]
+	t.Logf("%v, shifted by %v", rate, shift)
+	assert.Less(t, rate.Value, 0.88*2.72e-3)
+	assert.InDelta(t, 2.72e-3, rate.Value, 2*rate.Error, "the error must hold the shift")
+	for _, path := range []string{"rates.A->B", "rates.B->A", "basin_free_energy.B"} {
+		assert.Contains(t, long.Doubts[path], "lower dynamics.timestep", path)
+	}
+	testkit.Agree(t, "free energy of B", measured(1.1075, 0), testkit.Measured(long.States["B"]), 0.06)
+
+	short := runkit.Simulate(t, hard("narrow-barrier"), "dynamics.timestep=0.00005", "walkers.0.timestep=auto", "walkers.0.friction=auto",
+		"exchange.steps=100", "cycles=4000")
+	testkit.Agree(t, "rate", measured(2.81e-3, 0), testkit.Measured(short.Rates["A->B"]), 0.1)
+	assert.Empty(t, short.Doubts)
+}
+
+func TestARunEndsOnceOnlyItsTimeStepBarsTheTarget(t *testing.T) {
+	t.Parallel()
+	s := runkit.Simulate(t, hard("narrow-barrier"), "dynamics.timestep=0.0005", "walkers=[{count=16, variables='auto'}]", "exchange={}")
+	assert.False(t, s.Until.Met)
+	assert.True(t, s.Until.NeedsShorterStep)
+	assert.Less(t, s.Cycles, 20_000)
+}

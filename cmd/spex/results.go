@@ -43,6 +43,8 @@ func describeTarget(t *table, s *analysis.Summary, dir string) {
 	case s.Until == nil:
 	case s.Until.Met:
 		t.heading("The target of %.3g%% is met: %s.", 100*s.Until.Target, analysis.Standing(s))
+	case s.Until.NeedsShorterStep:
+		t.heading("The target of %.3g%% is NOT met: it needs a new run with a shorter dynamics.timestep.", 100*s.Until.Target)
 	default:
 		t.heading("The target of %.3g%% is NOT met: %d cycles were the most.", 100*s.Until.Target, s.Cycles)
 		t.rowf("to go on", "spex resume %s --cycles %d", dir, min(10*s.Cycles, description.MaxCycles))

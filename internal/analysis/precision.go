@@ -85,19 +85,39 @@ func Standing(s *Summary) string {
 	}
 }
 
+// RemainingError is the largest error that more cycles can lower, and is known only if they have no doubt
+// to lift. What a long time step does to the estimates is left out, if it bars the target.
+func RemainingError(s *Summary, target float64) (share float64, known bool) {
+	_, share = LeastPrecise(s)
+	if s.limitedByStep(target) {
+		share = s.step.errorWithout
+	}
+	for _, sentence := range s.Doubts {
+		if !slices.Contains(s.step.doubts, sentence) {
+			return share, false
+		}
+	}
+	return share, !math.IsInf(share, 1)
+}
+
 // Until is how a run stands to its target.
 type Until struct {
 	// Target is the error that was asked for, as a share.
 	Target float64 `json:"target"`
 	// Met says that no main figure has a larger one, and that none is in doubt.
 	Met bool `json:"met"`
+	// NeedsShorterStep says that no number of cycles can meet it at this time step.
+	NeedsShorterStep bool `json:"needs_shorter_step,omitempty"`
 }
 
 // Judge sets the summary of a finished run against its target.
 func Judge(s *Summary, target float64) {
 	_, share := LeastPrecise(s)
 	s.Until = &Until{Target: target, Met: share <= target && len(s.Doubts) == 0}
-	if !s.Until.Met {
+	s.Until.NeedsShorterStep = !s.Until.Met && s.limitedByStep(target)
+	if s.Until.NeedsShorterStep {
+		s.warn(fmt.Sprintf("more cycles cannot meet the target of %.3g%%, since the time step shifts the rates; lower dynamics.timestep", 100*target))
+	} else if !s.Until.Met {
 		s.warn(fmt.Sprintf("the run ended at its most cycles, short of its target of %.3g%%: %s", 100*target, Standing(s)))
 	}
 }

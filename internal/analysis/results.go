@@ -86,7 +86,8 @@ func (r *Results) summarize(after *sampling.State) {
 		r.tally.walls.doubt(s, r.kept)
 	}
 	s.insist(r.tally.bottlenecks.flaw(r.kept.Cycles, q.features), slices.Concat(s.reweightedFigures(), s.pathFigures())...)
-	doubtStep(s, q.sim, q.probe, after.Paths)
+	r.tally.rejections.summarize(s, r.kept)
+	r.doubtStep(s, after.Paths)
 	r.doubtSharpBias(s, after)
 	s.compareRoutes()
 	s.propagateDoubts()

@@ -31,6 +31,7 @@ type saved struct {
 	Traded   []bool
 	Origins  []float64
 	Scales   [][]float64
+	Works    []workSums
 	// The rest is missing from what format 2 saved, and then covers only the later cycles.
 	Lengths  []*ledger
 	Reactive *shotSample
@@ -40,7 +41,7 @@ func (t *Tally) saved() saved {
 	s := saved{
 		Time: t.time, Steps: t.steps, Ledgers: t.ledgers(), Samples: slices.Clone(t.probes),
 		Profiles: t.freeEnergies.Profiles, Lines: t.bottlenecks.Lines,
-		Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded, Lengths: t.paths.lengths(), Reactive: t.rates.Reactive,
+		Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded, Works: t.works.Sums, Lengths: t.paths.lengths(), Reactive: t.rates.Reactive,
 	}
 	if t.origins != nil {
 		s.Origins = t.origins.Seen
@@ -59,7 +60,7 @@ func (t *Tally) saved() saved {
 
 func (s saved) shape() []int {
 	shape := []int{len(s.Ledgers), len(s.Samples), len(s.Profiles), len(s.Lines), len(s.Switches), len(s.Held), len(s.Last), len(s.Traded)}
-	shape = append(shape, len(s.Origins), len(s.Lengths))
+	shape = append(shape, len(s.Origins), len(s.Works), len(s.Lengths))
 	for _, l := range slices.Concat(s.Ledgers, s.Lengths) {
 		shape = append(shape, l.Groups, l.Columns)
 	}
@@ -105,6 +106,7 @@ func (t *Tally) restore(content []byte) error {
 	copy(to.Last, from.Last)
 	copy(to.Traded, from.Traded)
 	copy(to.Origins, from.Origins)
+	copy(to.Works, from.Works)
 	for i, sums := range from.Scales {
 		copy(to.Scales[i], sums)
 	}

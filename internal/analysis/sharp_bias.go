@@ -13,7 +13,8 @@ import (
 
 // Walkers that cross a bend of their bias in a step or two do not sample the density that they are
 // weighted with. Sigma does not tell of that: the kernels of OPES narrow, and a variable may be
-// steep in places. So this file judges a model's bias itself, as it stands at the end.
+// steep in places. So this file judges a model's bias itself, as it stands at the end. Walkers with a
+// Metropolis test are exact under any bias, and are not judged.
 
 // sharpness is that of the worst among some walkers' biases.
 type sharpness struct {
@@ -27,10 +28,12 @@ func sharpestOf(sim *description.Run, sample *frameSample, biasOf func(source in
 	if sim.Dynamics == nil {
 		return worst
 	}
+	tableOf := sim.Protocol.WalkerTables()
 	judged := map[*bias.Bias]bool{nil: true}
 	for source, walker := range sample.walkers {
 		b := biasOf(source)
-		if judged[b] {
+		table := tableOf[walker]
+		if judged[b] || sim.Protocol.Walkers[table].Metropolis() {
 			continue
 		}
 		judged[b] = true
@@ -38,7 +41,7 @@ func sharpestOf(sim *description.Run, sample *frameSample, biasOf func(source in
 		if len(own.Cycles) == 0 {
 			continue
 		}
-		if shift := sharpnessShift(sim, b, own.thinned(probeSize(sim)).Columns); shift > worst.shift {
+		if shift := sharpnessShift(asWalkersSeeIt(sim, table), b, own.thinned(probeSize(sim)).Columns); shift > worst.shift {
 			worst = sharpness{walker, shift}
 		}
 	}

@@ -2,16 +2,19 @@ package analysis
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/sampling"
 )
 
-// Shots and weights are exact for exact dynamics. This file judges a model's finite step against the
-// wells and against the hills. Its numbers are fitted to plain dynamics: see docs/validation.md.
+// Shots and weights are exact for exact dynamics. This file judges the finite time step. The shots' is
+// judged by their measured shadow work. Only where a model has no such measurements, as with wire fencing
+// alone or in a folder of an earlier format, do rules that were fitted to unbiased dynamics stand in.
 
 // harmlessShift is a share of a rate, or a free energy in kT.
 const harmlessShift = 0.03
@@ -112,17 +115,16 @@ func stepError(sim *description.Run, stiffness, rate float64) float64 {
 }
 
 // narrowHills is a sentence if walkers step over the hills of their bias, or empty.
-func narrowHills(sim *description.Run, probe *frameSample) string {
+func narrowHills(sim *description.Run, table int, probe *frameSample) string {
 	const fewestSteps = 1.5 // in one σ
-	for table, walkers := range sim.Protocol.Walkers {
-		if walkers.Bias == nil {
-			continue
-		}
-		for _, axis := range walkers.Bias.Form.Axes {
-			if step := VariableStep(sim, axis.Variable, probe.Columns); axis.Sigma < fewestSteps*step {
-				return fmt.Sprintf("walkers.%d: one step moves %s by about %.2g, against a sigma of %.2g, so the walkers do not feel "+
-					"the bias that they are weighted with; raise sigma to %.2g or more, or lower dynamics.timestep", table, axis.Name, step, axis.Sigma, 2*step)
-			}
+	b := sim.Protocol.Walkers[table].Bias
+	if b == nil {
+		return ""
+	}
+	for _, axis := range b.Form.Axes {
+		if step := VariableStep(sim, axis.Variable, probe.Columns); axis.Sigma < fewestSteps*step {
+			return fmt.Sprintf("walkers.%d: one step moves %s by about %.2g, against a sigma of %.2g, so the walkers do not feel "+
+				"the bias that they are weighted with; raise sigma to %.2g or more, or lower dynamics.timestep", table, axis.Name, step, axis.Sigma, 2*step)
 		}
 	}
 	return ""
@@ -152,36 +154,122 @@ func longStep(sim *description.Run, stiffness, shift float64) string {
 	return fmt.Sprintf(form, fmt.Sprintf("with ω·dt = %.2g, which at this friction can put rates well off", math.Sqrt(stiffness)))
 }
 
-// doubtStep doubts the rates that the step shifts by more than their error, and more than is of any
-// concern. A smaller shift widens the error.
-func doubtStep(s *Summary, sim *description.Run, probe *frameSample, paths []*sampling.Path) {
-	if sim.Dynamics == nil {
-		return
-	}
-	stiffest := 0.0
-	for _, well := range wellPoints(sim, probe, paths) {
-		stiffest = max(stiffest, stiffness(sim, well))
-	}
-	judge := func(e, rate Estimate, path string) Estimate {
-		shift := stepError(sim, stiffest, rate.Value)
-		if shift > harmlessShift && shift > e.relativeError() {
-			s.doubt(longStep(sim, stiffest, shift), path)
+// doubtStep doubts the estimates that the shots' time step shifts by more than their error, and by more than
+// is of any concern. A smaller shift widens the error.
+func (r *Results) doubtStep(s *Summary, paths []*sampling.Path) {
+	sim, probe := r.equilibrium.sim, r.equilibrium.probe
+	works := r.tally.works
+	s.TimestepShift = works.shifts()
+	stiffest := sync.OnceValue(func() (stiffest float64) {
+		for _, well := range wellPoints(sim, probe, paths) {
+			stiffest = max(stiffest, stiffness(sim, well))
 		}
-		return e.widened(shift * e.Value)
+		return stiffest
+	})
+	var largest, ofPathTime stepShift
+	works.eachMeasured(func(_ string, sums *workSums) {
+		largest = largest.max(works.shiftOf(sums.rateShift()))
+		ofPathTime = ofPathTime.max(works.shiftOf(sums.pathTimeShift()))
+	})
+	s.step.largest = largest.certain
+	_, s.step.errorWithout = LeastPrecise(s)
+	measuredFlaw := measuredStepFlaw(sim, largest.max(ofPathTime))
+	fitted := func(e, rate Estimate, path string) Estimate {
+		shift := stepError(sim, stiffest(), rate.Value)
+		return s.allowForStep(e, stepShift{shift, shift}, longStep(sim, stiffest(), shift), path)
 	}
-	judgeAll := func(field string, rates map[string]Estimate) {
-		for pair, rate := range rates {
-			rates[pair] = judge(rate, rate, field+"."+pair)
+	// A pair of states with too few measured shots gets the largest shift of the others.
+	judgeRate := func(e, rate Estimate, pair, path string) Estimate {
+		if own, measured := s.TimestepShift[pair]; measured {
+			return s.allowForStep(e, works.shiftOf(own), measuredFlaw, path)
+		}
+		if len(s.TimestepShift) == 0 && sim.Dynamics != nil {
+			return fitted(e, rate, path)
+		}
+		return s.allowForStep(e, largest, measuredFlaw, path)
+	}
+	judgeRates := func(field string, rates map[string]Estimate) {
+		for _, pair := range slices.Sorted(maps.Keys(rates)) {
+			rates[pair] = judgeRate(rates[pair], rates[pair], pair, field+"."+pair)
 		}
 	}
-	judgeAll("rates", s.Rates)
+	judgeRates("rates", s.Rates)
 	for n := range s.Samplers {
-		if table := &s.Samplers[n]; table.Rates != nil {
-			table.Flux = judge(table.Flux, table.Flux, samplerPath(n, "flux"))
-			table.CrossingProbability = judge(table.CrossingProbability, table.Rate, samplerPath(n, "crossing_probability"))
-			table.Rate = judge(table.Rate, table.Rate, samplerPath(n, "rate"))
-			judgeAll(samplerPath(n, "rates"), table.Rates)
+		table := &s.Samplers[n]
+		table.PathTime = s.allowForStep(table.PathTime, ofPathTime, measuredFlaw, samplerPath(n, "path_time"))
+		if table.Rates == nil {
+			continue
+		}
+		if sim.Dynamics != nil { // the flux is set in the well, where no shot is measured
+			table.Flux = fitted(table.Flux, table.Flux, samplerPath(n, "flux"))
+		}
+		table.CrossingProbability = judgeRate(table.CrossingProbability, table.Rate, "", samplerPath(n, "crossing_probability"))
+		table.Rate = judgeRate(table.Rate, table.Rate, "", samplerPath(n, "rate"))
+		judgeRates(samplerPath(n, "rates"), table.Rates)
+	}
+	if largest.certain > harmlessShift && len(s.Rates) == 0 {
+		s.warn(measuredFlaw)
+	}
+	r.doubtWalkersSteps(s)
+}
+
+// stepVerdict is what the shots' time step does to a summary. More cycles change none of it.
+type stepVerdict struct {
+	// largest is the relative shift of any rate, and doubts are the sentences that it has raised.
+	largest float64
+	doubts  []string
+	// errorWithout is that of LeastPrecise before any was widened for the step.
+	errorWithout float64
+}
+
+func (s *Summary) allowForStep(e Estimate, shift stepShift, sentence, path string) Estimate {
+	if shift.certain > harmlessShift && shift.certain > e.relativeError() {
+		s.blame(sentence, path)
+		s.step.doubts = append(s.step.doubts, sentence)
+	}
+	return e.widened(shift.possible * e.Value)
+}
+
+// limitedByStep reports whether the time step keeps a run from a target, however long it goes on.
+func (s *Summary) limitedByStep(target float64) bool {
+	return len(s.step.doubts) > 0 || s.step.largest > target
+}
+
+// doubtWalkersSteps is for walkers without a Metropolis test.
+func (r *Results) doubtWalkersSteps(s *Summary) {
+	sim := r.equilibrium.sim
+	for table := range sim.Protocol.Walkers {
+		walkers := &sim.Protocol.Walkers[table]
+		if walkers.Metropolis() {
+			continue
+		}
+		own := asWalkersSeeIt(sim, table)
+		const longer = "walkers.%d takes longer steps than the shots, without a Metropolis test, and nothing measures the error that this brings; %s"
+		switch {
+		case sim.Molecular && own.Timestep > sim.Timestep:
+			s.warn(fmt.Sprintf(longer, table, "compare with a run in which it has dynamics.timestep"))
+		case sim.Molecular:
+		case thermalStep(own, 0) > thermalStep(sim, 0):
+			s.insist(fmt.Sprintf(longer, table, "set metropolis = true"), s.reweightedFigures()...)
+		default:
+			s.doubt(narrowHills(own, table, r.equilibrium.probe), s.reweightedFigures()...)
 		}
 	}
-	s.doubt(narrowHills(sim, probe), s.reweightedFigures()...)
+}
+
+// asWalkersSeeIt is the run with the dynamics of a table of walkers in place of the physical ones.
+func asWalkersSeeIt(sim *description.Run, table int) *description.Run {
+	integrator := sim.Protocol.Walkers[table].Integrator
+	if integrator == nil {
+		return sim
+	}
+	own := *sim
+	own.Timestep = integrator.Timestep
+	if sim.Dynamics != nil {
+		model := *sim.Dynamics
+		model.Friction = integrator.Friction
+		model.Overdamped = integrator.Overdamped
+		own.Dynamics = &model
+	}
+	return &own
 }

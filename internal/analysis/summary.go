@@ -25,6 +25,10 @@ type Summary struct {
 	// MBAR has the free energies from umbrella windows and fixed biases, if there are any.
 	MBAR     *FreeEnergies `json:"mbar,omitempty"`
 	Evidence Evidence      `json:"evidence"`
+	// MetropolisAcceptance has, if any walkers have that test, the fraction of accepted steps for each table.
+	MetropolisAcceptance []Estimate `json:"metropolis_acceptance,omitempty"`
+	// TimestepShift is the relative change of each rate that the shadow work along the shots shows.
+	TimestepShift map[string]Estimate `json:"timestep_shift,omitempty"`
 	// Failures is nil unless a calculator gives the forces.
 	Failures *Failures `json:"failures,omitempty"`
 	// Until is nil for a run without a target.
@@ -38,6 +42,7 @@ type Summary struct {
 
 	// sources has what each estimate is computed from, while the checks are under way.
 	sources map[string][]string
+	step    stepVerdict
 }
 
 // Evidence is what free energies and rates rest on, in the kept cycles.

@@ -31,7 +31,9 @@ type Tally struct {
 	origins      *originGuesser // nil without an aim
 	walls        *wallTally     // nil without any
 	windows      *windowTally   // nil without windows and fixed biases
-	failures     *failureTally  // nil unless the forces can fail
+	works        *workTally
+	rejections   *rejectionTally // nil without a Metropolis test
+	failures     *failureTally   // nil unless the forces can fail
 
 	parts []func(*record.Record)
 	// Of the cycle that is prepared: its stretch, and the weight and state of each walker's frame.
@@ -62,6 +64,8 @@ func NewTally(sim *description.Run, pureGo bool) *Tally {
 	t.walls = newWallTally(p, w, pureGo)
 	t.windows = newWindowTally(sim, t.features, pureGo)
 	t.failures = newFailureTally(p)
+	t.works = newWorkTally(sim)
+	t.rejections = newRejectionTally(p)
 	followed := w.walkers
 	if len(followed) == 0 && t.windows != nil {
 		followed = t.windows.Sample.walkers
@@ -131,6 +135,8 @@ func (t *Tally) Parts() []func(*record.Record) {
 
 func (t *Tally) addPaths(r *record.Record) {
 	t.failures.add(r, t.stretch)
+	t.works.add(r)
+	t.rejections.add(r, t.stretch)
 	t.steps += int64(len(t.weights) * t.sim.Protocol.Steps)
 	t.steps += t.paths.add(r, t.stretch)
 }
@@ -189,6 +195,9 @@ func (t *Tally) ledgers() []*ledger {
 	}
 	if t.failures != nil {
 		all = append(all, t.failures.Sums)
+	}
+	if t.rejections != nil {
+		all = append(all, t.rejections.Sums)
 	}
 	return all
 }

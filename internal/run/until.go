@@ -3,7 +3,6 @@ package run
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spex/spex/internal/analysis"
@@ -92,7 +91,7 @@ func (j *job) look(ctx context.Context, tell func(string)) error {
 		return err
 	}
 	look := store.Look{Cycles: done}
-	if _, share := analysis.LeastPrecise(results.Summary); len(results.Summary.Doubts) == 0 && !math.IsInf(share, 1) {
+	if share, known := analysis.RemainingError(results.Summary, j.target.Error); known {
 		look.Error = &share
 	}
 	target := *j.target

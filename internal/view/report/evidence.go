@@ -12,7 +12,7 @@ import (
 	"github.com/spex/spex/internal/view/page"
 )
 
-// Evidence is what free energies and rates rest on. It has no rows without walkers and states.
+// Evidence is what free energies and rates rest on. It has no rows without walkers.
 func Evidence(sim *description.Run, s *analysis.Summary) page.Table {
 	t := page.Table{Title: "What the free energies and rates rest on"}
 	e := s.Evidence
@@ -25,6 +25,11 @@ func Evidence(sim *description.Run, s *analysis.Summary) page.Table {
 	for _, name := range sim.Protocol.States.Names {
 		if frames, known := e.EffectiveFrames[name]; known {
 			t.Add("effective frames in "+name, fmt.Sprintf("%.0f", frames))
+		}
+	}
+	for table, acceptance := range s.MetropolisAcceptance {
+		if sim.Protocol.Walkers[table].Metropolis() {
+			t.Add(fmt.Sprint("Metropolis acceptance of walkers.", table), fmt.Sprintf("%.1f%%", 100*acceptance.Value))
 		}
 	}
 	return t
