@@ -12,10 +12,10 @@ import (
 var (
 	// solvationKeys are for adding water, and periodicKeys for any periodic box.
 	solvationKeys = []string{"box", "padding", "salt", "ions", "water"}
-	periodicKeys  = []string{"cutoff", "switch_distance"}
+	periodicKeys  = []string{"cutoff", "switch_distance", "switch", "dispersion_correction"}
 	// forceKeys are all that a System's XML takes the place of.
 	forceKeys = append(append([]string{
-		"forcefield", "topology", "solvent", "constraints", "hydrogen_mass", "add_hydrogens", "ph", "solvate",
+		"forcefield", "topology", "solvent", "constraints", "hydrogen_mass", "add_hydrogens", "ph", "solvate", "surface_term",
 	}, periodicKeys...), solvationKeys...)
 
 	solvents = []string{"vacuum", "explicit", "implicit", "obc", "obc1", "hct", "gbn", "gbn2"}
@@ -63,6 +63,24 @@ func (t table) readForceOptions(recipe *openmm.Recipe) {
 	if recipe.SwitchDistance >= recipe.Cutoff {
 		t.failf("switch_distance", "must be below the cutoff of %g nm", recipe.Cutoff)
 	}
+	recipe.ForceSwitch = t.option("switch", "potential", "force") == "force"
+	if !t.has("switch_distance") {
+		t.forbid("without switch_distance, at which the switch begins", "switch")
+	}
+	recipe.DispersionCorrection = t.optionalFlag("dispersion_correction")
+	recipe.SurfaceTerm = t.optionalFlag("surface_term")
+	if slices.Contains([]string{"", "vacuum", "explicit"}, recipe.Solvent) {
+		t.forbid(`without an implicit solvent, such as solvent = "obc"`, "surface_term")
+	}
+}
+
+// optionalFlag is nil if the key is absent.
+func (t table) optionalFlag(key string) *bool {
+	if !t.has(key) {
+		return nil
+	}
+	value := t.flag(key, false)
+	return &value
 }
 
 func (t table) readForcefield(recipe *openmm.Recipe) {
@@ -122,9 +140,9 @@ func (t table) readTopology(recipe *openmm.Recipe) {
 		t.failf("topology", "%s: %v", name, err)
 		return
 	}
-	recipe.Topology = &openmm.File{Name: name, Format: format, Content: structure.Plain(content)}
+	recipe.Topology = &openmm.File{Name: name, Format: format, Content: structure.Plain(content), Legacy: t.sim.Source.Predates(3)}
 	if format == structure.FormatTop {
-		recipe.Topology.Content = t.withIncludes(name, content)
+		recipe.Topology.Content = t.withIncludes(name, content, !recipe.Topology.Legacy)
 	}
 	if format == structure.FormatPSF {
 		recipe.Forcefields = t.withStreamedFiles(t.charmmParameters())

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -123,12 +124,20 @@ var includeLine = regexp.MustCompile(`^\s*#\s*include\s+["<]([^">]+)[">]`)
 
 // withIncludes writes each file that a GROMACS topology includes into the place of its line. A
 // line whose file is not found stays, for it may be under an #ifdef that does not hold.
-func (t table) withIncludes(top string, content []byte) []byte {
+// With marks, a #line tells the file and the line of what follows it.
+func (t table) withIncludes(top string, content []byte, marks bool) []byte {
 	var out bytes.Buffer
+	mark := func(name string, line int) {
+		if marks {
+			fmt.Fprintf(&out, "#line %d \"%s\"\n", line, strings.TrimPrefix(name, inLibrary))
+		}
+	}
 	count := 0
 	var write func(chain []string, content []byte)
 	write = func(chain []string, content []byte) {
+		number := 0
 		for line := range strings.Lines(text.Decode(content)) {
+			number++
 			name, included := "", []byte(nil)
 			if match := includeLine.FindStringSubmatch(line); match != nil && t.err == nil {
 				name, included = t.find("topology", beside(chain[len(chain)-1], match[1]), beside(top, match[1]), inLibrary+match[1])
@@ -142,8 +151,10 @@ func (t table) withIncludes(top string, content []byte) []byte {
 				t.failf("topology", "it includes more than the limit of %d files or %d MiB", maxIncludes, maxTopologyBytes>>20)
 				return
 			}
+			mark(name, 1)
 			write(append(slices.Clip(chain), name), included)
 			out.WriteString("\n")
+			mark(chain[len(chain)-1], number+1)
 		}
 	}
 	write([]string{top}, content)

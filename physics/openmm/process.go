@@ -25,8 +25,9 @@ var pythonFiles embed.FS
 // pythonModules are in the order of their imports.
 var pythonModules = []string{
 	"wire", "platforms", "integration", "modelling", "bonds", "reading", "lattices", "xyz", "columns", "coordinates",
-	"water", "options", "vetting", "solvation",
-	"forcefields", "matching", "topologies", "settling", "facts", "calculating", "reacting", "building",
+	"water", "switching", "options", "vetting", "solvation",
+	"top_lines", "top_functions", "top_parameters", "top_molecules", "top_reading", "top_sites", "top_nonbonded", "top_system",
+	"top_legacy", "forcefields", "matching", "topologies", "settling", "facts", "calculating", "reacting", "building",
 	"imaging", "points", "pairing", "measuring", "biasing", "placement", "seeding", "stepping", "serving",
 }
 

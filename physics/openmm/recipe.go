@@ -14,8 +14,8 @@ type File struct {
 	// Format is "pdb", "mmcif", "gro", "inpcrd", "crd" or "xyz"; or of a topology "prmtop", "top" or "psf".
 	Format  string `json:"format"`
 	Content []byte `json:"content"`
-	// Legacy reads an xyz file as spex did for folders of formats 1 and 2: its lattice is periodic along all
-	// three vectors, and components are those of the rotated system.
+	// Legacy reads the file as spex did for folders of formats 1 and 2. The lattice of an xyz file is then periodic
+	// along all three vectors, and components are those of the rotated system. A topology is left to OpenMM's readers.
 	Legacy bool `json:"legacy"`
 }
 
@@ -32,7 +32,8 @@ type Recipe struct {
 	System string `json:"system"`
 	// Calculator, unless nil, gives the forces. They do not matter then either.
 	Calculator *Calculator `json:"calculator"`
-	// Topology, unless nil, has the forces. A GROMACS topology has its includes written out.
+	// Topology, unless nil, has the forces. A GROMACS topology has its includes written out,
+	// between lines such as `#line 1 "ions.itp"`, from which errors take their place.
 	Topology    *File        `json:"topology"`
 	Forcefields []Forcefield `json:"forcefields"`
 	// Solvent is as in an input. If it is empty, the files have to leave no doubt.
@@ -43,6 +44,11 @@ type Recipe struct {
 	HydrogenMass   float64 `json:"hydrogen_mass"`   // 0 leaves all masses as they are
 	AddHydrogens   bool    `json:"add_hydrogens"`
 	PH             float64 `json:"ph"`
+	// ForceSwitch switches the Lennard-Jones force from SwitchDistance on, and not the potential.
+	ForceSwitch bool `json:"force_switch"`
+	// DispersionCorrection is for a periodic system, and SurfaceTerm for an implicit solvent. Nil is the default for the files.
+	DispersionCorrection *bool `json:"dispersion_correction"`
+	SurfaceTerm          *bool `json:"surface_term"`
 
 	// Solvate adds water and ions, in a cube with the edge Box, or else with Padding.
 	Solvate bool `json:"solvate"`

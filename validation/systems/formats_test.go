@@ -32,9 +32,9 @@ open("united.ff/types.itp", "w").write(types)`)
 	f.refuses(butane+"cutoff = 1.6", "molecule.cutoff", "it may be 1.5 at most")
 
 	f.edit("butane.top", "butane.top", "; United", "#define POSRES\n;")
-	f.refuses(butane, `molecule.topology: it includes "posre.itp", which is not found`)
+	f.refuses(butane, `molecule.topology: butane.top, line 27: it includes "posre.itp", which is not found`)
 	f.write("posre.itp", "[ position_restraints ]\n1 1 1000 1000 1000")
-	f.refuses(butane, "OpenMM would not apply its section [ position_restraints ]")
+	f.refuses(butane, "posre.itp, line 2, [ position_restraints ]: it needs reference coordinates")
 }
 
 func TestGromacsLibraryIsKeptWithTheRun(t *testing.T) {

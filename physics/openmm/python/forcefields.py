@@ -11,7 +11,7 @@ from openmm import app
 from bonds import make_whole
 from coordinates import topology_from_names
 from modelling import Model, as_vectors
-from options import GENERALISED_BORN, add_obc, has_implicit_solvent, system_options
+from options import GENERALISED_BORN, add_obc, adjust_forces, has_implicit_solvent, system_options
 from reading import why_unreadable
 from solvation import BOXES, solvate, wants_water
 from vetting import refuse_force
@@ -46,6 +46,7 @@ def from_forcefield(recipe: Header, model: Model) -> openmm.System:
         raise InputError("molecule.forcefield", f"{cause}. OpenMM says: {without_link(error)}") from error
     if recipe["solvent"] == "obc":
         add_obc(system, model.topology)
+    adjust_forces(recipe, system)
     if not recipe["legacy"]:
         _check_solvent(recipe, model, system)
     return system

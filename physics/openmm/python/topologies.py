@@ -11,18 +11,15 @@ from openmm import app
 
 from matching import adopt_topology
 from modelling import Model, as_vectors, atom_name, box_of, names_in
-from options import GENERALISED_BORN, add_obc, system_options
+from options import GENERALISED_BORN, add_obc, adjust_forces, system_options
 from reading import why_unreadable
-from water import contents_of, standardise_water
+from top_legacy import LegacyTopFile
+from top_reading import read_top
+from top_system import system_of, topology_of
+from water import contents_of, make_water_rigid, standardise_water, waters_of
 from wire import Header, InputError
 
 _KEY = "molecule.topology"
-
-# OpenMM passes over these sections of a GROMACS topology without a word, or misreads them.
-_UNREAD_SECTIONS = {
-    *(f"{kind}_restraints" for kind in ("position", "distance", "dihedral", "orientation", "angle")),
-    *("angle_restraints_z", "polarization", "water_polarization", "thole_polarization", "pairs_nb"),
-}
 
 
 @dataclass
@@ -55,14 +52,19 @@ def from_topology(recipe: Header, model: Model) -> openmm.System:
         options["implicitSolvent"] = GENERALISED_BORN[solvent]
     try:
         system = parameters.create(**options)
+    except InputError:
+        raise
     except Exception as error:
         raise InputError(_KEY, f"OpenMM cannot make a system of {file['name']}: {why_unreadable(error)}") from error
     if solvent == "obc" and file["format"] == "top":
         add_obc(system, model.topology)
+    if file["format"] != "top" and not file["legacy"]:
+        make_water_rigid(model.topology, system)
+    adjust_forces(recipe, system)
     return system
 
 
-def _amber(_: Header, path: Path, model: Model) -> _Parameters:
+def _amber(recipe: Header, path: Path, model: Model) -> _Parameters:
     prmtop = app.AmberPrmtopFile(str(path))
     raw = prmtop._prmtop  # the topology has OpenMM's own names
     if int(raw._raw_data.get("IPOL", ["0"])[0]) != 0:
@@ -76,36 +78,26 @@ def _amber(_: Header, path: Path, model: Model) -> _Parameters:
         atom_name(raw.getAtomName(i).strip(), raw.getResidueLabel(iAtom=i).strip(), str(raw.getResidueNumber(i)), "", i + 1)
         for i in range(raw.getNumAtoms())
     ]
+    if not recipe["topology"]["legacy"]:
+        for water in waters_of(prmtop.topology):
+            raw._raw_data["RESIDUE_LABEL"][water.index] = "WAT"  # only then does OpenMM make its virtual sites
     return _Parameters(prmtop.topology, names, prmtop.createSystem)
 
 
-class _StrictTopFile(app.GromacsTopFile):  # type: ignore[misc]
-    def _processLine(self, line: str, file: str) -> None:  # noqa: N802
-        words = line.split(";")[0].split()
-        active = all(self._ifStack)
-        if active and words[:1] == ["#include"]:
-            # spex has put each file that it found in the place of its line.
-            way_out = "Copy it beside the topology, or set GMXLIB to the folder of GROMACS's force fields"
-            raise InputError(_KEY, f"it includes {' '.join(words[1:])}, which is not found, or includes itself. {way_out}")
-        super()._processLine(line, file)
-        section = self._currentCategory
-        is_entry = active and words and words[0][0] not in "[#*"
-        if section == "intermolecular_interactions" or (is_entry and section in _UNREAD_SECTIONS):
-            way_out = "Take it out; molecule.restraint can hold the place of a restraint"
-            raise InputError(_KEY, f"OpenMM would not apply its section [ {section} ]. {way_out}")
+def _gromacs(recipe: Header, path: Path, model: Model) -> _Parameters:
+    if recipe["topology"]["legacy"]:
+        file = LegacyTopFile(str(path), periodicBoxVectors=as_vectors(model.box), includeDir=".")
+        topology, create = file.topology, file.createSystem
+    else:
+        top = read_top(recipe["topology"]["name"], path.read_text("utf-8", "replace"), len(model.positions))
+        model.warnings += top.warnings()
+        topology = topology_of(top)
+        topology.setPeriodicBoxVectors(as_vectors(model.box))
 
-    def _processAtomType(self, line: str) -> None:  # noqa: N802
-        """OpenMM would take a charge of one digit, such as 0, for the letter that follows it."""
-        words = line.split()
-        if len(words) > 5 and words[-3] in ("A", "S", "V", "D"):
-            words[-4] = repr(float(words[-4]))
-        super()._processAtomType(" ".join(words))
+        def create(**options: object) -> openmm.System:
+            return system_of(top, topology, recipe, periodic=options["nonbondedMethod"] is app.PME)
 
-
-def _gromacs(_: Header, path: Path, model: Model) -> _Parameters:
-    top = _StrictTopFile(str(path), periodicBoxVectors=as_vectors(model.box), includeDir=".")
-    names = [{**name, "chain": ""} for name in names_in(top.topology)]
-    return _Parameters(top.topology, names, top.createSystem)
+    return _Parameters(topology, [{**name, "chain": ""} for name in names_in(topology)], create)
 
 
 def _charmm(recipe: Header, path: Path, model: Model) -> _Parameters:

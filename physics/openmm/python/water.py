@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from math import cos, sqrt
 
 import openmm
 from openmm import app, unit
@@ -35,6 +36,35 @@ def standardise_water(topology: app.Topology, add_bonds: bool) -> None:
         for atom in water.atoms():
             if add_bonds and atom.element is app.element.hydrogen and atom not in bonded:
                 topology.addBond(oxygen, atom)
+
+
+def make_water_rigid(topology: app.Topology, system: openmm.System) -> None:
+    """Constrains the sides of each water that OpenMM's readers have left flexible, since they know water by some names only."""
+    water_of = {a.index: water for water in waters_of(topology) for a in water.atoms() if a.element is not None}
+    constraints = map(system.getConstraintParameters, range(system.getNumConstraints()))
+    sides = {frozenset((a, b)): length._value for a, b, length in constraints if a in water_of}
+
+    def in_one_water(*atoms: int) -> bool:
+        return atoms[0] in water_of and all(water_of.get(atom) is water_of[atoms[0]] for atom in atoms)
+
+    def constrain(a: int, b: int, length: float) -> None:
+        if frozenset((a, b)) not in sides:
+            sides[frozenset((a, b))] = length
+            system.addConstraint(a, b, length)
+
+    for force in forces_of(system, openmm.HarmonicBondForce):
+        for index in range(force.getNumBonds()):
+            a, b, length, stiffness = force.getBondParameters(index)
+            if in_one_water(a, b) and stiffness._value:
+                constrain(a, b, length._value)
+                force.setBondParameters(index, a, b, length, 0)
+    for force in forces_of(system, openmm.HarmonicAngleForce):
+        for index in range(force.getNumAngles()):
+            a, b, c, angle, _ = force.getAngleParameters(index)
+            first, second = sides.get(frozenset((a, b))), sides.get(frozenset((c, b)))
+            if in_one_water(a, b, c) and first and second:
+                constrain(a, c, sqrt(first**2 + second**2 - 2 * first * second * cos(angle._value)))
+                force.setAngleParameters(index, a, b, c, angle, 0)
 
 
 def water_model(topology: app.Topology, system: openmm.System) -> str:

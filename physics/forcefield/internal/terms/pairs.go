@@ -105,7 +105,17 @@ func (r *reader) squareTable(force element, name string) [][]float64 {
 	return nil
 }
 
+// listedCoefficients is how spex writes those pairs of a GROMACS topology that add to the nonbonded terms.
+const listedCoefficients = "coulomb/r+c12/r^12-c6/r^6"
+
 func (r *reader) readListedPairs(force element) {
+	if force.expression("energy") == listedCoefficients && force.names("PerBondParameters") == "coulomb c6 c12" {
+		for _, e := range force.list("Bonds") {
+			pair := Pair{Coulomb: r.number(e, "param1"), Dispersion: r.number(e, "param2"), Repulsion: r.number(e, "param3")}
+			r.addPair(ordered(r.atoms(e, "p", 2)), pair)
+		}
+		return
+	}
 	factor, matches := match(listedLennardJones, force.expression("energy"))
 	if !matches || force.names("PerBondParameters") != "sigma epsilon" {
 		r.refuseEnergy(force)
