@@ -126,6 +126,7 @@ func (r *reader) readMolecule(top table) {
 		t.readSystem(&m.Recipe)
 	case t.has("topology"):
 		t.readTopology(&m.Recipe)
+		t.checkPrmtop(m.Recipe.Topology)
 	default:
 		t.readForcefield(&m.Recipe)
 	}
@@ -141,6 +142,15 @@ func (r *reader) readMolecule(top table) {
 	m.Equilibration = int(math.Round(min(steps, maxPathSteps)))
 	if !m.Recipe.Legacy {
 		m.Recipe.Settling = t.settling()
+	}
+}
+
+func (t table) checkPrmtop(topology *openmm.File) {
+	if topology == nil || topology.Format != structure.FormatPrmtop || t.sim.Source.Predates(3) {
+		return
+	}
+	if err := structure.CheckPrmtop(topology.Content); err != nil {
+		t.failf("topology", "%s: %v", topology.Name, err)
 	}
 }
 

@@ -9,6 +9,10 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/spex/spex/internal/testkit"
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/forcefield"
 )
 
 const emt = "calculator = 'ase.calculators.emt:EMT'\nminimize = 0\n"
@@ -49,6 +53,51 @@ z = { distance = ['#10', '#19'], component = 'z' }`
 	assert.InDelta(t, -0.2, f.draft("structure = 'left.xyz'\n" + emt + variables).sim.Start.Inputs[2], 1e-6, "as the folder began")
 }
 
+// A restraint along the file's z pulls two atoms together along that axis, whichever way the system has been rotated.
+func TestARestraintActsAlongTheAxisOfTheXYZFile(t *testing.T) {
+	f := newFolder(t)
+	f.write("pair.xyz", "2\nLattice=\"20 10 -20 -10 -20 -20 -20 20 -10\"\nAr 0 0 0\nAr 3 4 5\n")
+	f.python(`system = mm.System()
+system.addParticle(40), system.addParticle(40)
+system.addForce(mm.HarmonicBondForce())
+save(system, "free.xml")`)
+	const rest = `restraint = '400*z'
+minimize = 0
+[variables]
+x = { distance = ['#1', '#2'], component = 'x' }
+y = { distance = ['#1', '#2'], component = 'y' }
+z = { distance = ['#1', '#2'], component = 'z' }`
+	const steps = 50
+	pull := func(b built, engine dynamics.Engine) {
+		defer func() { assert.NoError(t, engine.Close()) }()
+		require.NotNil(t, b.Lattice.Direction(2))
+		segment := &dynamics.Segment{Start: b.sim.Start, Heat: -1, Steps: steps}
+		engine.Start(segment)
+		for done := []*dynamics.Segment(nil); len(done) == 0; {
+			var err error
+			done, err = engine.Advance()
+			require.NoError(t, err)
+		}
+		want := []float64{0.3, 0.4, 0.5 - 400/b.Masses[0]*steps*0.002*steps*0.002}
+		assert.InDeltaSlice(t, want, segment.Result.End.Inputs, 1e-5)
+	}
+	for _, forces := range []string{"system = 'free.xml'", "calculator = 'ase.calculators.lj:LennardJones'\narguments = { epsilon = 0 }"} {
+		source := f.source("structure = 'pair.xyz'\n" + forces + "\n" + rest)
+		source.Overrides = []string{"dynamics.friction=1e-9"}
+		b, err := f.try(source, false)
+		require.NoError(t, err)
+		pull(b, b.NewEngine(testkit.Python(t), 0, func(trouble string) { t.Error(trouble) }))
+		if b.Box == nil {
+			inLanes := forcefield.Molecule{
+				System: b.System, Measures: b.Measures, Restraint: b.Restraint, KT: b.KT, Timestep: b.Timestep, Friction: b.Friction, Stride: b.Stride,
+			}
+			program, err := inLanes.Compile()
+			require.NoError(t, err)
+			pull(b, program.NewEngine(false))
+		}
+	}
+}
+
 func TestXYZFilesAsProgramsWriteThem(t *testing.T) {
 	f := newFolder(t)
 	const atoms = "Cu 0 0 0\nCu 0 0 7.5\n"
@@ -83,6 +132,17 @@ func TestAMistakeInCoordinatesIsNamedWithItsLine(t *testing.T) {
 		f.write(c[0], c[1])
 		f.refuses(fmt.Sprintf("structure = %q\ntopology = 'butane.top'", c[0]), "molecule.structure: "+c[0], c[2])
 	}
+}
+
+func TestADamagedFileOfForcesIsNotLeftToPythonsWording(t *testing.T) {
+	f := newFolder(t)
+	const causes = "it may be cut short, lack a section, or have a line that does not follow the format"
+	f.write("cut.psf", f.read("charmm/lig.psf")[:300])
+	f.refuses("topology = 'cut.psf'\nstructure = 'charmm/lig.crd'\nforcefield = 'charmm/toppar/lig.str'", "cut.psf", causes)
+	f.write("bare.xml", `<ForceField><AtomTypes><Type name="a"/></AtomTypes></ForceField>`)
+	f.refuses("structure = 'alanine.pdb'\nforcefield = 'bare.xml'", causes, "'class'")
+	f.write("cut.prmtop", "%FLAG POINTERS\n%FORMAT(10I8)\n      22\n")
+	f.refuses("structure = 'alanine.pdb'\ntopology = 'cut.prmtop'", "molecule.topology: cut.prmtop: it has no section CHARGE")
 }
 
 func TestAFileOfSeveralFramesBringsAWarning(t *testing.T) {

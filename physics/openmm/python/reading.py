@@ -1,10 +1,9 @@
 """What the readers of text files share. Each mistake is reported with its line and its cause."""
 
 import math
+import re
 import traceback
 from pathlib import Path
-
-import openmm
 
 # Python words these itself, so their messages tell a user nothing.
 _PYTHONS_OWN = (LookupError, AttributeError, AssertionError, StopIteration, ArithmeticError, NameError, TypeError, ValueError)
@@ -64,12 +63,20 @@ def in_words(error: BaseException) -> str:
 
 def why_unreadable(error: Exception) -> str:
     """The message of a reader that has found a mistake, or else the likely causes of its having tripped over one."""
-    last = traceback.extract_tb(error.__traceback__)[-1]
-    raised_on_purpose = (last.line or "").startswith("raise ") and " " in str(error)
-    if isinstance(error, FormatError | openmm.OpenMMException) or raised_on_purpose or not isinstance(error, _PYTHONS_OWN):
+    if isinstance(error, FormatError):
         return str(error)
+    slip = next((link for link in (error, error.__context__) if link is not None and _is_a_slip(link)), None)
+    if slip is None:
+        return re.sub(r' "<_io\.\w+ object at \w+>"', "", str(error))
     causes = "it may be cut short, lack a section, or have a line that does not follow the format"
-    return f"{causes}. The reader stopped with {in_words(error)}"
+    return f"{causes}. The reader stopped with {in_words(slip)}" + ("" if slip is error else f", and says: {error}")
+
+
+def _is_a_slip(error: BaseException) -> bool:
+    """Whether Python raised the error, and not a reader that knew what is wrong."""
+    frames = traceback.extract_tb(error.__traceback__)
+    on_purpose = not frames or ((frames[-1].line or "").startswith("raise ") and " " in str(error))
+    return isinstance(error, _PYTHONS_OWN) and not on_purpose
 
 
 def first_of_frames(frames: int) -> list[str]:

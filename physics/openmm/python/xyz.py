@@ -103,7 +103,7 @@ def _vectors(comment: str) -> np.ndarray:
     words = _values(comment, "Lattice") or []
     if len(words) != 9:
         raise FormatError(_COMMENT_LINE, f"its Lattice needs nine numbers within straight quotes, and has {len(words)}")
-    return np.array([read_number(word, _COMMENT_LINE, "a part of its Lattice") for word in words]).reshape(3, 3) / 10
+    return np.array([read_number(word, _COMMENT_LINE, "a part of its Lattice") / 10 for word in words]).reshape(3, 3)
 
 
 def _read_lattice(comment: str, model: Model) -> None:
