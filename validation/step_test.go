@@ -64,7 +64,7 @@ func TestAStepThatIsLongOnlyAtTheBarrierIsDoubted(t *testing.T) {
 	testkit.Agree(t, "free energy of B", measured(1.1075, 0), testkit.Measured(long.States["B"]), 0.06)
 
 	short := runkit.Simulate(t, hard("narrow-barrier"), "dynamics.timestep=0.00005", "walkers.0.timestep=auto", "walkers.0.friction=auto",
-		"exchange.steps=100", "cycles=4000")
+		"exchange.steps=100", "cycles=8000")
 	testkit.Agree(t, "rate", measured(2.81e-3, 0), testkit.Measured(short.Rates["A->B"]), 0.1)
 	assert.Empty(t, short.Doubts)
 }

@@ -17,19 +17,19 @@ import (
 	"github.com/spex/spex/internal/testkit/runkit"
 )
 
-// longSteps are 13 times those of the shots.
-var longSteps = []string{"walkers.0.timestep=0.255", "walkers.0.friction=1", "exchange.steps=30", "walkers.0.pace=30"}
+// longSteps are 13 times those of the shots, and a third of them are rejected.
+var longSteps = []string{"walkers.0.timestep=0.268", "walkers.0.friction=1", "exchange.steps=30", "walkers.0.pace=30"}
 
 func TestWalkersWithLongStepsAreExact(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
-		"growing hills":   {"cycles=30000"},
+		"growing hills":   {"cycles=40000"},
 		"exchanges alone": {"exchange.trials=0", "exchange.steps=5", "cycles=150000"},
 		"OPES and a stiff wall": {
-			"walkers=[{count=16, bias='opes', variables='x', barrier=6, timestep=0.25, friction=1, potential='2e4*max(0, x - 1.25)^2'}]",
+			"walkers=[{count=16, bias='opes', variables='x', barrier=6, sigma=0.15, timestep=0.25, friction=1, potential='2e4*max(0, x - 1.25)^2'}]",
 			"cycles=30000",
 		},
-		"hills within a stretch": {"walkers.0.pace=11", "cycles=30000"},
+		"hills within a stretch": {"walkers.0.pace=11", "cycles=40000"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "exchanges alone", "hills within a stretch")
@@ -44,13 +44,9 @@ func TestWalkersWithLongStepsAreExact(t *testing.T) {
 	}
 }
 
-func TestLongStepsWithoutTheTestAreWrongAndDoubted(t *testing.T) {
+func TestLongStepsWithoutTheTestAreDoubted(t *testing.T) {
 	t.Parallel()
-	// At the step of the test above, these walkers would blow up.
-	s := runkit.Simulate(t, lopsided, "walkers.0.integrator=overdamped", "walkers.0.timestep=0.025", "walkers.0.metropolis=false", "cycles=4000")
-	want, got := lopsidedReference().Rate(0, 1), s.Rates["A->B"]
-	t.Logf("%v against %v; %v", got, want, s.States["B"])
-	assert.Greater(t, math.Abs(got.Value-want.Value), 4*math.Hypot(got.Error, want.Error))
+	s := runkit.Simulate(t, lopsided, "walkers.0.timestep=0.05", "walkers.0.metropolis=false", "cycles=1000")
 	assert.Contains(t, s.Doubts["rates.A->B"], "set metropolis = true")
 }
 

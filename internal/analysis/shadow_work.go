@@ -116,7 +116,7 @@ func (t *workTally) eachMeasured(visit func(pair string, sums *workSums)) {
 
 // stepShift is by how much the time step changes an estimate, as a fraction of it.
 type stepShift struct {
-	// certain is what the measurement's own error cannot explain, and possible includes that error.
+	// certain is 0 if the measurement's own error could explain it, and possible includes that error.
 	certain, possible float64
 }
 
@@ -127,12 +127,17 @@ func (a stepShift) max(b stepShift) stepShift {
 // shiftOf takes a measurement. In a model the work scatters only where the step is too long, so the
 // scatter counts too. In a molecule it comes from all bonds, however far they are from the reaction.
 func (t *workTally) shiftOf(measured Estimate) stepShift {
-	const errors = 3
-	certain := math.Sqrt(max(measured.Value*measured.Value-errors*errors*measured.Error*measured.Error, 0))
-	if t.sim.Molecular {
-		return stepShift{certain, certain}
+	const errorsInModel, errorsInMolecule = 2, 3.5
+	size := math.Abs(measured.Value)
+	switch {
+	case t.sim.Molecular && size > errorsInMolecule*measured.Error:
+		return stepShift{size, size}
+	case t.sim.Molecular:
+		return stepShift{}
+	case size > errorsInModel*measured.Error:
+		return stepShift{size, math.Hypot(size, measured.Error)}
 	}
-	return stepShift{certain, math.Hypot(measured.Value, measured.Error)}
+	return stepShift{0, math.Hypot(size, measured.Error)}
 }
 
 func measuredStepFlaw(sim *description.Run, shift stepShift) string {
