@@ -118,26 +118,31 @@ func TestWalkersAloneGiveTheFreeEnergyOfQuadrature(t *testing.T) {
 }
 
 func agreeWithQuadrature(t *testing.T, profiles map[string][]spex.ProfilePoint) {
-	energy := func(x, y float64) float64 { return 3*(x*x+y*y-1)*(x*x+y*y-1) + 3*y*y + 0.6*y + 0.4*x }
-	for name, boltzmann := range map[string]func(along, across float64) float64{
-		"x": func(x, y float64) float64 { return math.Exp(-energy(x, y)) },
-		"y": func(y, x float64) float64 { return math.Exp(-energy(x, y)) },
-	} {
-		var misses, errors []float64
-		for _, point := range profiles[name] {
-			if math.Abs(point.At) <= 1.1 {
-				exact := -math.Log(quad.Fixed(func(across float64) float64 { return boltzmann(point.At, across) }, -3, 3, 200, nil, 0))
-				misses, errors = append(misses, point.Value-exact), append(errors, point.Error)
-			}
+	profileAgreesWithQuadrature(t, profiles, "x")
+	profileAgreesWithQuadrature(t, profiles, "y")
+}
+
+func profileAgreesWithQuadrature(t *testing.T, profiles map[string][]spex.ProfilePoint, name string) {
+	boltzmann := func(x, y float64) float64 {
+		if name == "y" {
+			x, y = y, x
 		}
-		require.Greater(t, len(misses), 30)
-		zero := 0.0
-		for _, miss := range misses {
-			zero += miss / float64(len(misses))
+		return math.Exp(-(3*(x*x+y*y-1)*(x*x+y*y-1) + 3*y*y + 0.6*y + 0.4*x))
+	}
+	var misses, errors []float64
+	for _, point := range profiles[name] {
+		if math.Abs(point.At) <= 1.1 {
+			exact := -math.Log(quad.Fixed(func(across float64) float64 { return boltzmann(point.At, across) }, -3, 3, 200, nil, 0))
+			misses, errors = append(misses, point.Value-exact), append(errors, point.Error)
 		}
-		for i, miss := range misses {
-			assert.InDelta(t, zero, miss, 4.5*errors[i], "along %s, point %d", name, i)
-			assert.Less(t, errors[i], 0.1)
-		}
+	}
+	require.Greater(t, len(misses), 30)
+	zero := 0.0
+	for _, miss := range misses {
+		zero += miss / float64(len(misses))
+	}
+	for i, miss := range misses {
+		assert.InDelta(t, zero, miss, 4.5*errors[i], "along %s, point %d", name, i)
+		assert.Less(t, errors[i], 0.1)
 	}
 }

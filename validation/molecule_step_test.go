@@ -21,7 +21,7 @@ func TestAMoleculesStepIsJudgedOnItsTransitionPaths(t *testing.T) {
 		t.Logf("step %g: %v", timestep, s.TimestepShift)
 		return testkit.Measured(s.TimestepShift["C7eq->C5"]), fmt.Sprint(s.Warnings)
 	}
-	const stiffening = "1e6*exp(-((psi - 1.9)/0.3)^2)*((first - 0.1229)^2 + (second - 0.1229)^2)"
+	const stiffening = "1e6*exp(-(wrap(psi - 1.9)/0.3)^2)*((first - 0.1229)^2 + (second - 0.1229)^2)"
 	long, warnings := simulate(0.002, 10, stiffening)
 	assert.Greater(t, long.Value, 4*long.Error)
 	assert.Contains(t, warnings, "lower dynamics.timestep")

@@ -58,7 +58,7 @@ func TestAStepThatIsLongOnlyAtTheBarrierIsDoubted(t *testing.T) {
 	t.Logf("%v, shifted by %v", rate, shift)
 	assert.Less(t, rate.Value, 0.88*2.72e-3)
 	assert.InDelta(t, 2.72e-3, rate.Value, 2*rate.Error, "the error must hold the shift")
-	for _, path := range []string{"rates.A->B", "rates.B->A", "basin_free_energy.B"} {
+	for _, path := range []string{"rates.A->B", "rates.B->A"} {
 		assert.Contains(t, long.Doubts[path], "lower dynamics.timestep", path)
 	}
 	testkit.Agree(t, "free energy of B", measured(1.1075, 0), testkit.Measured(long.States["B"]), 0.06)

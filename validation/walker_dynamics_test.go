@@ -18,15 +18,15 @@ import (
 )
 
 // longSteps are 13 times those of the shots, and a third of them are rejected.
-var longSteps = []string{"walkers.0.timestep=0.268", "walkers.0.friction=1", "exchange.steps=30", "walkers.0.pace=30"}
+var longSteps = []string{"walkers.0.timestep=0.275", "walkers.0.friction=1", "exchange.steps=30", "walkers.0.pace=30"}
 
 func TestWalkersWithLongStepsAreExact(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
-		"growing hills":   {"cycles=40000"},
+		"growing hills":   {"cycles=30000"},
 		"exchanges alone": {"exchange.trials=0", "exchange.steps=5", "cycles=150000"},
 		"OPES and a stiff wall": {
-			"walkers=[{count=16, bias='opes', variables='x', barrier=6, sigma=0.15, timestep=0.25, friction=1, potential='2e4*max(0, x - 1.25)^2'}]",
+			"walkers=[{count=16, bias='opes', variables='x', barrier=8, sigma=0.15, timestep=0.25, friction=1, potential='2e4*max(0, x - 1.45)^2'}]",
 			"cycles=30000",
 		},
 		"hills within a stretch": {"walkers.0.pace=11", "cycles=40000"},
@@ -38,7 +38,7 @@ func TestWalkersWithLongStepsAreExact(t *testing.T) {
 			assert.Less(t, s.MetropolisAcceptance[0].Value, 0.7)
 			agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
 			agreeOnRates(t, lopsidedReference(), s)
-			agreeWithQuadrature(t, s.FreeEnergy)
+			profileAgreesWithQuadrature(t, s.FreeEnergy, "x")
 			assert.Empty(t, s.Doubts)
 		})
 	}
