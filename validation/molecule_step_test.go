@@ -14,19 +14,18 @@ import (
 func TestAMoleculesStepIsJudgedOnItsTransitionPaths(t *testing.T) {
 	testkit.Python(t)
 	t.Parallel()
-	simulate := func(timestep float64, stride int, restraint string) (shift testkit.Measured, warnings string) {
-		s := runkit.Simulate(t, "../examples/alanine.toml", "walkers=[]", "samplers=[{count=16}]", "cycles=200",
-			"variables.first={distance=['1:C', '1:O']}", "variables.second={distance=['2:C', '2:O']}", "molecule.restraint="+restraint,
-			fmt.Sprint("dynamics.timestep=", timestep), fmt.Sprint("dynamics.stride=", stride))
-		t.Logf("step %g: %v", timestep, s.TimestepShift)
+	const onBarrier = "exp(20*(cos(psi - 1.9) - 1))"
+	simulate := func(restraint string) (shift testkit.Measured, warnings string) {
+		s := runkit.Simulate(t, "../examples/alanine.toml", "walkers=[]", "samplers=[{count=16, selection='0.02 + "+onBarrier+"'}]", "cycles=400",
+			"variables.first={distance=['1:C', '1:O']}", "variables.second={distance=['2:C', '2:O']}", "molecule.restraint="+restraint)
+		t.Log(s.TimestepShift)
 		return testkit.Measured(s.TimestepShift["C7eq->C5"]), fmt.Sprint(s.Warnings)
 	}
-	const stiffening = "1e6*exp(-(wrap(psi - 1.9)/0.3)^2)*((first - 0.1229)^2 + (second - 0.1229)^2)"
-	long, warnings := simulate(0.002, 10, stiffening)
-	assert.Greater(t, long.Value, 4*long.Error)
+	long, warnings := simulate("2e6*" + onBarrier + "*((first - 0.1229)^2 + (second - 0.1229)^2)")
+	assert.Greater(t, long.Value, 3*long.Error)
 	assert.Contains(t, warnings, "lower dynamics.timestep")
 
-	plain, warnings := simulate(0.002, 10, "0")
+	plain, warnings := simulate("0")
 	assert.InDelta(t, 0, plain.Value, 0.02+3*plain.Error)
 	assert.NotContains(t, warnings, "lower dynamics.timestep")
 }

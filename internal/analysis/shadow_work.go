@@ -19,7 +19,7 @@ import (
 // shadow Hamiltonian. The mean of W is then by how much that Hamiltonian's barrier is off.
 
 // workSums are over the measured shots between two states. The term of a shot is its estimate of the
-// relative change of the rate, and its length is in frames.
+// relative correction that the rate needs, and its length is in frames.
 type workSums struct {
 	Shots, Terms, SquaredTerms        float64
 	Lengths, SquaredLengths, Products float64
@@ -62,7 +62,7 @@ func (t *workTally) add(r *record.Record) {
 func (t *workTally) term(work float64) float64 {
 	const mostWork = 2.5
 	if t.sim.Molecular {
-		return -work
+		return work
 	}
 	return math.Expm1(min(-work, mostWork))
 }
@@ -127,7 +127,7 @@ func (a stepShift) max(b stepShift) stepShift {
 // shiftOf takes a measurement. In a model the work scatters only where the step is too long, so the
 // scatter counts too. In a molecule it comes from all bonds, however far they are from the reaction.
 func (t *workTally) shiftOf(measured Estimate) stepShift {
-	const errorsInModel, errorsInMolecule = 2, 3.5
+	const errorsInModel, errorsInMolecule = 2, 3
 	size := math.Abs(measured.Value)
 	switch {
 	case t.sim.Molecular && size > errorsInMolecule*measured.Error:

@@ -27,7 +27,7 @@ type Summary struct {
 	Evidence Evidence      `json:"evidence"`
 	// MetropolisAcceptance has, if any walkers have that test, the fraction of accepted steps for each table.
 	MetropolisAcceptance []Estimate `json:"metropolis_acceptance,omitempty"`
-	// TimestepShift is the relative change of each rate that the shadow work along the shots shows.
+	// TimestepShift is the relative correction that each rate would need, by the shadow work along the shots.
 	TimestepShift map[string]Estimate `json:"timestep_shift,omitempty"`
 	// Failures is nil unless a calculator gives the forces.
 	Failures *Failures `json:"failures,omitempty"`

@@ -46,7 +46,7 @@ type workMeter struct {
 // measureWork requests the halves of an accepted shot again. It returns nil once it needs no more.
 func (s *shot) measureWork() *dynamics.Segment {
 	joinsStates := s.ends[backward] != s.ends[forward] && s.path.From != s.path.To
-	if s.given || !joinsStates || s.measured == len(s.ends) || s.key.Child(forWork).Uniform() >= s.workChance {
+	if s.given || !joinsStates || s.measured == len(s.ends) || s.key.Child(forWork).Uniform() >= s.chanceOfMeasuring() {
 		return nil
 	}
 	s.measuring = true
@@ -61,6 +61,19 @@ func (s *shot) measureWork() *dynamics.Segment {
 		g.Steps *= 2
 	}
 	return g
+}
+
+// chanceOfMeasuring allows for the scatter of the work, which grows with the number of atoms. A small
+// molecule needs more measurements than a model, and in a large system they would tell nothing.
+func (s *shot) chanceOfMeasuring() float64 {
+	const mostAtoms, moreForMolecule, most = 500, 3, 0.25
+	switch atoms := len(s.point.Atoms) / 3; {
+	case atoms == 0:
+		return s.workChance
+	case atoms > mostAtoms:
+		return 0
+	}
+	return min(moreForMolecule*s.workChance, most)
 }
 
 func (s *shot) landMeasurement() {
