@@ -89,12 +89,16 @@ func (b bin) settled(stretch int) bin {
 	if b.LatestFrames == 0 {
 		return b
 	}
-	gap := make([]float64, stretch-len(b.Frames))
-	return bin{
-		States:  b.States,
-		Frames:  append(append(b.Frames, gap...), b.LatestFrames),
-		Weights: append(append(b.Weights, gap...), b.LatestWeight),
+	return bin{States: b.States, Frames: endedWith(b.Frames, stretch, b.LatestFrames), Weights: endedWith(b.Weights, stretch, b.LatestWeight)}
+}
+
+// endedWith pads a series with zeros up to a stretch, and appends that one's sum.
+func endedWith(series []float64, stretch int, sum float64) []float64 {
+	const firstRoom = 128
+	if series == nil {
+		series = make([]float64, 0, max(firstRoom, stretch+1))
 	}
+	return append(append(series, make([]float64, stretch-len(series))...), sum)
 }
 
 func (p *profile) settle() {

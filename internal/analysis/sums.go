@@ -31,7 +31,12 @@ func (s sums) column(j int) []float64 {
 	return column
 }
 
-func (s sums) total(j int) float64 { return orderedSum(s.column(j)) }
+func (s sums) total(j int) (total float64) {
+	for _, row := range s {
+		total += row[j]
+	}
+	return total
+}
 
 // orderedSum adds from left to right, so that equal records give equal bits.
 func orderedSum(x []float64) (total float64) {
