@@ -19,7 +19,7 @@ func TestADamagedPrmtopIsNamedWithItsLine(t *testing.T) {
 	for content, want := range map[string]string{
 		cmap:                        "line 7: the section CMAP_INDEX ends after 6 of its 12 numbers",
 		cmap + "       2********\n": `line 8: "********" in the section CMAP_INDEX is not a number`,
-		cmap[:strings.Index(cmap, "%FLAG CMAP_INDEX")]: "it has no section CMAP_INDEX; it ends in line 3, within CMAP_COUNT",
+		strings.Split(cmap, "%FLAG CMAP_INDEX")[0]: "it has no section CMAP_INDEX; it ends in line 3, within CMAP_COUNT",
 	} {
 		assert.ErrorContains(t, CheckPrmtop([]byte(content)), want)
 	}
