@@ -19,6 +19,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spex/spex/internal/testkit"
+	"github.com/spex/spex/physics/dynamics"
+	"github.com/spex/spex/physics/forcefield"
 )
 
 const (
@@ -35,8 +37,8 @@ func newGromacsFolder(t *testing.T) *folder {
 	f := newFolder(t)
 	require.NoError(t, os.Remove(filepath.Join(f.dir, "butane.gro")))
 	require.NoError(t, os.CopyFS(f.dir, os.DirFS("testdata/gromacs")))
-	for _, forcefield := range gromacsForcefields(t) {
-		require.NoError(t, os.Symlink(filepath.Join(library, forcefield+".ff"), filepath.Join(f.dir, forcefield+".ff")))
+	for _, name := range gromacsForcefields(t) {
+		require.NoError(t, os.Symlink(filepath.Join(library, name+".ff"), filepath.Join(f.dir, name+".ff")))
 	}
 	return f
 }
@@ -142,7 +144,8 @@ func parse(t testing.TB, text string) float64 {
 }
 
 // agreesWithGromacs compares each term of the energy, and the force on each atom. GROMACS computes in single precision.
-func (f *folder) agreesWithGromacs(b built, top, mdp string) {
+// It returns GROMACS's forces.
+func (f *folder) agreesWithGromacs(b built, top, mdp string) []float64 {
 	f.Helper()
 	want, got := f.gromacsPoint(b, top, mdp), f.spexPoint(b)
 	size := 0.0
@@ -157,9 +160,41 @@ func (f *folder) agreesWithGromacs(b built, top, mdp string) {
 		}
 		assert.InDelta(f, want.Energies[name], got.Energies[name], tolerance, "%s of %s", name, top)
 	}
-	require.Len(f, got.Forces, len(want.Forces))
-	largest, worst := floats.Norm(want.Forces, math.Inf(1)), floats.Distance(want.Forces, got.Forces, math.Inf(1))
-	f.Logf("%s: the energy is %.4f for %.4f; forces differ by at most %.1e of the largest",
-		top, got.Energies["Potential"], want.Energies["Potential"], worst/largest)
-	assert.Less(f, worst, 0.1+1e-4*largest, "forces of %s", top)
+	f.Logf("the energy is %.4f, and %.4f in GROMACS", got.Energies["Potential"], want.Energies["Potential"])
+	f.sameForces("OpenMM", want.Forces, got.Forces)
+	return want.Forces
+}
+
+func (f *folder) sameForces(engine string, want, got []float64) {
+	f.Helper()
+	require.Len(f, got, len(want))
+	largest, worst := floats.Norm(want, math.Inf(1)), floats.Distance(want, got, math.Inf(1))
+	f.Logf("the forces of %s differ by at most %.1e of the largest", engine, worst/largest)
+	assert.Less(f, worst, 0.1+1e-4*largest, "the forces of %s", engine)
+}
+
+// simdEngineAgrees checks the forces of the SIMD engine on a system without constraints, or else why it declines the system.
+// They are read from the velocities after a step from rest, which is so short that no atom moves.
+func (f *folder) simdEngineAgrees(b built, want []float64, declines string) {
+	f.Helper()
+	const step = 1e-7
+	program, err := forcefield.Molecule{System: b.System, Measures: b.Measures, KT: b.KT, Timestep: step, Stride: 1}.Compile()
+	if declines != "" {
+		require.ErrorContains(f, err, declines)
+		return
+	}
+	require.NoError(f, err)
+	segment := &dynamics.Segment{Start: b.sim.Start, Velocities: make([]float64, len(want)), Steps: 1}
+	engine := program.NewEngine(true)
+	engine.Start(segment)
+	for done := 0; done == 0; {
+		finished, err := engine.Advance()
+		require.NoError(f, err)
+		done = len(finished)
+	}
+	var got []float64
+	for i, velocity := range segment.Result.Velocities {
+		got = append(got, velocity*b.Masses[i/3]/step)
+	}
+	f.sameForces("the SIMD engine", want, got)
 }

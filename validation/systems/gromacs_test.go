@@ -35,18 +35,25 @@ func TestPairsExclusionsAndDefinesAreThoseOfGromacs(t *testing.T) {
 	} {
 		t.Run(top, func(t *testing.T) {
 			f := newGromacsFolder(t)
-			f.agreesWithGromacs(f.draft(inVacuum(structure+".gro", top+".top")), top+".top", vacuumMDP)
+			b := f.draft(inVacuum(structure+".gro", top+".top"))
+			f.simdEngineAgrees(b, f.agreesWithGromacs(b, top+".top", vacuumMDP), "")
 		})
 	}
 }
 
 func TestEachDirectiveHasTheEnergyAndForcesOfGromacs(t *testing.T) {
-	for top, atoms := range map[string]int{"functions.top": 12, "types.top": 12, "sites.top": 18, "between.top": 12} {
+	for top, c := range map[string]struct {
+		atoms    int
+		declines string
+	}{
+		"functions.top": {12, "it has a CustomBondForce with the energy"}, "types.top": {12, "it has a CustomBondForce with the energy"},
+		"sites.top": {18, "it has virtual sites"}, "between.top": {12, "it has a CustomBondForce with the energy"}, "simd.top": {12, ""},
+	} {
 		t.Run(top, func(t *testing.T) {
 			f := newGromacsFolder(t)
-			f.writeCoil(atoms, vacuumEdge)
+			f.writeCoil(c.atoms, vacuumEdge)
 			b := f.build(inVacuum("coil.gro", top) + "minimize = 0\n")
-			f.agreesWithGromacs(b, top, vacuumMDP)
+			f.simdEngineAgrees(b, f.agreesWithGromacs(b, top, vacuumMDP), c.declines)
 			b.Timestep = 1e-4
 			f.run(b, 5)
 		})
@@ -62,27 +69,36 @@ func TestTermsBetweenMoleculesTakeTheNearestImage(t *testing.T) {
 	f.agreesWithGromacs(b, "between.top", periodicMDP+"vdw-modifier = none")
 }
 
-// writeVillin writes the heavy atoms of the 35 residues that come with OpenMM, as villin.pdb.
+// writeVillin writes the peptide GMTRSAFANLPLW of the villin headpiece that comes with OpenMM, as villin.pdb.
 func (f *folder) writeVillin() {
-	f.python(`lines = open(app.__path__[0] + "/data/test.pdb").readlines()
-open("villin.pdb", "w").writelines(l.replace("HIE", "HIS") for l in lines if l.startswith("ATOM") and l[17:20].strip() not in ("HOH", "Cl", "CL"))`)
+	f.python(`lines = [l for l in open(app.__path__[0] + "/data/test.pdb") if l.startswith("ATOM") and l[17:20] != "HOH" and 11 <= int(l[22:26]) <= 23]
+# The nitrogen of the next residue becomes the second oxygen of the C terminus.
+following = next(l for l in open(app.__path__[0] + "/data/test.pdb") if l[12:16] == " N  " and int(l[22:26]) == 24)
+open("villin.pdb", "w").writelines(lines + [following[:12] + " OXT" + lines[-1][16:26] + following[26:54] + "\n"])`)
 }
 
 func TestEachForcefieldOfGromacsGivesItsEnergyAndForces(t *testing.T) {
 	source := newGromacsFolder(t)
 	source.writeVillin()
-	for i, forcefield := range gromacsForcefields(t) {
+	constrained := map[string]string{"charmm27": "hbonds", "gromos54a7": "allbonds"}
+	for _, forcefield := range gromacsForcefields(t) {
 		t.Run(forcefield, func(t *testing.T) {
 			f := newGromacsFolder(t)
-			f.write("villin.pdb", source.read("villin.pdb"))
 			// With links to the force fields in its folder, pdb2gmx would find each twice.
 			f.write("plain/villin.pdb", source.read("villin.pdb"))
 			plain := &folder{T: t, dir: f.dir + "/plain"}
 			plain.gmx("pdb2gmx -f villin.pdb -ignh -water none -o ../conf.gro -ff " + forcefield)
 			f.write("topol.top", plain.read("topol.top"))
-			constraints := [][2]string{{"hbonds", "h-bonds"}, {"none", "none"}, {"allbonds", "all-bonds"}}[i%3]
-			b := f.draft(strings.Replace(inVacuum("conf.gro", "topol.top"), "none", constraints[0], 1))
-			f.agreesWithGromacs(b, "topol.top", vacuumMDP+"constraints = "+constraints[1])
+			b := f.draft(inVacuum("conf.gro", "topol.top"))
+			declines := ""
+			if strings.HasPrefix(forcefield, "gromos") {
+				declines = "it has a CustomBondForce with the energy"
+			}
+			f.simdEngineAgrees(b, f.agreesWithGromacs(b, "topol.top", vacuumMDP), declines)
+			if constraints, has := constrained[forcefield]; has {
+				b = f.draft(strings.Replace(inVacuum("conf.gro", "topol.top"), "none", constraints, 1))
+				f.agreesWithGromacs(b, "topol.top", vacuumMDP+"constraints = "+constraints)
+			}
 		})
 	}
 }
