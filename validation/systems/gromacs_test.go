@@ -69,6 +69,76 @@ func TestTermsBetweenMoleculesTakeTheNearestImage(t *testing.T) {
 	f.agreesWithGromacs(b, "between.top", periodicMDP+"vdw-modifier = none")
 }
 
+func TestMoleculeBondedToItsOwnImage(t *testing.T) {
+	f := newGromacsFolder(t)
+	f.write("ring.gro", "ring\n4\n"+
+		"    1MOL     A1    1   1.000   1.000   0.200\n    1MOL     A2    2   1.100   1.050   0.700\n"+
+		"    1MOL     A3    3   0.950   1.100   1.150\n    1MOL     A4    4   1.050   0.900   1.700\n2 2 2\n")
+	f.write("ring.top", `[ defaults ]
+1 2
+[ atomtypes ]
+P 72 0 A 0.4 3
+[ moleculetype ]
+ring 1
+[ atoms ]
+1 P 1 MOL A1 1 0.2
+2 P 1 MOL A2 2 0
+3 P 1 MOL A3 3 0
+4 P 1 MOL A4 4 -0.2
+[ bonds ]
+1 2 1 0.47 1250
+2 3 1 0.47 1250
+3 4 2 0.47 1250
+4 1 1 0.47 1250
+[ angles ]
+3 4 1 2 170 25
+4 1 2 2 170 25
+[ system ]
+ring
+[ molecules ]
+ring 1
+`)
+	b := f.draft("structure = 'ring.gro'\ntopology = 'ring.top'\ncutoff = 0.9\ndispersion_correction = false")
+	f.agreesWithGromacs(b, "ring.top", periodicMDP+"vdw-modifier = none\nperiodic-molecules = yes")
+}
+
+func TestSettleExcludesNothingAndHydrogensTakeMassFromTheirAtoms(t *testing.T) {
+	f := newGromacsFolder(t)
+	f.writeCoil(6, vacuumEdge)
+	f.edit("coil.gro", "coil.gro", "   A2", "   H2", "   A3", "   H3", "   A5", "   H5", "   A6", "   H6")
+	f.write("martini_v2.itp", "[ defaults ]\n1 2\n[ atomtypes ]\nO 8 16 -0.8 A 0.1 0.6\nN 14 0 A 0.1 0.6\nH 1 0.4 A 0 0\n")
+	f.write("x.top", `#include "martini_v2.itp"
+[ moleculetype ]
+water 2
+[ atoms ]
+1 O 1 SOL O1 1
+2 H 1 SOL H2 1
+3 H 1 SOL H3 1
+[ settles ]
+1 1 0.15 0.22
+[ moleculetype ]
+amine 2
+[ atoms ]
+1 N 1 AMI N4 1 -0.8
+2 H 1 AMI H5 1
+3 H 1 AMI H6 1
+[ bonds ]
+1 2 1 0.15 1000
+[ constraints ]
+3 1 1 0.2
+[ system ]
+two
+[ molecules ]
+water 1
+amine 1
+`)
+	b := f.build(inVacuum("coil.gro", "x.top") + "hydrogen_mass = 3\nminimize = 0")
+	f.agreesWithGromacs(b, "x.top", vacuumMDP)
+	assert.Equal(t, []float64{16, 1, 1, 10, 3, 3}, b.Masses)
+	assert.InDelta(t, 0.15, b.sim.Start.Inputs[0], 1e-6)
+	assert.Contains(t, b.warnings(), "charged beads such as O1 of water interact too strongly")
+}
+
 // writeVillin writes the peptide GMTRSAFANLPLW of the villin headpiece that comes with OpenMM, as villin.pdb.
 func (f *folder) writeVillin() {
 	f.python(`lines = [l for l in open(app.__path__[0] + "/data/test.pdb") if l.startswith("ATOM") and l[17:20] != "HOH" and 11 <= int(l[22:26]) <= 23]
@@ -187,6 +257,8 @@ func TestTopologyIsRefusedWithItsFileLineAndDirective(t *testing.T) {
 		f.edit("control.top", "x.top", change[0], change[1])
 		f.refuses(inVacuum("pentane.gro", "x.top"), "molecule.topology: ", message)
 	}
+	f.write("x.top", "")
+	f.refuses(inVacuum("pentane.gro", "x.top"), "x.top lists no molecules")
 }
 
 func TestOlderFoldersKeepTheirReadingOfATopology(t *testing.T) {

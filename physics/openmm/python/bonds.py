@@ -4,6 +4,7 @@ Bonded forces and constraints take no periodic images, so each molecule must be 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import openmm
@@ -49,6 +50,14 @@ def make_whole(model: Model, system: openmm.System | None = None) -> list[Pair]:
     if mended and (system is None or not system.usesPeriodicBoundaryConditions()):
         _gather(model, np.array(first_atoms))
     return skeleton
+
+
+def can_be_whole(model: Model) -> bool:
+    """Whether make_whole leaves each bond short. It cannot if a molecule is bonded to its own image, as a sheet is."""
+    whole = replace(model)
+    make_whole(whole)
+    ends = np.array([(a.index, b.index) for a, b in model.topology.bonds()], dtype=int).reshape(-1, 2)
+    return bool((np.linalg.norm(whole.positions[ends[:, 0]] - whole.positions[ends[:, 1]], axis=1) < _LONGEST_BOND).all())
 
 
 def _gather(model: Model, first_atoms: np.ndarray) -> None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 import openmm
 from openmm import app, unit
 
+from bonds import can_be_whole
+from modelling import Model
 from top_functions import INTERACTIONS, Atoms, Form, Values
 from top_molecules import Atom, Interaction, Molecule
 from top_nonbonded import LISTED_PAIR, ListedPairs, Nonbonded
@@ -53,8 +55,8 @@ def _element(atom: Atom) -> app.Element | None:
     return None
 
 
-def system_of(top: Top, topology: app.Topology, recipe: Header, periodic: bool) -> openmm.System:
-    builder = _Builder(top, periodic)
+def system_of(top: Top, model: Model, recipe: Header, periodic: bool) -> openmm.System:
+    builder = _Builder(top, periodic, whole=not periodic or can_be_whole(model))
     for molecule, count in top.blocks:
         builder.add_molecules(molecule, count, recipe["constraints"])
     if top.intermolecular:
@@ -67,16 +69,17 @@ def system_of(top: Top, topology: app.Topology, recipe: Header, periodic: bool) 
         system.addForce(force)
     system.addForce(openmm.CMMotionRemover())
     if periodic:
-        system.setDefaultPeriodicBoxVectors(*topology.getPeriodicBoxVectors())
+        system.setDefaultPeriodicBoxVectors(*model.topology.getPeriodicBoxVectors())
     if recipe["hydrogen_mass"]:
-        _repartition(system, topology, recipe["hydrogen_mass"] * unit.dalton)
+        _repartition(system, model.topology, recipe["hydrogen_mass"] * unit.dalton)
     return system
 
 
 class _Builder:
-    def __init__(self, top: Top, periodic: bool) -> None:
+    def __init__(self, top: Top, periodic: bool, whole: bool) -> None:
         self._parameters = top.parameters
         self._periodic = periodic
+        self._whole = whole
         self._maps: dict[tuple[int, bool], int] = {}
         self.system = openmm.System()
         # Each force has the name of its energy term in GROMACS.
@@ -88,7 +91,7 @@ class _Builder:
         terms = without_constant_terms([_constrained(term, molecule, constraints) for term in molecule.interactions], sites)
         lengths = _constraint_lengths(terms, sites)
         pairs = self._pairs(molecule, terms, molecule.excluded_pairs())
-        fragments = _fragments(molecule, sites)
+        fragments = _fragments(molecule, sites) if self._whole else list(range(len(molecule.atoms)))
         if self._periodic and any(fragments[first] != fragments[second] for first, second in pairs.exceptions):
             self.nonbonded.standard.setExceptionsUsePeriodicBoundaryConditions(True)
         for _ in range(count):
@@ -113,7 +116,7 @@ class _Builder:
         return pairs
 
     def _add_terms(self, terms: list[Interaction], pairs: ListedPairs, fragments: list[int], offset: int) -> None:
-        """spex keeps each bonded fragment whole, so only a term between fragments needs the nearest image."""
+        """Only a term between fragments needs the nearest image. If molecules cannot be whole, each atom is a fragment."""
 
         def place(name: str, form: Form, atoms: Atoms) -> tuple[openmm.Force, Atoms]:
             wraps = self._periodic and len({fragments[atom] for atom in atoms}) > 1

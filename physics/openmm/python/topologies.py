@@ -32,7 +32,7 @@ class _Parameters:
 def from_topology(recipe: Header, model: Model) -> openmm.System:
     file = recipe["topology"]
     path = Path("topology")
-    path.write_bytes(base64.b64decode(file["content"]))
+    path.write_bytes(base64.b64decode(file["content"] or ""))
     try:
         parameters = {"prmtop": _amber, "top": _gromacs, "psf": _charmm}[file["format"]](recipe, path, model)
     except InputError:
@@ -95,7 +95,7 @@ def _gromacs(recipe: Header, path: Path, model: Model) -> _Parameters:
         topology.setPeriodicBoxVectors(as_vectors(model.box))
 
         def create(**options: object) -> openmm.System:
-            return system_of(top, topology, recipe, periodic=options["nonbondedMethod"] is app.PME)
+            return system_of(top, model, recipe, periodic=options["nonbondedMethod"] is app.PME)
 
     return _Parameters(topology, [{**name, "chain": ""} for name in names_in(topology)], create)
 
