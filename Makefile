@@ -2,8 +2,8 @@ GOLANGCI_VERSION := 2.12.2
 APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
 GROMACS_VERSION := 2026.3
 PLUMED_VERSION := 2.9.2
-# The last release, whose exported names must keep working.
-RELEASE := fae6ab96b0879995fba4d1ab250706d7b577b4ce
+# The releases, whose exported names must keep working.
+RELEASES := fae6ab96b0879995fba4d1ab250706d7b577b4ce 916ff0b3d24aefbaba4261ea0430fea726402e47
 # Tools are installed once for each user, and shared by all clones.
 TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/spex-tools
 GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/bin/golangci-lint
@@ -78,8 +78,8 @@ lint: lint-arm64 $(GOLANGCI) $(VENV)/ready
 lint-arm64: $(GOLANGCI) ## the code that only arm64 builds
 	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GOLANGCI) run --tests=false ./physics/internal/lanes
 
-api: $(APIDIFF) ## compares the exported Go names with those of the release
-	tools/compare-api.sh $(APIDIFF) $(RELEASE)
+api: $(APIDIFF) ## compares the exported Go names with those of each release
+	for release in $(RELEASES); do tools/compare-api.sh $(APIDIFF) $$release || exit; done
 
 BENCH ?= .
 ROUNDS ?= 5
