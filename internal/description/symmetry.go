@@ -16,34 +16,83 @@ import (
 // at some points give all such motions, however the coordinates are named and ordered.
 
 // mostRotating is the number of coordinates up to which rotations are sought. The work grows with its sixth power.
-const mostRotating = 48
+const mostRotating = 40
 
-// Drifting are the variables of a model that change under a translation or rotation which leaves the
-// potential and the states as they are. They diffuse freely, and say nothing about a transition.
-func (r *Run) Drifting() (drifting []*Variable) {
+// checkedPoints is the number of points at which a symmetry must hold.
+const checkedPoints = 200
+
+// MarkIncidental finds the variables of a model that are Incidental.
+func (r *Run) MarkIncidental() {
 	if r.Dynamics == nil || len(r.Inputs) < 2 {
-		return nil
+		return
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	motions := basisOfMotions(len(r.Inputs))
-	points := scatter(r.Dynamics.Start, 2*len(motions)+200, rng)
+	points := scatter(r.Dynamics.Start, 2*len(motions)+checkedPoints, rng)
 	generator := freeMotion(r.Dynamics.Potential, motions, points, rng)
-	if generator == nil {
-		return nil
+	for i := range points {
+		points[i] = points[i][:checkedPoints]
 	}
-	moved := flow(generator, points)
-	states := formula.FirstTrue(r.Protocol.States.Conditions)
-	before := valuesAt(points, states)[0]
-	// Points that all lie outside the states cannot show that the motion keeps them.
-	if len(r.Protocol.States.Names) > 0 && slices.Max(before) < 0 || !slices.Equal(before, valuesAt(moved, states)[0]) {
-		return nil
+	images := relabellings(r.Dynamics.Potential, points)
+	if generator != nil {
+		images = append(images, flow(generator, points))
 	}
+	if len(images) == 0 {
+		return
+	}
+	formulas := []*formula.Formula{formula.FirstTrue(r.Protocol.States.Conditions)}
 	for _, v := range r.Variables {
-		if changes(valuesAt(points, v.Formula)[0], valuesAt(moved, v.Formula)[0]) {
-			drifting = append(drifting, v)
+		formulas = append(formulas, v.Formula)
+	}
+	program := formula.NewProgram(formulas...)
+	before := valuesAt(points, program, len(formulas))
+	if len(r.Protocol.States.Names) > 0 && slices.Max(before[0]) < 0 {
+		return // points that all lie outside the states cannot show that a symmetry keeps them
+	}
+	for _, image := range images {
+		after := valuesAt(image, program, len(formulas))
+		if !slices.Equal(before[0], after[0]) {
+			continue
+		}
+		for i, v := range r.Variables {
+			v.Incidental = v.Incidental || 2*differing(before[1+i], after[1+i], 1e-5) > checkedPoints
 		}
 	}
-	return drifting
+}
+
+// Drifting are the incidental variables that have no bias.
+func (r *Run) Drifting() []*Variable {
+	return slices.DeleteFunc(slices.Clone(r.Variables), func(v *Variable) bool { return !v.Incidental || v.Sigma > 0 })
+}
+
+// relabellings are the points with two particles swapped, for each particle and the next that the potential takes
+// for its like. A particle's two or three coordinates may follow each other, or be listed by axis.
+func relabellings(potential *formula.Formula, points [][]float64) (images [][][]float64) {
+	const fewestParticles = 3
+	program := formula.NewProgram(potential)
+	energies := valuesAt(points, program, 1)[0]
+	for _, dimensions := range []int{2, 3} {
+		particles := len(points) / dimensions
+		if len(points)%dimensions != 0 || particles < fewestParticles {
+			continue
+		}
+		for _, layout := range []struct{ particle, axis int }{{dimensions, 1}, {1, particles}} {
+			for a := range particles {
+				for b := a + 1; b < particles; b++ {
+					swapped := slices.Clone(points)
+					for axis := range dimensions {
+						i, j := a*layout.particle+axis*layout.axis, b*layout.particle+axis*layout.axis
+						swapped[i], swapped[j] = swapped[j], swapped[i]
+					}
+					if differing(energies, valuesAt(swapped, program, 1)[0], 1e-9) == 0 {
+						images = append(images, swapped)
+						break
+					}
+				}
+			}
+		}
+	}
+	return images
 }
 
 // motion rotates in the plane of two coordinates. If the second is one past the last, it translates along the first.
@@ -80,18 +129,18 @@ func scatter(start []float64, count int, rng *rand.Rand) [][]float64 {
 	return points
 }
 
-func valuesAt(points [][]float64, formulas ...*formula.Formula) [][]float64 {
-	values := make([][]float64, len(formulas))
+func valuesAt(points [][]float64, program *formula.Program, results int) [][]float64 {
+	values := make([][]float64, results)
 	for i := range values {
 		values[i] = make([]float64, len(points[0]))
 	}
-	(&formula.Evaluator{PureGo: true}).Over(formula.NewProgram(formulas...), nil, points, 0, values...)
+	(&formula.Evaluator{PureGo: true}).Over(program, nil, points, 0, values...)
 	return values
 }
 
 // work has a row for each point, with ∇U·v for each motion, scaled to unit length.
 func work(potential *formula.Formula, motions []motion, points [][]float64) *mat.Dense {
-	gradient := valuesAt(points, potential.Gradient(len(points))...)
+	gradient := valuesAt(points, formula.NewProgram(potential.Gradient(len(points))...), len(points))
 	rows := mat.NewDense(len(points[0]), len(motions), nil)
 	for n := range points[0] {
 		row := rows.RawRowView(n)
@@ -157,14 +206,12 @@ func flow(generator *mat.Dense, points [][]float64) [][]float64 {
 	return moved
 }
 
-// changes reports whether most values differ by more than rounding.
-func changes(before, after []float64) bool {
-	const rounding = 1e-5
-	differing := 0
+// differing counts the values that differ by more than a relative tolerance.
+func differing(before, after []float64, tolerance float64) (count int) {
 	for n, value := range before {
-		if math.Abs(value-after[n]) > rounding*(math.Abs(value)+math.Abs(after[n])) {
-			differing++
+		if math.Abs(value-after[n]) > tolerance*(math.Abs(value)+math.Abs(after[n])) {
+			count++
 		}
 	}
-	return 2*differing > len(before)
+	return count
 }

@@ -2,6 +2,7 @@ package description_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -39,6 +40,10 @@ func names(variables []*description.Variable) (all []string) {
 	return all
 }
 
+func incidental(sim *input.Simulation) []string {
+	return names(slices.DeleteFunc(slices.Clone(sim.Variables), func(v *description.Variable) bool { return !v.Incidental }))
+}
+
 func loadDimer(t *testing.T, more, state string, format int) *input.Simulation {
 	text := fmt.Sprintf(dimer, "20*(r - 1)^2*(r - 2)^2"+more, state)
 	sim, err := input.Load(description.Source{Name: "dimer", Text: []byte(text), Format: format})
@@ -58,7 +63,33 @@ func TestVariablesDriftOnlyWithAMotionThatKeepsThePotentialAndTheStates(t *testi
 		"in a wide box":       {" + max(0, abs(a) - 30)^2 + max(0, abs(q) - 30)^2", "r < 1.1", nil},
 		"with a state in lab": {"", "r < 1.1 and a < 0.5", nil},
 	} {
-		assert.ElementsMatch(t, c.drifting, names(loadDimer(t, c.more, c.state, 0).Drifting()), name)
+		assert.ElementsMatch(t, c.drifting, incidental(loadDimer(t, c.more, c.state, 0)), name)
+	}
+}
+
+func TestDistancesOfLikeParticlesAreIncidental(t *testing.T) {
+	const trimer = `
+[model]
+coordinates = ["x0", "x1", "x2", "y0", "y1", "y2"]
+potential = "(s01 - 1)^2 + (s02 - 1)^2 + %g*(s12 - 1)^2"
+start = [0, 1, 0.5, 0, 0, 0.8]
+[dynamics]
+timestep = 0.01
+friction = 1
+[variables]
+s01 = "(x0 - x1)^2 + (y0 - y1)^2"
+s02 = "(x0 - x2)^2 + (y0 - y2)^2"
+s12 = "(x1 - x2)^2 + (y1 - y2)^2"
+size = "s01 + s02 + s12"
+[states]
+A = "size < 3.5"
+B = "size > 5"
+[[samplers]]
+`
+	for stiffness, profiles := range map[float64][]string{1: {"size"}, 2: {"s12", "size"}} {
+		sim, err := input.Load(description.Source{Name: "trimer", Text: fmt.Appendf(nil, trimer, stiffness)})
+		require.NoError(t, err)
+		assert.ElementsMatch(t, profiles, names(sim.Output.Profiles))
 	}
 }
 

@@ -116,7 +116,7 @@ func (s *Simulation) Features() (features []*description.Variable) {
 			features = append(features, v)
 		}
 	}
-	return s.withoutDrifting(features)
+	return s.withoutIncidental(features)
 }
 
 // isName is false for the text of a formula.

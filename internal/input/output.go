@@ -19,7 +19,6 @@ func (r *reader) readOutput(top table) {
 		Every:      t.count("every", 1, 1, description.MaxCycles),
 		PathsEvery: t.count("paths_every", r.sim.defaultPathsEvery(), 0, description.MaxCycles),
 		Checkpoint: time.Duration(t.within("checkpoint_seconds", 30, 0, 1e6) * float64(time.Second)),
-		Profiles:   r.readProfiles(t),
 	}
 	if m := r.sim.Molecule; m != nil {
 		m.defaultPaths = !t.has("paths_every")
@@ -29,6 +28,8 @@ func (r *reader) readOutput(top table) {
 			Potential: m.Potential, Start: r.sim.Start.Inputs, Masses: m.Masses, Friction: m.Friction, Overdamped: m.Overdamped,
 		}
 	}
+	r.sim.MarkIncidental()
+	r.sim.Output.Profiles = r.readProfiles(t)
 }
 
 // readProfiles takes the biased variables by default, and then a few others.
@@ -42,7 +43,7 @@ func (r *reader) readProfiles(t table) []*description.Variable {
 	}
 	profiles := slices.DeleteFunc(slices.Clone(r.sim.Variables), func(v *description.Variable) bool { return v.Sigma == 0 })
 	for _, v := range r.sim.Variables {
-		if v.Sigma == 0 && len(profiles) < defaultProfiles {
+		if v.Sigma == 0 && len(profiles) < defaultProfiles && (!v.Incidental || r.sim.Source.Predates(3)) {
 			profiles = append(profiles, v)
 		}
 	}

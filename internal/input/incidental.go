@@ -1,0 +1,21 @@
+package input
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/spex/spex/internal/description"
+)
+
+// withoutIncidental leaves out the variables that change with a symmetry of the model, as the committor does not.
+// Those that a state's condition names stay, since no other may tell the states apart.
+func (s *Simulation) withoutIncidental(features []*description.Variable) []*description.Variable {
+	if s.Source.Predates(3) {
+		return features
+	}
+	named := regexp.MustCompile(`[\pL\pN_]+`).FindAllString(fmt.Sprint(s.document.values["states"]), -1)
+	return slices.DeleteFunc(features, func(v *description.Variable) bool {
+		return v.Incidental && !slices.Contains(named, v.Name)
+	})
+}
