@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/spex/spex/internal/testkit"
 )
 
 func inVacuum(structure, top string) string {
@@ -139,25 +141,25 @@ amine 1
 	assert.Contains(t, b.warnings(), "charged beads such as O1 of water interact too strongly")
 }
 
-// writeVillin writes the peptide GMTRSAFANLPLW of the villin headpiece that comes with OpenMM, as villin.pdb.
-func (f *folder) writeVillin() {
+// writePeptide writes the residues GMTRSAFANLPLW of the protein HP35 that comes with OpenMM, as peptide.pdb.
+func (f *folder) writePeptide() {
 	f.python(`lines = [l for l in open(app.__path__[0] + "/data/test.pdb") if l.startswith("ATOM") and l[17:20] != "HOH" and 11 <= int(l[22:26]) <= 23]
 # The nitrogen of the next residue becomes the second oxygen of the C terminus.
 following = next(l for l in open(app.__path__[0] + "/data/test.pdb") if l[12:16] == " N  " and int(l[22:26]) == 24)
-open("villin.pdb", "w").writelines(lines + [following[:12] + " OXT" + lines[-1][16:26] + following[26:54] + "\n"])`)
+open("peptide.pdb", "w").writelines(lines + [following[:12] + " OXT" + lines[-1][16:26] + following[26:54] + "\n"])`)
 }
 
 func TestEachForcefieldOfGromacsGivesItsEnergyAndForces(t *testing.T) {
 	source := newGromacsFolder(t)
-	source.writeVillin()
+	source.writePeptide()
 	constrained := map[string]string{"charmm27": "hbonds", "gromos54a7": "allbonds"}
 	for _, forcefield := range gromacsForcefields(t) {
 		t.Run(forcefield, func(t *testing.T) {
 			f := newGromacsFolder(t)
 			// With links to the force fields in its folder, pdb2gmx would find each twice.
-			f.write("plain/villin.pdb", source.read("villin.pdb"))
+			f.write("plain/peptide.pdb", source.read("peptide.pdb"))
 			plain := &folder{T: t, dir: f.dir + "/plain"}
-			plain.gmx("pdb2gmx -f villin.pdb -ignh -water none -o ../conf.gro -ff " + forcefield)
+			plain.gmx("pdb2gmx -f peptide.pdb -ignh -water none -o ../conf.gro -ff " + forcefield)
 			f.write("topol.top", plain.read("topol.top"))
 			b := f.draft(inVacuum("conf.gro", "topol.top"))
 			declines := ""
@@ -198,6 +200,9 @@ func TestWaterHasTheEnergyOfGromacsUnderEachProtocol(t *testing.T) {
 		"flexible":               {"#define FLEXIBLE\n" + charmm, "spc216", uncorrected + "constraints = 'none'", "vdw-modifier = none"},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if name != "force switch" && name != "four sites" {
+				testkit.Long(t)
+			}
 			f := newGromacsFolder(t)
 			f.write("geometric.itp", "[ defaults ]\n1 3 yes 1 1\n")
 			f.writeWater(c.includes, c.solvent)
@@ -213,6 +218,7 @@ func TestWaterHasTheEnergyOfGromacsUnderEachProtocol(t *testing.T) {
 }
 
 func TestDispersionCorrectionIsThatOfGromacs(t *testing.T) {
+	testkit.Long(t)
 	f := newGromacsFolder(t)
 	f.writeWater("#include \"charmm27.ff/forcefield.itp\"\n#include \"charmm27.ff/tips3p.itp\"\n", "spc216")
 	for keys, mdp := range map[string]string{

@@ -110,3 +110,12 @@ func TestWaterOfAPSFIsRigidUnderAnyNameAndWithoutABondBetweenItsHydrogens(t *tes
 	assert.Zero(t, b.Facts.Energy)
 	assert.ElementsMatch(t, []string{"1.824", "0.096"}, []string{fmt.Sprintf("%.3f", b.sim.Start.Inputs[0]), fmt.Sprintf("%.3f", b.sim.Start.Inputs[1])})
 }
+
+// For N like atoms the correction is 8πN²ε/V · (σ¹²/9r⁹ − σ⁶/3r³) at the cutoff r.
+func TestDispersionCorrectionOfAForcefield(t *testing.T) {
+	f := newFolder(t)
+	f.write("boxed.pdb", "CRYST1   30.000   30.000   30.000  90.00  90.00  90.00 P 1           1\n"+f.read("argon.pdb"))
+	const keys = "structure = 'boxed.pdb'\nforcefield = ['argon.xml']\nsolvent = 'explicit'\nsolvate = false\ncutoff = 0.6\nplatform = 'Reference'\n"
+	want := 8 * math.Pi * 4 / 27 * (math.Pow(0.34, 12)/(9*math.Pow(0.6, 9)) - math.Pow(0.34, 6)/(3*math.Pow(0.6, 3)))
+	assert.InEpsilon(t, want, f.draft(keys).Facts.Energy-f.draft(keys+"dispersion_correction = false").Facts.Energy, 1e-6)
+}
