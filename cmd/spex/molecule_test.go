@@ -49,7 +49,7 @@ path[len(path) // 2].save("middle.pdb")`)
 	for _, start := range []string{"written-by-mdtraj.dcd", "written-by-mdtraj.nc", "middle.pdb"} {
 		p := s.start(strings.Replace(smallAlanine, "-q", "", 1) + " --cycles 1 --set samplers.0.start=" + start)
 		s.succeeded(p)
-		assert.Equal(t, 1, strings.Count(p.stderr.String(), "looking for first paths"), "%s", &p.stderr)
+		assert.Equal(t, 1, strings.Count(p.stderr.String(), "searching for initial paths"), "%s", &p.stderr)
 	}
 }
 

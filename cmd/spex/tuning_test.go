@@ -40,7 +40,7 @@ func TestStagesSurviveKillsAndGiveTheSameBitsAnywhere(t *testing.T) {
 		p = s.start("resume run --workers " + []string{"1", "3 --pure-go", "2"}[i])
 	}
 	s.succeeded(p)
-	assert.NotContains(t, p.stderr.String(), "first paths", "it must go on, and not start over")
+	assert.NotContains(t, p.stderr.String(), "searching for initial paths", "it must go on, and not start over")
 	assert.NoFileExists(t, s.path("run/stages.bin"))
 	s.requireAsIfUnbroken("run", run, cycles)
 

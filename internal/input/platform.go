@@ -19,6 +19,9 @@ const (
 // UsualPlatform is OpenMM's for all that the lanes do not take. It also builds their systems.
 const UsualPlatform = "CPU"
 
+// TinyPlatform is OpenMM's for a system so small that the threads of UsualPlatform cost more than its forces.
+const TinyPlatform = "Reference"
+
 // calculatorPlatform has the least cost for a call of Python.
 const calculatorPlatform = "Reference"
 
@@ -55,12 +58,15 @@ func (t table) readPlatform(m *Molecule) {
 // InLanes says whether the simulation is of a molecule that spex's own engine runs.
 func (s *Simulation) InLanes() bool { return s.Molecule != nil && s.Molecule.Platform == LanesPlatform }
 
-// OnPlatform settles platform = "auto" as LanesPlatform or UsualPlatform. The choice becomes an override,
-// so a run folder and remote workers have it. Unlike With, it keeps what Go code has changed.
+// OnPlatform settles platform = "auto" as LanesPlatform, UsualPlatform or TinyPlatform. The choice becomes an
+// override, so a run folder and remote workers have it. Unlike With, it keeps what Go code has changed.
 func (s *Simulation) OnPlatform(name string) *Simulation {
 	settled := *s
 	molecule := *s.Molecule
 	molecule.Platform = name
+	if name == TinyPlatform {
+		molecule.Recipe.Platform.Name = name
+	}
 	settled.Molecule = &molecule
 	settled.Source.Overrides = slices.Concat(s.Source.Overrides, []string{"molecule.platform=" + strconv.Quote(name)})
 	if molecule.defaultPaths {

@@ -14,7 +14,12 @@ const modelScouts, moleculeScouts, lanesScouts = 32, 2, 16
 // How many moves it takes to place an interface.
 const modelPilotTrials, moleculePilotTrials, lanesPilotTrials = 4000, 80, 960
 
-func (s *Simulator) beginning(ctx context.Context, news *narrator) sampling.Beginning {
+// A molecule is equilibrated in legs of so many steps. Its search for an initial path gives up on a method after two
+// shots of the default length that reach no state.
+const equilibrationLeg, mostLostSteps = 250, 900_000
+
+// beginning keeps its records under the name of the phase that it is for.
+func (s *Simulator) beginning(ctx context.Context, news *narrator, phase string) sampling.Beginning {
 	b := sampling.Beginning{
 		Start:       s.Sim.Start,
 		Inputs:      s.Sim.Inputs,
@@ -24,11 +29,16 @@ func (s *Simulator) beginning(ctx context.Context, news *narrator) sampling.Begi
 		Drive:       s.countingDrive(ctx, &s.preparationSteps),
 		Tell:        news.begin,
 		Watch:       news.watch,
+		Records:     s.records.Under(phase),
 	}
 	if s.Molecule != nil {
 		b.Scouts = moleculeScouts
 		b.PilotTrials = moleculePilotTrials
 		b.Equilibration = s.Sim.Molecule.Equilibration
+	}
+	if s.Molecule != nil && !s.Sim.Source.Predates(3) {
+		b.EquilibrationLeg = equilibrationLeg
+		b.MostLostSteps = mostLostSteps
 	}
 	if s.Sim.InLanes() {
 		b.Scouts = lanesScouts
@@ -48,7 +58,7 @@ func (s *Simulator) beginning(ctx context.Context, news *narrator) sampling.Begi
 func (s *Simulator) Begin(ctx context.Context, p *sampling.Protocol) (*sampling.State, error) {
 	news := s.narrate()
 	defer news.stop()
-	state, err := p.Begin(s.beginning(ctx, news))
+	state, err := p.Begin(s.beginning(ctx, news, "start"))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.Sim.Source.Name, err)
 	}
@@ -66,7 +76,7 @@ func (s *Simulator) placeInterfaces(ctx context.Context) error {
 	placed := map[int][]float64{}
 	for _, table := range s.Sim.Unplaced() {
 		news.begin(fmt.Sprintf("placing the interfaces of samplers.%d", table))
-		interfaces, err := s.Sim.Protocol.PlaceInterfaces(s.beginning(ctx, news), table)
+		interfaces, err := s.Sim.Protocol.PlaceInterfaces(s.beginning(ctx, news, "interfaces"), table)
 		if err != nil {
 			return fmt.Errorf("%s: samplers.%d: %w", s.Sim.Source.Name, table, err)
 		}

@@ -46,6 +46,7 @@ func MeasureCost(ctx context.Context, sim *input.Simulation, bound *openmm.Molec
 		// Its atoms may clash, since it need not be minimized. A step that hardly moves them costs the same.
 		still := *bound
 		still.Timestep = 1e-6
+		still.Platform = sim.Molecule.Recipe.Platform // "auto" has been settled since it was bound
 		bound = &still
 		var err error
 		if choice, err = Choose(sim, bound); err != nil {

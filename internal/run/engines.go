@@ -11,6 +11,7 @@ import (
 
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/remote"
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/model"
 	"github.com/spex/spex/physics/molecule"
@@ -51,8 +52,10 @@ type Options struct {
 	BeforeReport func()
 
 	pythonFound bool
-	quotesCost  bool   // the log is still to get the cost of a step
-	knownCode   string // what the log has warned of
+	quotesCost  bool             // the log is still to get the cost of a step
+	lost        *lostShots       // nil in a sweep
+	records     *restart.Records // nil without a folder, and once it has a checkpoint
+	knownCode   string           // what the log has warned of
 }
 
 // OpenListener returns nil without Listen.

@@ -32,6 +32,7 @@ type job struct {
 	tally *analysis.Tally
 
 	forecaster forecaster
+	endSaving  func(last bool) error // of the records; nil without any
 
 	started, nextSave, nextProgress time.Time
 	// broken is set once a write has failed: no checkpoint may vouch for the files then.
@@ -39,12 +40,16 @@ type job struct {
 }
 
 func (j *job) run(ctx context.Context) (*analysis.Summary, error) {
+	j.keepPreparation()
 	err := j.catchUp(ctx)
 	if err == nil {
 		err = j.look(ctx, j.News())
 	}
 	if err == nil && j.latest.Cycles() < j.cycles {
 		err = j.simulate(ctx)
+	}
+	if failure := j.endPreparation(); failure != nil {
+		return nil, failure
 	}
 	switch {
 	case err == nil:
@@ -157,6 +162,10 @@ func (j *job) begin(ctx context.Context) error {
 	}
 	if err := j.save(state); err != nil || j.writer == nil {
 		return err
+	}
+	if j.endSaving != nil {
+		_ = j.endSaving(false) // the checkpoint has taken the records' place
+		j.records.Clear()
 	}
 	return j.noteFailure(j.writer.DropStages())
 }

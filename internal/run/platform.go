@@ -2,6 +2,7 @@ package run
 
 import (
 	"fmt"
+	"regexp"
 
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/physics/forcefield"
@@ -39,7 +40,13 @@ func Choose(sim *input.Simulation, bound *openmm.Molecule) (Choice, error) {
 	switch sim.Molecule.Platform {
 	case input.AutoPlatform:
 		chains := len(sim.Protocol.WalkerTables()) + len(sim.Protocol.SamplerTables())
-		return chooseFastest(m, chains, len(bound.Platform.Properties) > 0), nil
+		hasProperties := len(bound.Platform.Properties) > 0
+		choice := chooseFastest(m, chains, hasProperties)
+		if choice.lanes == nil && !hasProperties && isTiny(bound) && !sim.Source.Predates(3) {
+			choice.Platform = input.TinyPlatform
+			choice.Reason += fmt.Sprintf("; for %d atoms it is faster than %s", len(bound.Masses), input.UsualPlatform)
+		}
+		return choice, nil
 	case input.LanesPlatform:
 		program, err := m.Compile()
 		if err != nil {
@@ -49,6 +56,15 @@ func Choose(sim *input.Simulation, bound *openmm.Molecule) (Choice, error) {
 		return Choice{Platform: input.LanesPlatform, lanes: program}, nil
 	}
 	return Choice{Platform: sim.Molecule.Platform}, nil
+}
+
+// slowOnReference finds a CustomGBForce, and a NonbondedForce with Ewald summation or PME, in the XML of a System.
+var slowOnReference = regexp.MustCompile(`<Force [^>]*(method="[345]"|type="CustomGBForce")`)
+
+// isTiny goes by size and never by timing, so that the choice is reproducible. docs/lanes.md has the measurements.
+func isTiny(m *openmm.Molecule) bool {
+	const mostAtoms = 32
+	return len(m.Masses) <= mostAtoms && !slowOnReference.MatchString(m.XML)
 }
 
 func chooseFastest(m forcefield.Molecule, chains int, hasProperties bool) Choice {
@@ -83,6 +99,7 @@ func (s *Simulator) choosePlatform() (err error) {
 	}
 	if s.Sim.Molecule.Platform == input.AutoPlatform {
 		s.Sim = s.Sim.OnPlatform(s.choice.Platform)
+		s.Molecule.Platform = s.Sim.Molecule.Recipe.Platform
 		s.Log.Info().Msgf("the platform is %v", s.choice)
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/internal/store"
 )
 
@@ -37,43 +38,29 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 		}
 	}
 	options.quotesCost = true
-	// Mistakes that only building shows should leave no folder behind.
-	simulator, err := NewSimulator(ctx, sim, nil, options)
-	if stoppedBy(ctx, err) {
-		return nil, leaveUnbegun(sim, dir, context.Cause(ctx))
+	options.lost = &lostShots{log: options.Log}
+	j := &job{Options: options, sim: sim, cycles: sim.Cycles, latest: &store.Checkpoint{}, target: store.NewTarget(sim.Until, sim.Cycles)}
+	if dir == "" {
+		if j.simulator, err = NewSimulator(ctx, sim, nil, options); stoppedBy(ctx, err) {
+			return nil, &StoppedError{Planned: sim.Cycles, Cause: context.Cause(ctx)}
+		}
+	} else {
+		j.records, _ = restart.Decode(nil) // there is nothing to fail on
+		j.simulator, j.writer, err = prepareNew(ctx, sim, dir, j.Options)
+	}
+	if j.writer != nil {
+		defer func() { err = errors.Join(err, j.writer.Close()) }()
 	}
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Options: options, sim: simulator.Sim, simulator: simulator, cycles: sim.Cycles, latest: &store.Checkpoint{}}
-	j.sim.Until = sim.Until // a pilot stage has read the input anew
-	j.target = store.NewTarget(sim.Until, sim.Cycles)
-	if dir != "" {
-		if j.writer, err = store.Create(dir, &j.sim.Run, Version); err != nil {
-			return nil, err
-		}
-		defer func() { err = errors.Join(err, j.writer.Close()) }()
-	}
+	j.simulator.Sim.Until = sim.Until // a pilot stage has read the input anew
 	return j.run(ctx)
 }
 
 // stoppedBy reports whether an error is no more than the context's end.
 func stoppedBy(ctx context.Context, err error) bool {
 	return ctx.Err() != nil && errors.Is(err, context.Cause(ctx))
-}
-
-// leaveUnbegun makes the folder of a run that was stopped while it was prepared, so that it can be resumed.
-func leaveUnbegun(sim *input.Simulation, dir string, cause error) error {
-	if dir != "" {
-		writer, err := store.Create(dir, &sim.Run, Version)
-		if err != nil {
-			return err
-		}
-		if err := writer.Close(); err != nil {
-			return err
-		}
-	}
-	return &StoppedError{Planned: sim.Cycles, Cause: cause}
 }
 
 // Resume goes on with a run.
@@ -92,7 +79,17 @@ func Resume(ctx context.Context, folder *Folder, extent Extent, options Options)
 		return nil, &text.Error{File: writer.Dir, Key: "--cycles", Cause: fmt.Sprintf(
 			"this is the length of the whole run, which has %d cycles already; it must be from that to %d", from.Cycles(), description.MaxCycles)}
 	}
-	options.quotesCost = from.State == nil // else the progress line soon tells
+	options.lost = &lostShots{log: options.Log}
+	if from.State == nil {
+		options.quotesCost = true // else the progress line soon tells
+		saved, err := writer.Preparation()
+		if err != nil {
+			return nil, err
+		}
+		if options.records, err = restart.Decode(saved); err != nil {
+			return nil, err
+		}
+	}
 	j := &job{Options: options, sim: folder.Sim, cycles: cycles, target: target, writer: writer, latest: from}
 	return j.run(ctx)
 }

@@ -69,16 +69,11 @@ func Reopen(ctx context.Context, folder *Folder, options Options) (_ *Simulator,
 
 func (s *Simulator) build(ctx context.Context, system *molecule.System) (err error) {
 	if system == nil {
-		if err := s.findPython(ctx); err != nil {
+		if system, err = s.buildSystem(ctx); err != nil {
 			return err
 		}
-		news := s.narrate()
-		defer news.stop()
-		news.begin(s.building())
-		if system, err = s.Sim.Molecule.Recipe.Build(ctx, s.Python); err != nil {
-			return s.Sim.Mistake(err)
-		}
 	}
+	until := s.Sim.Until
 	if err := s.pickFeatures(system); err != nil {
 		return err
 	}
@@ -86,6 +81,7 @@ func (s *Simulator) build(ctx context.Context, system *molecule.System) (err err
 	if s.Sim, s.Molecule, err = s.Sim.Bind(system); err != nil {
 		return err
 	}
+	s.Sim.Until = until // picking reads the input anew
 	s.logSystem(system)
 	if err := s.choosePlatform(); err != nil {
 		return err
@@ -129,6 +125,9 @@ func (s *Simulator) Open(ctx context.Context, listener *remote.Listener) (err er
 	s.listener = listener
 	s.Pool = actors.NewPool(s.PureGo, s.Log)
 	for i, engine := range engines {
+		if s.lost != nil {
+			engine = s.lost.watch(engine, s.Sim)
+		}
 		s.Pool.Add(fmt.Sprint("engine ", i), engine)
 	}
 	if listener != nil {

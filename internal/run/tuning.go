@@ -26,7 +26,7 @@ func (s *Simulator) tune(ctx context.Context, saved []byte, keep tune.Keeper) (e
 		return err
 	}
 	news := s.narrate()
-	pilot := tune.Pilot{Sim: s.Sim, Pool: s.Pool, Beginning: s.beginning(ctx, news), PureGo: s.PureGo, Keep: keep}
+	pilot := tune.Pilot{Sim: s.Sim, Pool: s.Pool, Beginning: s.beginning(ctx, news, "tuning"), PureGo: s.PureGo, Keep: keep}
 	pilot.CountingDrive = func(steps *atomic.Int64) func(dynamics.Task) error { return s.countingDrive(ctx, steps) }
 	s.tuned, err = pilot.Run(ctx, saved)
 	news.stop()

@@ -23,7 +23,7 @@ func (s *Simulator) measureWidths(ctx context.Context) error {
 	defer news.stop()
 	measured := map[int][]float64{}
 	for _, table := range s.Sim.Unmeasured() {
-		widths, err := s.Sim.Protocol.MeasureWidths(s.beginning(ctx, news), table)
+		widths, err := s.Sim.Protocol.MeasureWidths(s.beginning(ctx, news, "widths"), table)
 		if err != nil {
 			return fmt.Errorf("%s: walkers.%d: %w", s.Sim.Source.Name, table, err)
 		}

@@ -20,17 +20,18 @@ import (
 
 // The files of a run folder.
 const (
-	manifestFile   = "run.json"
-	inputFile      = "input.toml"
-	filesFolder    = "files"
-	cyclesFile     = "cycles.bin"
-	pathsFile      = "paths.bin"
-	checkpointFile = "checkpoint.bin"
-	systemFile     = "system.bin"
-	stagesFile     = "stages.bin"
-	lockFile       = "lock"
-	usageFile      = "usage.json"
-	summaryFile    = "summary.json"
+	manifestFile    = "run.json"
+	inputFile       = "input.toml"
+	filesFolder     = "files"
+	cyclesFile      = "cycles.bin"
+	pathsFile       = "paths.bin"
+	checkpointFile  = "checkpoint.bin"
+	systemFile      = "system.bin"
+	preparationFile = "preparation.bin"
+	stagesFile      = "stages.bin"
+	lockFile        = "lock"
+	usageFile       = "usage.json"
+	summaryFile     = "summary.json"
 )
 
 // SweepFile marks the folder of a sweep.

@@ -29,14 +29,26 @@ func DecodeState(content []byte, sim *description.Run) (*sampling.State, error) 
 }
 
 // SaveStages keeps how far the stages of a run that tunes itself have come.
-func (w *Writer) SaveStages(content []byte) error {
+func (w *Writer) SaveStages(content []byte) error { return w.saveBlock(stagesFile, content) }
+
+// SavePreparation keeps how far equilibration, the pilots and the search for initial paths have come.
+func (w *Writer) SavePreparation(content []byte) error { return w.saveBlock(preparationFile, content) }
+
+func (w *Writer) saveBlock(name string, content []byte) error {
 	b := &block{content: content}
-	return explain(replace(w.path(stagesFile), func(out io.Writer) error { return b.flush(out) }))
+	return explain(replace(w.path(name), func(out io.Writer) error { return b.flush(out) }))
 }
 
 // Stages is what was last kept, or nil.
-func (f *Folder) Stages() ([]byte, error) {
-	file, err := os.Open(f.path(stagesFile))
+func (f *Folder) Stages() ([]byte, error) { return f.savedBlock(stagesFile, "the stages begin") }
+
+// Preparation is what was last kept, or nil.
+func (f *Folder) Preparation() ([]byte, error) {
+	return f.savedBlock(preparationFile, "the preparation begins")
+}
+
+func (f *Folder) savedBlock(name, whatBegins string) ([]byte, error) {
+	file, err := os.Open(f.path(name))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
@@ -50,15 +62,17 @@ func (f *Folder) Stages() ([]byte, error) {
 	}
 	b, err := r.next()
 	if err != nil {
-		return nil, f.damaged(stagesFile, "%v; remove it, and the stages begin anew", err)
+		return nil, f.damaged(name, "%v; remove it, and %s anew", err, whatBegins)
 	}
 	return b.content, nil
 }
 
-// DropStages is for a run that has its first checkpoint.
+// DropStages is for a run that has its first checkpoint. The preparation goes too.
 func (w *Writer) DropStages() error {
-	if err := os.Remove(w.path(stagesFile)); !errors.Is(err, fs.ErrNotExist) {
-		return err
+	for _, name := range []string{stagesFile, preparationFile} {
+		if err := os.Remove(w.path(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
 	}
 	return nil
 }

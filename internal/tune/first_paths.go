@@ -2,11 +2,13 @@ package tune
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"sync/atomic"
 
 	"github.com/spex/spex/physics/bias"
+	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
 )
 
@@ -79,6 +81,9 @@ func (p *Pilot) floodFirst(ctx context.Context, search *sampling.Protocol, begin
 		return err
 	}
 	widths, err := flooding.MeasureWidths(*beginning, 0)
+	if errors.Is(err, dynamics.ErrBlowUp) {
+		return err
+	}
 	if err != nil {
 		return context.Cause(ctx) // a variable that hardly moves cannot be flooded, which leaves heat
 	}

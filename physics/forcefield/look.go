@@ -85,10 +85,9 @@ func (e *engine) isSound(l int) bool {
 
 func (e *engine) blowUp(l, taken int) {
 	n := &e.lanes[l]
-	n.Result.Err = fmt.Errorf("the dynamics blew up (a position is NaN or huge, or a constraint cannot be held) "+
-		"between steps %d and %d of a segment from the frame with the variables %.4g. "+
-		"Likely cause: dynamics.timestep is too large (0.002 ps needs constrained hydrogens), atoms clash, or the hills are too high",
-		n.Result.Steps, taken, n.Start.Inputs)
+	n.Result.Err = fmt.Errorf("%w. Likely cause: dynamics.timestep is too large (0.002 ps needs constrained hydrogens), atoms clash, or the hills, a wall or a restraint are too steep. "+
+		"A position became NaN or huge, or a constraint failed, between steps %d and %d after a frame with the CVs %.4g",
+		dynamics.ErrBlowUp, n.Result.Steps, taken, n.Start.Inputs)
 	e.finish(l)
 }
 

@@ -18,8 +18,8 @@ func (g *laneGroup) blowUp(lane, taken, steps int) error {
 	for len(frames) < steps && g.readFrame(data, len(frames)) {
 		frames = append(frames, slices.Clone(g.frame))
 	}
-	return fmt.Errorf("the dynamics blew up. Likely cause: %s. It happened %d steps after %.6g, and the last finite position was %.6g",
-		g.model.causeOfBlowUp(s, frames), taken+len(frames), s.Start.Inputs, frames[len(frames)-1])
+	return fmt.Errorf("%w. Likely cause: %s. It happened %d steps after %.6g, and the last finite position was %.6g",
+		dynamics.ErrBlowUp, g.model.causeOfBlowUp(s, frames), taken+len(frames), s.Start.Inputs, frames[len(frames)-1])
 }
 
 // causeOfBlowUp tells an instability, which first throws the particle to where the forces are huge, from a step

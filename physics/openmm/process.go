@@ -112,11 +112,22 @@ func launch(python string, platform Platform, folder string) (*process, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot start %s: %w", python, err), replies.Close())
 	}
+	dismissJanitor := func() {}
 	p.end = sync.OnceValue(func() error {
+		defer dismissJanitor()
 		_ = syscall.Kill(-p.command.Process.Pid, syscall.SIGKILL) // its group, with any program that a calculator has started
 		defer func() { _ = errors.Join(replies.Close(), os.RemoveAll(folder)) }()
 		return p.command.Wait()
 	})
+
+	if folder != "" {
+		dismiss, err := startJanitor(p.command.Process.Pid, folder)
+		if err != nil {
+			_ = p.end() // being killed is how it ends
+			return nil, err
+		}
+		dismissJanitor = dismiss
+	}
 
 	var modules [][2]string
 	for _, name := range pythonModules {

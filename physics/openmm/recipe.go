@@ -104,21 +104,5 @@ func (r Recipe) Draft() Recipe {
 
 // Build makes the system, with the given Python. A mistake in the recipe is an *InputError.
 func (r Recipe) Build(ctx context.Context, python string) (*System, error) {
-	r.Platform = r.Platform.forEngine(0)
-	p, err := startProcess(python, r.Platform, r.Calculator != nil)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = p.end() }()
-	defer context.AfterFunc(ctx, func() { _ = p.end() })()
-	system := &System{}
-	body, err := p.call("build", r, nil, system)
-	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
-	}
-	if err != nil {
-		return nil, err
-	}
-	system.Positions, _ = numbers[float32](body, 3*len(system.Masses))
-	return system, nil
+	return r.BuildWithProgress(ctx, python, BoxProgress{})
 }

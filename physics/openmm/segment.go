@@ -47,9 +47,8 @@ func (e *engine) run(s *dynamics.Segment, continued bool) (err error) {
 		return nil
 	}
 	if blowUp := blowUpError(""); errors.As(err, &blowUp) {
-		s.Result.Err = fmt.Errorf("the dynamics blew up (%s) after step %d of a segment from the frame with the variables %.4g. "+
-			"Likely cause: dynamics.timestep is too large (0.002 ps needs constrained hydrogens), atoms clash, or the hills, a wall or a restraint are too steep",
-			blowUp, s.Result.Steps, s.Start.Inputs)
+		s.Result.Err = fmt.Errorf("%w. Likely cause: dynamics.timestep is too large (0.002 ps needs constrained hydrogens), atoms clash, or the hills, a wall or a restraint are too steep. "+
+			"It happened over %d steps after a frame with the CVs %.4g (%s)", dynamics.ErrBlowUp, s.Result.Steps, s.Start.Inputs, blowUp)
 		return nil
 	}
 	return err

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/dynamics"
 )
@@ -17,6 +18,13 @@ type Beginning struct {
 	Inputs []string
 	// Equilibration is how many unbiased steps come first.
 	Equilibration int
+	// EquilibrationLeg divides them into legs of so many steps, each with its own noise. With 0 they are one segment,
+	// which can neither tell its progress nor be resumed.
+	EquilibrationLeg int
+	// Records, if set, keep how far the work has come, and spare what an earlier process has done.
+	Records *restart.Records
+	// MostLostSteps, unless 0, limits what each search for an initial path spends on shots that reach no state.
+	MostLostSteps int
 	// Drive runs a task on some engine, and returns when it is complete.
 	Drive func(dynamics.Task) error
 	// Scouts is the most first paths to look for in each table. Samplers beyond that share them.

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/spex/spex/internal/parallel"
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling/internal/firstpath"
 )
@@ -27,10 +28,18 @@ func (p *Protocol) firstPaths(b Beginning, table int) ([]*Path, error) {
 		return fmt.Sprintf("%d of %d paths, after %d shots", found.Load(), len(paths), shots.Load()), false
 	})
 	err = parallel.For(len(paths), func(i int) error {
-		filler := populator{chain: p.Chain(table, i%n), key: p.key(populating, table, i), drive: b.Drive, shots: &shots}
-		path, err := filler.populate(transitions[i/n])
+		chain, key := p.Chain(table, i%n), p.key(populating, table, i)
+		var path *Path
+		kept, err := restart.Once(b.Records.Under("path", key), b.Drive, func(drive restart.Drive) (_ *Path, err error) {
+			filler := populator{chain: chain, key: key, drive: drive, shots: &shots}
+			path, err = filler.populate(transitions[i/n])
+			return path, err
+		})
 		if err != nil {
-			return fmt.Errorf("found no first path for samplers.%d: %w", table, err)
+			return fmt.Errorf("while seeking an initial path for samplers.%d: %w", table, err)
+		}
+		if path == nil { // a record has only the frames
+			path = chain.Admit(pureGoWorkspace(), kept.Frames, kept.From, kept.To)
 		}
 		paths[i] = path
 		found.Add(1)
@@ -47,9 +56,9 @@ func (p *Protocol) transitions(b Beginning, table int) ([]*Path, error) {
 		Name: fmt.Sprint("samplers.", table), Inputs: b.Inputs,
 		States: p.States, Through: dynamics.Nowhere, KT: p.KT, Stride: p.Stride,
 		Start: b.Start, Scouts: min(samplers.Count, b.Scouts), Key: p.ChainKey(scouting, table), Frugal: b.Frugal,
-		Drive: b.Drive, Announce: b.announce,
-		Shoot: func(point dynamics.Configuration, key dynamics.Key) (firstpath.Shot, error) {
-			s, err := shootFreely(b.Drive, chain, point, key)
+		Drive: b.Drive, Announce: b.announce, Records: b.Records, MostLostSteps: b.MostLostSteps,
+		Shoot: func(drive restart.Drive, point dynamics.Configuration, key dynamics.Key) (firstpath.Shot, error) {
+			s, err := shootFreely(drive, chain, point, key)
 			if err != nil {
 				return firstpath.Shot{}, err
 			}
@@ -152,7 +161,8 @@ func (t *freeShot) forScout() firstpath.Shot {
 	case Accepted:
 		result.Path = &firstpath.Path{Frames: t.path.Frames, From: t.path.From, To: t.path.To}
 	case TooLong:
-		result.Lost = &t.segment
+		g := &t.segment
+		result.Lost = &firstpath.Half{Start: g.Start, Thermal: g.Thermal, Noise: g.Noise, Reversed: g.Reversed, Steps: g.Steps}
 	}
 	return result
 }

@@ -86,14 +86,14 @@ func TestBeginFillsEachEnsembleAndTellsOfEachStage(t *testing.T) {
 		chain := p.Chain(0, i%3)
 		assert.NotNil(t, chain.Admit(&dynamics.Workspace{}, path.Frames, path.From, path.To), "path %d", i)
 	}
-	assert.Regexp(t, `^equilibrating for 5000 steps: .* the first steps.*
-looking for first paths for samplers.0 by .*: 100% of the longest try, \d+ crossings, \d+ shots, stuck false
+	assert.Regexp(t, `^equilibrating for 5000 steps: 5000 of 5000 steps, stuck false
+searching for initial paths for samplers.0 by .*: 100% of this method's step limit, \d+ transitions, \d+ shots, stuck false
 filling the ensembles of samplers.0: 6 of 6 paths, after \d+ shots`, b.log())
 
 	b.Watch = nil
 	unwatched, err := p.Begin(b.Beginning)
 	require.NoError(t, err)
-	assert.Equal(t, state, unwatched, "the forecast changes nothing")
+	assert.Equal(t, state, unwatched, "being watched changes nothing")
 }
 
 func TestPilotCountsItsInterfaces(t *testing.T) {

@@ -1,9 +1,9 @@
 package sampling
 
 import (
+	"cmp"
 	"fmt"
 	"sync/atomic"
-	"time"
 
 	"github.com/spex/spex/internal/parallel"
 	"github.com/spex/spex/physics/dynamics"
@@ -12,87 +12,55 @@ import (
 
 // equilibrate moves the start.
 func (p *Protocol) equilibrate(b *Beginning) error {
+	const fallibleLeg = 200 // a calculator's failure undoes one leg, and not all
 	if b.Equilibration == 0 {
 		return nil
 	}
+	length := cmp.Or(b.EquilibrationLeg, b.Equilibration)
 	if p.Fallible {
-		return p.equilibrateInLegs(b)
+		length = fallibleLeg
 	}
-	walk := func(steps int) (dynamics.Configuration, error) {
-		t := &Walk{Key: p.key(equilibrating, 0, 0), Steps: steps}
-		t.Walker.MoveTo(b.Start)
-		if err := b.Drive(t); err != nil {
-			return dynamics.Configuration{}, err // an engine may still have t
-		}
-		return t.Walker.Configuration, nil
-	}
-	var forecast atomic.Pointer[forecast]
-	b.announce(fmt.Sprintf("equilibrating for %d steps", b.Equilibration), func() (string, bool) { return forecast.Load().news(), false })
-	if b.Watch != nil && b.Equilibration >= worthForecasting {
-		made, err := newForecast(b.Equilibration, walk)
-		if err != nil {
-			return err
-		}
-		forecast.Store(made)
-	}
-	end, err := walk(b.Equilibration)
-	b.Start = end
+	taken := b.announceCount(fmt.Sprintf("equilibrating for %d steps", b.Equilibration), b.Equilibration, "steps")
+	legs := (b.Equilibration + length - 1) / length
+	end, err := b.walkInLegs(p.key(equilibrating, 0, 0), b.Start, legs, taken, func(leg int, walk *Walk) {
+		walk.Key = p.key(equilibrating, 0, leg*length)
+		walk.Steps = min(length, b.Equilibration-leg*length)
+	})
+	b.Start = end.Walker.Configuration
 	return err
 }
 
-// equilibrateInLegs lets a failure undo one leg, and not all.
-func (p *Protocol) equilibrateInLegs(b *Beginning) error {
-	const stepsInLeg = 200
-	taken := b.announceCount(fmt.Sprintf("equilibrating for %d steps", b.Equilibration), b.Equilibration, "steps")
-	walk := &Walk{}
-	walk.Walker.MoveTo(b.Start)
-	for done := 0; done < b.Equilibration; done += stepsInLeg {
-		walk.Key = p.key(equilibrating, 0, done)
-		walk.Steps = min(stepsInLeg, b.Equilibration-done)
-		if err := b.Drive(walk); err != nil {
-			return err
+// walked is a walk in legs, between two of them.
+type walked struct {
+	Walker Walker
+	// Ends has the inputs after each leg, and Steps counts the steps of all.
+	Ends  [][]float64
+	Steps int
+}
+
+// walkInLegs keeps a record under its name, and adds its steps to taken. prepare sets up each leg.
+func (b *Beginning) walkInLegs(name dynamics.Key, from dynamics.Configuration, legs int, taken *atomic.Int64, prepare func(leg int, walk *Walk)) (walked, error) {
+	var done walked
+	work, resumed, err := b.Records.Under("walk", name).Resume(b.Drive, &done)
+	if err != nil {
+		return walked{}, err
+	}
+	if !resumed {
+		done.Walker.MoveTo(from)
+	}
+	taken.Add(int64(done.Steps))
+	for leg := len(done.Ends); leg < legs; leg++ {
+		walk := &Walk{}
+		walk.Walker.Set(&done.Walker)
+		prepare(leg, walk)
+		if err := work.Drive(walk); err != nil {
+			return walked{}, err // an engine may still have the walk
 		}
+		done = walked{Walker: walk.Walker, Ends: append(done.Ends, walk.Walker.Inputs), Steps: done.Steps + walk.Steps}
+		work.Save(done)
 		taken.Add(int64(walk.Steps))
 	}
-	b.Start = walk.Walker.Configuration
-	return nil
-}
-
-// worthForecasting is the fewest steps of an equilibration that gets a forecast.
-const worthForecasting = 2000
-
-// forecast is how long one segment will take. An engine tells nothing of a segment until it has
-// ended, and cutting it in pieces would change its noise.
-type forecast struct {
-	began time.Time
-	takes time.Duration
-}
-
-// newForecast times a sample of the first steps, which are then taken again.
-func newForecast(steps int, walk func(steps int) (dynamics.Configuration, error)) (*forecast, error) {
-	sample := min(steps/50, 1000)
-	var took [3]time.Duration
-	// The first walk starts the engine, and the second shows what any segment costs.
-	for i, steps := range []int{1, 1, 1 + sample} {
-		began := time.Now()
-		if _, err := walk(steps); err != nil {
-			return nil, err
-		}
-		took[i] = time.Since(began)
-	}
-	takes := (took[2] - took[1]) * time.Duration(steps/sample)
-	return &forecast{began: time.Now(), takes: max(takes, took[2])}, nil
-}
-
-func (f *forecast) news() string {
-	if f == nil {
-		return "the first steps are under way"
-	}
-	share := float64(time.Since(f.began)) / float64(f.takes)
-	if share >= 1 {
-		return "slower than the first steps were"
-	}
-	return fmt.Sprintf("about %.0f%%, at the pace of the first steps", 100*share)
+	return done, nil
 }
 
 // enterWindows leads a walker into each umbrella window: a spring switched on from afar could
@@ -107,18 +75,15 @@ func (p *Protocol) enterWindows(b Beginning, table int) ([]dynamics.Configuratio
 	starts := make([]dynamics.Configuration, len(windows))
 	err := parallel.For(len(windows), func(i int) error {
 		evaluator := &formula.Evaluator{PureGo: true}
-		walk := &Walk{Steps: steps, Integrator: p.Walkers[table].Integrator}
-		walk.Walker.MoveTo(b.Start)
-		for leg := 1; leg <= legs; leg++ {
-			walk.Key = p.key(equilibrating, 1+table, i).Child(leg)
-			walk.Bias = windows[i].Toward(evaluator, b.Start.Inputs, float64(leg)/legs)
-			if err := b.Drive(walk); err != nil {
-				return err
-			}
-			taken.Add(steps)
-		}
-		starts[i] = walk.Walker.Configuration
-		return nil
+		key := p.key(equilibrating, 1+table, i)
+		end, err := b.walkInLegs(key, b.Start, legs, taken, func(leg int, walk *Walk) {
+			walk.Key = key.Child(leg + 1)
+			walk.Steps = steps
+			walk.Integrator = p.Walkers[table].Integrator
+			walk.Bias = windows[i].Toward(evaluator, b.Start.Inputs, float64(leg+1)/legs)
+		})
+		starts[i] = end.Walker.Configuration
+		return err
 	})
 	return starts, err
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/spex/spex/internal/parallel"
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
 )
 
@@ -26,14 +27,18 @@ func (p *Protocol) PlaceInterfaces(b Beginning, table int) ([]float64, error) {
 	given := p.Samplers[table].Interfaces
 	sign := given.direction(transitions[0])
 	set := NewInterfaceSet(p.States, given.State, given.Order.Scale(sign), nil)
-	pilot := &pilot{system: &p.System, drive: b.Drive, transitions: transitions, trials: max(b.PilotTrials/len(transitions), 4)}
+	pilot := &pilot{system: &p.System, transitions: transitions, trials: max(b.PilotTrials/len(transitions), 4)}
 	b.announce(fmt.Sprintf("running the pilot of samplers.%d", table), pilot.progress)
 
 	beyondReach := func(peak float32) bool { return reachesAnotherState(peak) || float64(peak) >= sign*given.Cap }
 	var interfaces []float64
 	level := set.Levels[0]
 	for len(interfaces) < mostInterfaces {
-		peaks, err := pilot.peaks(excursions{InterfaceSet: set, level: level}, p.key(piloting, table, len(interfaces)))
+		key := p.key(piloting, table, len(interfaces))
+		peaks, err := restart.Once(b.Records.Under("peaks", key), b.Drive, func(drive restart.Drive) ([]float32, error) {
+			pilot.drive = drive
+			return pilot.peaks(excursions{InterfaceSet: set, level: level}, key)
+		})
 		if err != nil {
 			return nil, err
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -29,13 +30,19 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 		return nil, err
 	}
 	recipe := p.Walkers[table].Metadynamics
-	scouts := &widthScouts{recipe: recipe, drive: b.Drive, key: p.ChainKey(measuring, table), at: slices.Repeat([]dynamics.Configuration{b.Start}, b.Scouts)}
+	scouts := &widthScouts{recipe: recipe, beginning: &b, key: p.ChainKey(measuring, table), at: slices.Repeat([]dynamics.Configuration{b.Start}, b.Scouts)}
 	scouts.integrator = p.Walkers[table].Integrator
 	longestGap := longestModelGap
 	if b.Start.Atoms != nil {
 		longestGap = longestMoleculeGap
 	}
-	b.Tell(fmt.Sprintf("measuring the widths of walkers.%d", table))
+	most := looksInRound * b.Scouts
+	for gap := firstGap; gap <= longestGap; gap *= gapGrowth {
+		most += gap * looksInRound * b.Scouts
+	}
+	b.announce(fmt.Sprintf("measuring the widths of walkers.%d", table), func() (string, bool) {
+		return fmt.Sprintf("%d of at most %d steps", scouts.taken.Load(), most), false
+	})
 	widths, err := scouts.spreads(longestGap)
 	if err != nil {
 		return nil, err
@@ -62,7 +69,8 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 type widthScouts struct {
 	recipe     *bias.Metadynamics
 	integrator *dynamics.Integrator
-	drive      func(dynamics.Task) error
+	beginning  *Beginning
+	taken      atomic.Int64 // steps
 	key        dynamics.Key
 	at         []dynamics.Configuration
 }
@@ -101,14 +109,20 @@ func (s *widthScouts) round(gap int) ([]courses, error) {
 	return all, parallel.For(len(s.at), func(scout int) error {
 		evaluator := &formula.Evaluator{PureGo: true}
 		values := make([]float64, len(axes))
-		for look := range looksInRound {
-			walk := &Walk{Key: s.key.Child(scout).Child(gap).Child(look), Steps: gap, Bias: unbiased, Integrator: s.integrator}
-			walk.Walker.MoveTo(s.at[scout])
-			if err := s.drive(walk); err != nil {
-				return err
-			}
-			s.at[scout] = walk.Walker.Configuration
-			s.recipe.Locate(evaluator, walk.Walker.Inputs, values)
+		key := s.key.Child(scout).Child(gap)
+		done, err := s.beginning.walkInLegs(key, s.at[scout], looksInRound, &s.taken, func(look int, walk *Walk) {
+			walk.Key = key.Child(look)
+			walk.Steps = gap
+			walk.Bias = unbiased
+			walk.Integrator = s.integrator
+			walk.Walker.Velocities = nil
+		})
+		if err != nil {
+			return err
+		}
+		s.at[scout] = done.Walker.Configuration
+		for _, inputs := range done.Ends {
+			s.recipe.Locate(evaluator, inputs, values)
 			for i, value := range values {
 				all[i][scout] = appendNear(all[i][scout], value, axes[i].Period)
 			}

@@ -38,7 +38,7 @@ def build(recipe: Header, folder: str) -> tuple[Header, bytes]:
         return _build_as_first_released(recipe)
     # In a folder of its own, OpenMM finds no file but those that the run keeps, and its own.
     home = os.getcwd()
-    with tempfile.TemporaryDirectory(prefix="spex-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="spex-", dir=folder or None) as scratch:
         os.chdir(scratch)
         try:
             model, system, key = _assemble(recipe)

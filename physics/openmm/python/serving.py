@@ -4,16 +4,16 @@ import os
 import sys
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from typing import BinaryIO
 
 import openmm
 
 from building import build
+from calculating import in_words
 from platforms import try_platform
 from stepping import Stepper
-from wire import BlowUpError, Header, InputError, NoForcesError, receive, send
+from wire import BlowUpError, Caller, Header, InputError, NoForcesError, receive, send
 
 Handler = Callable[[Header, bytes], tuple[Header, bytes]]
 
@@ -31,12 +31,23 @@ def _empty_standard_input() -> None:
         os.dup2(nothing.fileno(), 0)
 
 
+def _explain_unexpected(op: str, error: Exception) -> str:
+    doing = {"build": "building the system", "load": "loading the system", "define": "setting up a bias"}.get(
+        op, "running the dynamics"
+    )
+    if isinstance(error, MemoryError):
+        return f"it ran out of memory while {doing}; take a smaller system, or fewer --workers"
+    advice = "Check the files that [molecule] names; if OpenMM itself takes them, this is a fault in spex"
+    return f"it met an error that spex does not expect, while {doing}. {advice}. Python reports {in_words(error)}"
+
+
 def main(requests: BinaryIO) -> None:
     folder = sys.argv[-3]
     parent, reply_descriptor = map(int, sys.argv[-2:])
     threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
     os.set_inheritable(reply_descriptor, False)
     replies = os.fdopen(reply_descriptor, "wb")
+    Caller.requests, Caller.replies = requests, replies
     _empty_standard_input()
     handlers: dict[str, Handler] = {"build": lambda recipe, _: build(recipe, folder), "try": try_platform}
 
@@ -60,6 +71,6 @@ def main(requests: BinaryIO) -> None:
             reply = {"error": str(error), "blow_up": True}, b""
         except NoForcesError as error:
             reply = {"error": str(error), "no_forces": True}, b""
-        except Exception:
-            reply = {"error": traceback.format_exc()}, b""
+        except Exception as error:
+            reply = {"error": _explain_unexpected(request["op"], error)}, b""
         send(replies, *reply)

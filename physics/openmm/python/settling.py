@@ -1,6 +1,8 @@
 """Lets the box settle at a pressure, before the run holds it fixed."""
 
-from dataclasses import dataclass
+import base64
+import io
+import time
 
 import numpy as np
 import openmm
@@ -10,13 +12,15 @@ from modelling import Model, in_nanometres
 from platforms import new_context
 from vetting import fixed_atoms
 from water import is_water
-from wire import Header, InputError
+from wire import Caller, Header, InputError, without_link
 
 _KEY = "molecule.pressure"
 _DEFAULT_PRESSURE = 1.0  # bar
 _FRICTION = 2.0  # 1/ps
 _STEPS_PER_TRIAL = 10
 _STEPS_PER_SAMPLE = 20
+_SAMPLES_PER_ROUND = 100
+_SEED_STRIDE = 1_000_003  # so that runs with neighbouring seeds share no round's
 # In ps.
 _SHORTEST, _LONGEST, _ROUND = 20.0, 100.0, 5.0
 # As parts of the mean volume: the error to which it is found, and how near to it the box is left.
@@ -50,17 +54,81 @@ def pressure_of(barostat: openmm.Force) -> float:
     return float(np.mean(barostat.getDefaultPressure().value_in_unit(unit.bar)))
 
 
-@dataclass
 class _Sampler:
-    context: openmm.Context
-    interval: float  # ps
+    """Runs the dynamics at constant pressure.
 
-    def volumes(self, time: float) -> list[float]:
-        return [self.volume() for _ in range(max(round(time / self.interval), 1))]
+    A checkpoint of OpenMM lacks the barostat's state. So if the run is to be resumable, each round begins with a new
+    context and its own seed, and depends on nothing but the positions, the velocities and the box before it.
+    """
+
+    def __init__(self, recipe: Header, system: openmm.System, barostat: openmm.Force, positions: np.ndarray) -> None:
+        self._recipe, self._system, self._barostat = recipe, system, barostat
+        self.interval: float = _STEPS_PER_SAMPLE * recipe["settling"]["timestep"]  # ps
+        self.samples = 0
+        self._planned = 0
+        self._reported = 0.0
+        self._volumes: list[float] = []
+        self._saved: Header | None = None
+        if state := recipe["box_progress"]["state"]:
+            self._saved = dict(np.load(io.BytesIO(base64.b64decode(state))))
+            self._volumes = self._saved["volumes"].tolist()
+        self.context = self._new_context()
+        self.context.setPositions(positions)
+        self.context.setVelocitiesToTemperature(recipe["settling"]["temperature"], self._seed())
+
+    def volumes(self, duration: float) -> list[float]:
+        """The volumes of a saved state are given again, without any dynamics."""
+        first = self.samples
+        self._planned = first + max(round(duration / self.interval), 1)
+        self.samples = min(len(self._volumes), self._planned)
+        while self.samples < self._planned:
+            if self._recipe["box_progress"]["resumable"] and self.samples and self.samples % _SAMPLES_PER_ROUND == 0:
+                self._begin_round()
+            self._volumes.append(self.volume())
+        return self._volumes[first : self._planned]
 
     def volume(self) -> float:
+        if time.monotonic() > self._reported + 1:
+            self._report()
         self.context.getIntegrator().step(_STEPS_PER_SAMPLE)
+        self.samples += 1
         return float(self.context.getState().getPeriodicBoxVolume().value_in_unit(unit.nanometer**3))
+
+    def _report(self, state: bytes = b"") -> None:
+        self._reported = time.monotonic()
+        planned = max(self._planned, self.samples) * self.interval
+        Caller.report(f"{self.samples * self.interval:.1f} of at least {planned:.1f} ps", state)
+
+    def _seed(self) -> int:
+        return int(self._recipe["seed"] + _SEED_STRIDE * self.samples) % (2**31 - 2) + 1  # 0 would mean a random one
+
+    def _new_context(self) -> openmm.Context:
+        settling = self._recipe["settling"]
+        integrator = openmm.LangevinMiddleIntegrator(settling["temperature"], _FRICTION, settling["timestep"])
+        integrator.setRandomNumberSeed(self._seed())
+        self._barostat.setRandomNumberSeed(self._seed())
+        return new_context(self._system, integrator, self._recipe["platform"])
+
+    def _begin_round(self) -> None:
+        saved, self._saved = self._saved or self._save(), None
+        del self.context  # a GPU may not hold two
+        self.context = self._new_context()
+        self.context.setPeriodicBoxVectors(*saved["box"].tolist())
+        self.context.setPositions(saved["positions"])
+        self.context.setVelocities(saved["velocities"])
+
+    def _save(self) -> Header:
+        state = self.context.getState(getPositions=True, getVelocities=True)
+        saved: Header = {
+            "box": in_nanometres(state.getPeriodicBoxVectors()),
+            "positions": in_nanometres(state.getPositions(asNumpy=True)),
+            "velocities": state.getVelocities(asNumpy=True)._value,
+            "volumes": np.array(self._volumes),
+        }
+        content = io.BytesIO()
+        np.savez(content, **saved)
+        self._report(content.getvalue())
+        return saved
 
 
 def settle(recipe: Header, model: Model, system: openmm.System, barostat: openmm.Force) -> float:
@@ -69,18 +137,11 @@ def settle(recipe: Header, model: Model, system: openmm.System, barostat: openmm
     Returns the time that it took.
     """
     settling = recipe["settling"]
-    seed = recipe["seed"] % (2**31 - 2) + 1  # 0 would mean a random one
-    barostat.setRandomNumberSeed(seed)
     breathing = openmm.XmlSerializer.clone(system)
     breathing.addForce(barostat)
     if model.added["water"]:
         _hold_solute(model, breathing)
-    integrator = openmm.LangevinMiddleIntegrator(settling["temperature"], _FRICTION, settling["timestep"])
-    integrator.setRandomNumberSeed(seed)
-    context = new_context(breathing, integrator, recipe["platform"])
-    context.setPositions(model.positions)
-    context.setVelocitiesToTemperature(settling["temperature"], seed)
-    sampler = _Sampler(context, _STEPS_PER_SAMPLE * settling["timestep"])
+    sampler = _Sampler(recipe, breathing, barostat, model.positions)
     try:
         volumes = sampler.volumes(settling["time"] or _least_time(model))
         while not settling["time"] and _mean(volumes)[1] > _ERROR and len(volumes) * sampler.interval < _LONGEST:
@@ -96,7 +157,7 @@ def settle(recipe: Header, model: Model, system: openmm.System, barostat: openmm
     system.setDefaultPeriodicBoxVectors(*model.box.tolist())
     if error > 2 * _ERROR:
         model.warnings.append(f"the box's mean volume is known only to {error:.1%}; give molecule.settling more ps")
-    return float(context.getState().getTime().value_in_unit(unit.picosecond))
+    return sampler.samples * sampler.interval
 
 
 def _least_time(model: Model) -> float:
@@ -155,5 +216,8 @@ def _explained(failure: openmm.OpenMMException) -> InputError:
     if "cutoff" in str(failure):
         way_out = 'take a larger box or a shorter cutoff, or say pressure = "none"'
         return InputError(_KEY, f"as it settles, the box shrinks below twice the cutoff; {way_out}")
-    causes = "dynamics.timestep may be too large, or molecule.minimize too small"
-    return InputError(_KEY, f"the dynamics failed while the box settled ({failure}); {causes}")
+    causes = "dynamics.timestep is too large, or molecule.minimize too small"
+    said = without_link(failure)
+    return InputError(
+        _KEY, f"the dynamics blew up while the box was equilibrated. Likely cause: {causes}. OpenMM reports: {said}"
+    )

@@ -30,6 +30,19 @@ def without_link(error: Exception) -> str:
     return " ".join(str(error).split("For more information")[0].split())
 
 
+class Caller:
+    """The pipes to spex, for a request that takes long."""
+
+    requests: BinaryIO
+    replies: BinaryIO
+
+    @classmethod
+    def report(cls, progress: str, state: bytes = b"") -> None:
+        """Sends an interim reply, and waits to be told to continue."""
+        send(cls.replies, {"progress": progress}, state)
+        receive(cls.requests)
+
+
 def receive(pipe: BinaryIO) -> tuple[Header, bytes]:
     lengths = pipe.read(_LENGTHS.size)
     if len(lengths) < _LENGTHS.size:

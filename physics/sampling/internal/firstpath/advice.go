@@ -13,12 +13,12 @@ func (s *Search) progress(scouts []*scout) (news string, stuck bool) {
 	for _, scout := range scouts {
 		f.add(scout.report())
 	}
-	news = fmt.Sprintf("%.0f%% of the longest try, %d crossings, %d shots", 100*f.done/float64(len(scouts)), f.crossings, f.shots)
-	if f.lostShots > 0 {
-		news += fmt.Sprintf(", of which %d reached no state in time", f.lostShots)
+	news = fmt.Sprintf("%.0f%% of this method's step limit, %d transitions, %d shots", 100*f.Done/float64(len(scouts)), f.Crossings, f.Shots)
+	if f.LostShots > 0 {
+		news += fmt.Sprintf(", of which %d reached no state in time", f.LostShots)
 	}
 	unreached := f.unreached(s.States.Names)
-	if len(unreached) > 0 && f.low != nil {
+	if len(unreached) > 0 && f.Low != nil {
 		return fmt.Sprintf("%s; nothing has reached state %s yet, with %s", news, strings.Join(unreached, " or "), s.ranges(&f)), true
 	}
 	return news, f.manyLost()
@@ -39,24 +39,24 @@ func (s *Search) advise(f *findings) (string, error) {
 		}
 		sentences = append(sentences, advice)
 	case len(unreached) > 0:
-	case f.shots == 0 && f.crossings > 0:
+	case f.Shots == 0 && f.Crossings > 0:
 		sentences = append(sentences, "no frame fell between the states. Move the states apart, or lower dynamics.stride")
-	case f.shots == 0:
+	case f.Shots == 0:
 		sentences = append(sentences, "each state was reached, but no scout went from one to another. Help with samplers.start or samplers.pull")
 	default:
 		sentences = append(sentences, fmt.Sprintf("all %d shots fell back into the state that they came from. "+
-			"Set samplers.start to a point on top of the barrier, pull along a better variable, or lower dynamics.stride", f.shots))
+			"Set samplers.start to a point on top of the barrier, pull along a better variable, or lower dynamics.stride", f.Shots))
 	}
 	return strings.Join(sentences, ". "), nil
 }
 
 func (s *Search) adviseOnUnreached(f *findings, unreached []string) string {
 	advice := "nothing ever reached state " + strings.Join(unreached, " or ")
-	if f.low != nil {
+	if f.Low != nil {
 		advice += ", though the search had " + s.ranges(f)
 	}
-	if f.setback != nil {
-		advice += fmt.Sprintf(". One push ended early (%v)", f.setback)
+	if f.Setback != "" {
+		advice += ". One attempt ended early: " + f.Setback
 	}
 	advice += ". Check that its condition can hold"
 	if s.Start.Atoms != nil {
@@ -67,18 +67,19 @@ func (s *Search) adviseOnUnreached(f *findings, unreached []string) string {
 
 // adviseOnTrap runs a lost half again, to see where it ended.
 func (s *Search) adviseOnTrap(f *findings) (string, error) {
-	again := &rerun{segment: *f.lost}
+	h := f.Lost
+	again := &rerun{segment: dynamics.Segment{Start: h.Start, Thermal: h.Thermal, Noise: h.Noise, Reversed: h.Reversed, Steps: h.Steps}}
 	if err := s.Drive(again); err != nil {
 		return "", err
 	}
 	end := again.segment.Result.End.Inputs
 	where := s.list(len(end), func(i int) string { return fmt.Sprintf("= %.3g", end[i]) })
 	return fmt.Sprintf("%d of %d shots reached no state in time; one ended at %s. If that is a trap, a minimum outside all states, "+
-		"add it to [states]. Raise dynamics.max_path_time if it is not", f.lostShots, f.shots, where), nil
+		"add it to [states]. Raise dynamics.max_path_time if it is not", f.LostShots, f.Shots, where), nil
 }
 
 func (s *Search) ranges(f *findings) string {
-	return s.list(len(f.low), func(i int) string { return fmt.Sprintf("from %.3g to %.3g", f.low[i], f.high[i]) })
+	return s.list(len(f.Low), func(i int) string { return fmt.Sprintf("from %.3g to %.3g", f.Low[i], f.High[i]) })
 }
 
 // list names the first of so many inputs, each with its text.
@@ -109,8 +110,5 @@ func (t *rerun) Next(*dynamics.Workspace) (*dynamics.Segment, error) {
 		return nil, t.segment.Result.Err
 	}
 	t.started = true
-	t.segment.Stop = nil
-	t.segment.KeepVelocities = false
-	t.segment.Result = dynamics.Result{}
 	return &t.segment, nil
 }

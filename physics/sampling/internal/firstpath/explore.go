@@ -2,6 +2,9 @@ package firstpath
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spex/spex/physics/dynamics"
 )
@@ -13,19 +16,33 @@ var nowhereToStop = dynamics.NewRegions(nil, nil)
 func (s *scout) explore(with push) (*Path, error) {
 	leg := &leg{states: s.States}
 	leg.at.Set(s.Start)
-	way := trail{origin: dynamics.Nowhere}
-	for n := 0; n < with.legs && s.findings.crossings < maxCrossings && !s.exhausted(); n++ {
+	var saved exploration
+	work, resumed, err := s.Records.Under("scout", s.key).Resume(s.Drive, &saved)
+	s.work = work
+	way := trail{Origin: dynamics.Nowhere}
+	if resumed && err == nil {
+		way = saved.Way
+		err = s.restore(&saved, with, leg)
+	}
+	if err != nil {
+		return nil, err
+	}
+	past := saved.Legs
+	for n := len(past); n < with.legs && s.findings.Crossings < maxCrossings && !s.exhausted(); n++ {
+		s.save(past, leg, way)
+		from := slices.Clone(leg.at.Inputs)
 		err := s.takeLeg(with, n, leg)
 		if errors.As(err, new(setback)) {
-			s.note(func(f *findings) { f.setback = err })
+			s.note(func(f *findings) { f.Setback = err.Error() })
 			break
 		}
 		if err != nil {
 			return nil, err
 		}
+		past = append(past, pastLeg{From: from, Rejected: leg.segment.Result.Rejected})
 		s.note(func(f *findings) {
 			f.see(leg.frames, leg.visited)
-			f.done = float64(n+1) / float64(with.legs)
+			f.Done = float64(n+1) / float64(with.legs)
 		})
 		if path, err := s.bisectCrossings(&way, leg); path != nil || err != nil {
 			return path, err
@@ -34,28 +51,46 @@ func (s *scout) explore(with push) (*Path, error) {
 	return nil, nil
 }
 
-func (s *scout) takeLeg(with push, n int, leg *leg) error {
+func (s *scout) prepareLeg(with push, n int, at dynamics.Configuration, g *dynamics.Segment) error {
 	if s.party.recalled.Load() {
 		return errRecalled
 	}
-	g := &leg.segment
-	if err := with.prepare(n, leg.at, g); err != nil {
+	if err := with.prepare(n, at, g); err != nil {
 		return err
 	}
 	g.Steps = (g.Steps + s.Stride - 1) / s.Stride * s.Stride // whole frames
+	return nil
+}
+
+func (s *scout) takeLeg(with push, n int, leg *leg) error {
+	g := &leg.segment
+	if err := s.prepareLeg(with, n, leg.at, g); err != nil {
+		return err
+	}
 	g.Thermal = s.nextKey()
 	g.Noise = s.nextKey()
-	if err := s.Drive(leg); err != nil {
+	if err := s.work.Drive(leg); err != nil {
 		return err
 	}
 	if g.Result.Failed() { // the next leg tries again
-		s.note(func(f *findings) { f.setback = g.Result.Err })
+		s.note(func(f *findings) { f.Setback = g.Result.Err.Error() })
 		return nil
 	}
-	if g.Result.Err != nil && n > 0 {
-		return setback{g.Result.Err} // pushed too hard
+	if g.Result.Err == nil || n == 0 {
+		return g.Result.Err
 	}
-	return g.Result.Err
+	// Sound dynamics stand twice their temperature, so a blow-up below that is their own fault.
+	const mildHeat = 1
+	cause, blewUp := strings.CutPrefix(g.Result.Err.Error(), dynamics.ErrBlowUp.Error())
+	switch {
+	case !blewUp:
+		return setback{g.Result.Err}
+	case g.Bias != nil:
+		return setback{errors.New("the dynamics blew up under its bias")}
+	case g.Heat < mildHeat && g.Integrator == nil:
+		s.note(func(f *findings) { f.Unstable = cause })
+	}
+	return setback{fmt.Errorf("the dynamics blew up at %.3g times the temperature", 1+g.Heat)}
 }
 
 func (s *scout) bisectCrossings(way *trail, leg *leg) (*Path, error) {
@@ -64,7 +99,7 @@ func (s *scout) bisectCrossings(way *trail, leg *leg) (*Path, error) {
 		if !s.wants(origin, state) {
 			continue
 		}
-		s.note(func(f *findings) { f.crossings++ })
+		s.note(func(f *findings) { f.Crossings++ })
 		if path, err := s.bisect(crossing, origin, shotsPerCrossing); path != nil || err != nil {
 			return path, err
 		}

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
 )
 
@@ -31,6 +32,8 @@ type scout struct {
 	hasLargeGrid bool
 	key          dynamics.Key
 	draws        int
+	// work has the record of an exploration. Without one, each shot still has its own.
+	work *restart.Work
 
 	// Only the scout's own goroutine writes its findings, and it may read them without the mutex.
 	mutex    sync.Mutex
@@ -72,7 +75,7 @@ func (s *scout) leave() {
 	if s.hasLargeGrid {
 		<-s.party.largeGrids
 	}
-	s.note(func(f *findings) { f.done = 1 })
+	s.note(func(f *findings) { f.Done = 1 })
 }
 
 func (s *scout) note(change func(*findings)) {

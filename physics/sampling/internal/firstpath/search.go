@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/spex/spex/internal/parallel"
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
 )
 
@@ -31,10 +32,14 @@ type Search struct {
 	Key    dynamics.Key
 	// Frugal gives up where going on would be hopeless and dear: see mostLostSteps and flood.
 	Frugal bool
+	// MostLostSteps, unless 0, ends a scout's try once its shots that reached no state have taken so many.
+	MostLostSteps int
+	// Records keep how far each scout has come.
+	Records *restart.Records
 
 	// Drive runs a task on some engine, and Shoot makes a two-way shot.
 	Drive func(dynamics.Task) error
-	Shoot func(dynamics.Configuration, dynamics.Key) (Shot, error)
+	Shoot func(restart.Drive, dynamics.Configuration, dynamics.Key) (Shot, error)
 	// Announce hears of each strategy, with a function that any goroutine may ask how far it has come.
 	Announce func(stage string, progress func() (news string, stuck bool))
 }
@@ -52,7 +57,15 @@ type Shot struct {
 	// Backward and Forward are the states that its halves reached, or negative.
 	Backward, Forward int
 	// Lost is the half that reached no state in time, if one did not.
-	Lost *dynamics.Segment
+	Lost *Half
+}
+
+// Half is what it takes to run one half of a shot again.
+type Half struct {
+	Start          dynamics.Configuration
+	Thermal, Noise dynamics.Key
+	Reversed       bool
+	Steps          int
 }
 
 // Run tries one strategy after the other. It returns a path for each scout that found one.
@@ -60,7 +73,7 @@ func (s *Search) Run(strategies []Strategy) ([]*Path, error) {
 	var all findings
 	for n, strategy := range strategies {
 		scouts := s.newScouts(s.Key.Child(n))
-		s.Announce(fmt.Sprintf("looking for first paths for %s by %s", s.Name, strategy.name), func() (string, bool) {
+		s.Announce(fmt.Sprintf("searching for initial paths for %s by %s", s.Name, strategy.name), func() (string, bool) {
 			return s.progress(scouts)
 		})
 		paths, err := send(scouts, strategy)
@@ -71,11 +84,14 @@ func (s *Search) Run(strategies []Strategy) ([]*Path, error) {
 			all.add(scout.report())
 		}
 	}
+	if all.Unstable != "" {
+		return nil, fmt.Errorf("%w%s. That ended the search for initial paths for %s", dynamics.ErrBlowUp, all.Unstable, s.Name)
+	}
 	advice, err := s.advise(&all)
 	if err != nil {
 		return nil, err
 	}
-	return nil, fmt.Errorf("found no first path for %s: %s", s.Name, advice)
+	return nil, fmt.Errorf("found no initial path for %s: %s", s.Name, advice)
 }
 
 func send(scouts []*scout, strategy Strategy) ([]*Path, error) {

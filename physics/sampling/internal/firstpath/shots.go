@@ -1,6 +1,7 @@
 package firstpath
 
 import (
+	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/formula"
 )
@@ -15,7 +16,10 @@ const (
 )
 
 func (s *scout) exhausted() bool {
-	return s.Frugal && s.findings.lostShots >= fewestLostShots && s.findings.lostSteps >= mostLostSteps
+	if s.MostLostSteps > 0 && s.findings.LostSteps >= s.MostLostSteps {
+		return true
+	}
+	return s.Frugal && s.findings.LostShots >= fewestLostShots && s.findings.LostSteps >= mostLostSteps
 }
 
 // shootFrom shoots from the crossings of a trajectory, or if that fails, from any of its frames
@@ -23,7 +27,7 @@ func (s *scout) exhausted() bool {
 func (s *scout) shootFrom(frames []dynamics.Configuration) (*Path, error) {
 	var between []dynamics.Configuration
 	evaluator := formula.Evaluator{PureGo: true}
-	way := trail{origin: dynamics.Nowhere}
+	way := trail{Origin: dynamics.Nowhere}
 	crossings := 0
 	for _, frame := range frames {
 		state, err := s.States.Locate(&evaluator, frame.Inputs)
@@ -48,14 +52,14 @@ func (s *scout) shootFrom(frames []dynamics.Configuration) (*Path, error) {
 func (s *scout) shootAtRandom(frames []dynamics.Configuration) (*Path, error) {
 	const tries, mostLost = 200, 20
 	for try := range tries {
-		if len(frames) == 0 || s.findings.lostShots > mostLost || s.exhausted() {
+		if len(frames) == 0 || s.findings.LostShots > mostLost || s.exhausted() {
 			break
 		}
 		point := frames[s.nextKey().Below(len(frames))]
 		if path, _, err := s.fire(point); path != nil || err != nil {
 			return path, err
 		}
-		s.note(func(f *findings) { f.done = float64(try+1) / tries })
+		s.note(func(f *findings) { f.Done = float64(try+1) / tries })
 	}
 	return nil, nil
 }
@@ -92,7 +96,11 @@ func (s *scout) fire(point dynamics.Configuration) (*Path, int, error) {
 	if s.party.recalled.Load() {
 		return nil, dynamics.Nowhere, errRecalled
 	}
-	shot, err := s.Shoot(point, s.nextKey())
+	key, drive := s.nextKey(), s.Drive
+	if s.work != nil {
+		drive = s.work.Drive
+	}
+	shot, err := restart.Once(s.Records.Under("shot", key), drive, func(drive restart.Drive) (Shot, error) { return s.Shoot(drive, point, key) })
 	if err != nil {
 		return nil, dynamics.Nowhere, err
 	}

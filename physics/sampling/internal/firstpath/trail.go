@@ -7,12 +7,12 @@ const maxTrail = 512
 
 // trail follows a trajectory, and keeps an even sample of its frames since it left a state.
 type trail struct {
-	// origin is the last state visited. It starts as dynamics.Nowhere.
-	origin int
+	// Origin is the last state visited. It starts as dynamics.Nowhere.
+	Origin int
 
-	frames []dynamics.Configuration
-	// Of the frames seen, one in 2^halvings is kept.
-	seen, halvings int
+	Frames []dynamics.Configuration
+	// Of the frames seen, one in 2^Halvings is kept.
+	Seen, Halvings int
 }
 
 // add takes the next frame, which is in the given state or in none. If that completes a
@@ -23,24 +23,25 @@ func (t *trail) add(frame dynamics.Configuration, state int) (origin int, betwee
 		return dynamics.Nowhere, nil
 	}
 	ended := *t
-	*t = trail{origin: state}
-	if ended.origin == state {
+	*t = trail{Origin: state}
+	if ended.Origin == state {
 		return dynamics.Nowhere, nil
 	}
-	return ended.origin, ended.frames
+	return ended.Origin, ended.Frames
 }
 
 func (t *trail) keep(frame dynamics.Configuration) {
-	if t.seen%(1<<t.halvings) == 0 {
-		t.frames = append(t.frames, frame)
+	if t.Seen%(1<<t.Halvings) == 0 {
+		t.Frames = append(t.Frames, frame)
 	}
-	t.seen++
-	if len(t.frames) < maxTrail {
+	t.Seen++
+	if len(t.Frames) < maxTrail {
 		return
 	}
-	for i := range maxTrail / 2 {
-		t.frames[i] = t.frames[2*i]
+	thinned := make([]dynamics.Configuration, maxTrail/2) // a saved trail still has the others
+	for i := range thinned {
+		thinned[i] = t.Frames[2*i]
 	}
-	t.frames = t.frames[:maxTrail/2]
-	t.halvings++
+	t.Frames = thinned
+	t.Halvings++
 }
