@@ -116,6 +116,6 @@ func TestDispersionCorrectionOfAForcefield(t *testing.T) {
 	f := newFolder(t)
 	f.write("boxed.pdb", "CRYST1   30.000   30.000   30.000  90.00  90.00  90.00 P 1           1\n"+f.read("argon.pdb"))
 	const keys = "structure = 'boxed.pdb'\nforcefield = ['argon.xml']\nsolvent = 'explicit'\nsolvate = false\ncutoff = 0.6\nplatform = 'Reference'\n"
-	want := 8 * math.Pi * 4 / 27 * (math.Pow(0.34, 12)/(9*math.Pow(0.6, 9)) - math.Pow(0.34, 6)/(3*math.Pow(0.6, 3)))
+	want := 8 * math.Pi * 4 / 27 * (math.Pow(0.34, 12)/(9*math.Pow(0.6, 9)) - math.Pow(0.34, 6)/(3*0.6*0.6*0.6))
 	assert.InEpsilon(t, want, f.draft(keys).Facts.Energy-f.draft(keys+"dispersion_correction = false").Facts.Energy, 1e-6)
 }
