@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -67,6 +68,9 @@ func describeProtocol(t *table, sim *input.Simulation) {
 		}
 	}
 	describeCycle(t, sim)
+	if why := analysis.WhyNoRates(p); why != "" {
+		t.row("rates", "none: "+why)
+	}
 	t.rowf("run", "%d cycles from seed %d; the first %g%% are left out of averages", sim.Cycles, sim.Seed, 100*sim.Discard)
 	if sim.Until > 0 {
 		t.rowf("", "those are the most: it ends once its errors are under %g%%", 100*sim.Until)

@@ -212,3 +212,17 @@ class Slow(EMT):
 	})
 	p.exitCode()
 }
+
+func TestARunWithoutRatesSaysWhy(t *testing.T) {
+	s := newShell(t)
+	const fixed = "[[walkers]]\nbias = 'fixed'\npotential = '-0.5*energy'\n"
+	for tables, why := range map[string]string{
+		fixed + fixed + "[[samplers]]\n": "several fixed biases", fixed: "add a table [[samplers]]", "[[samplers]]\n": "TPS alone",
+	} {
+		s.write("in.toml", oneWell+tables)
+		assert.Contains(t, s.ok("check in.toml"), why)
+		assert.Contains(t, s.ok("run -q in.toml --cycles 20"), why)
+	}
+	s.write("in.toml", oneWell+fixed+"[[samplers]]\n")
+	assert.NotContains(t, s.ok("run -q in.toml --cycles 20"), "no rates")
+}

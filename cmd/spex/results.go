@@ -59,6 +59,9 @@ func describeResults(t *table, sim *description.Run, s *analysis.Summary) {
 	if tuning := report.TuningInBrief(s.Tuning); tuning.Rows != nil {
 		t.add(tuning)
 	}
+	if why := analysis.WhyNoRates(sim.Protocol); why != "" && len(s.Rates) == 0 {
+		t.heading("This run gives no rates: %s.", why)
+	}
 	t.warn(report.Warnings(s))
 }
 

@@ -23,9 +23,9 @@ import (
 const (
 	typicalShotSteps = 500
 	// typicalTuningSteps include the search for initial paths.
-	typicalTuningSteps = 5e6
+	typicalTuningSteps = 2e6
 	// typicalTargetSteps bring the errors down to typicalTarget.
-	typicalTargetSteps, typicalTarget = 2e7, 0.1
+	typicalTargetSteps, typicalTarget = 1e7, 0.1
 )
 
 // Cost is the measured time of a step, and the time that a run will roughly take at that speed.

@@ -1,0 +1,27 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/spex/spex/physics/sampling"
+)
+
+// WhyNoRates explains a protocol that has states to go between and gives no rate. For any other it is empty.
+func WhyNoRates(p *sampling.Protocol) string {
+	const orTIS = `, or use samplers with ensemble = "tis" or "retis"`
+	hasInterfaces := slices.ContainsFunc(p.Samplers, func(t sampling.SamplerTable) bool { return t.Interfaces != nil })
+	switch {
+	case len(p.States.Names) < 2 || hasInterfaces:
+		return ""
+	case len(p.Samplers) == 0:
+		return "rates come from the shots of path samplers, and there are none; add a table [[samplers]]"
+	case len(p.Walkers) == 0:
+		return "TPS alone does not give them; add a table [[walkers]] to exchange with" + orTIS
+	case p.Exchanges() == 0:
+		return "they come from the shots of exchanges between walkers and samplers, and there are none; turn the exchange on" + orTIS
+	case !slices.Contains(coveringTables(p), true):
+		return "they need one table of walkers that samples all states, and umbrella windows or several fixed biases each sample only a part; " +
+			"add a table with metadynamics or OPES, keep a single fixed bias" + orTIS
+	}
+	return ""
+}
