@@ -166,7 +166,7 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 	for name, c := range map[string]trial{
 		"wolfe-quapp-x":       {wq, nil, wolfeQuapp, "y tells these states apart", 10, false},
 		"wolfe-quapp-windows": {hard("wolfe-quapp-windows"), nil, wolfeQuapp, "disagree on y", 10, false},
-		"z-x":                 {hard("z-x"), nil, zPotential, "changed between A and B only", 3, true},
+		"z-x":                 {hard("z-x"), nil, zPotential, "transitions between A and B", 3, true},
 		"metzner-alone":       {hard("metzner-alone"), nil, metzner, "other mechanisms", 10, false},
 		"wild-bias":           {hard("wild-bias"), nil, tiltedWell, "lower height and bias_factor", 10, false},
 		"narrow-hills":        {hard("narrow-hills"), nil, tiltedWell, "raise sigma", 10, false},

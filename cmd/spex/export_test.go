@@ -44,15 +44,34 @@ func TestExportedHillsGiveTheBiasBack(t *testing.T) {
 	assert.Equal(t, s.read("second/export/HILLS"), s.read("frozen/export/HILLS"))
 }
 
-// The snippets of the manual are run as they stand, and checked against summary.json.
-func TestNumPyAndPandasReadARun(t *testing.T) {
-	testkit.Slow(t)
+// snippets are the Python code of the manual's page on the run folder.
+func snippets(t *testing.T) (script string) {
 	manual, err := os.ReadFile("../../docs/run-folder.md")
 	require.NoError(t, err)
-	script := ""
 	for _, snippet := range regexp.MustCompile("(?s)```python\n(.*?)```").FindAllSubmatch(manual, -1) {
 		script += string(snippet[1])
 	}
+	return script
+}
+
+func TestTheManualsReweightingGivesTheFreeEnergyOfTheSummary(t *testing.T) {
+	testkit.Slow(t)
+	s := newShell(t)
+	s.write("in.toml", opesWell)
+	s.ok("run -q in.toml --out my-run --cycles 1357 --set discard=0.3 --set walkers.0.potential=x^2")
+	s.ok("export my-run")
+	s.python(snippets(t) + `
+reported = json.load(open("my-run/summary.json"))["state_free_energy"]["B"]["value"]
+assert len(colvar) == 1357 * 8 and discarded == 400
+for at, weight in ((x, weights), (colvar.x, colvar["frame.weight"])):
+    assert abs(np.log(weight[at < -0.8].sum() / weight[at > 0.8].sum()) - reported) < 1e-8
+`)
+}
+
+// The snippets of the manual are run as they stand, and checked against summary.json.
+func TestNumPyAndPandasReadARun(t *testing.T) {
+	testkit.Slow(t)
+	script := snippets(t)
 	s := newShell(t)
 	s.ok(smallRing+" --out my-run --cycles 420 --set discard=0", "--set", `channels={at="x", "=1+1"="y > 0", "a,b"="y <= 0"}`)
 	s.ok("export my-run")

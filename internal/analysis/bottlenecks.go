@@ -162,8 +162,8 @@ func (t *bottleneckTally) flaw(cycles int, examined []feature) string {
 			continue
 		}
 		if relaxations, passed := line.slowest(cycles); relaxations < fewest {
-			return fmt.Sprintf("there is a barrier along %s that does not part the states, and the walkers passed it only %.0f times, "+
-				"so the weights of its two sides have not settled; bias %[1]s too, or run many more cycles", t.features[i].variable.Name, passed)
+			return fmt.Sprintf("there is a hidden barrier along %s, which does not separate the states, and the walkers crossed it only %.0f times, "+
+				"so the weights of its two sides have not converged; bias %[1]s too, or run many more cycles", t.features[i].variable.Name, passed)
 		}
 	}
 	return ""

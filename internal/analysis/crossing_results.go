@@ -79,8 +79,8 @@ func (t *pathTable) ensemblesDisagree() string {
 			lower.Error = least
 		}
 		if errorsApart(pooled, lower) > tolerated {
-			return t.about("paths go on from %s with the chance %v, but those of lower ensembles with %v, so the ensembles are in "+
-				"different channels; choose a better order, or add walkers to exchange with", t.levelName(level), pooled, lower)
+			return t.about("paths go on from %s with the probability %v, but those of lower ensembles with %v, so the ensembles are in "+
+				"different channels; choose a better order parameter, or add walkers to exchange with", t.levelName(level), pooled, lower)
 		}
 	}
 	return ""

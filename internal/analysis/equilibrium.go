@@ -50,8 +50,8 @@ func (q *equilibrium) unlinked(a, b int) string {
 	if missed := missedVariable(q.sim, q.features, q.probe, a, b); missed != "" {
 		advice = fmt.Sprintf("%s tells these states apart and has no bias, so bias it, or run many more cycles", missed)
 	}
-	return fmt.Sprintf("the walkers changed between %s and %s only %.0f times, or %.2g times each, so their weights have not settled; %s",
-		q.free.names[a], q.free.names[b], changes, changes/float64(q.walkers), advice+q.free.advice.limit)
+	return fmt.Sprintf("the walkers made only %.0f transitions between %s and %s, or %.2g each, so the weights of these states have not converged; %s",
+		changes, q.free.names[a], q.free.names[b], changes/float64(q.walkers), advice+q.free.advice.limit)
 }
 
 func (q *equilibrium) summarizeFreeEnergies(s *Summary) {
@@ -112,11 +112,11 @@ func (q *equilibrium) summarizeRate(s *Summary, from, to int) {
 	s.doubt(q.unlinked(from, to), path)
 	s.derive(path, basinWeight(names[from]), statePath(names[from]), statePath(names[to]))
 	if events := q.shots.effective(q.shots.transition(from, to)); events < fewEvents {
-		s.doubt(fmt.Sprintf("the rates between %s and %s rest on exchange shots worth only %.0f of equal weight; run more cycles, "+
+		s.doubt(fmt.Sprintf("the rates between %s and %s rest on exchange shots with an effective sample size of only %.0f; run more cycles, "+
 			"or bias a variable that leads the walkers onto the barrier", names[min(from, to)], names[max(from, to)], events), path)
 	}
 	if frames := q.shots.effective(q.shots.origins + from); frames < fewEvents {
-		s.doubt(fmt.Sprintf("the exchange shots that came from %s are worth only %.0f of equal weight; run more cycles, or more samplers",
+		s.doubt(fmt.Sprintf("the exchange shots that came from %s have an effective sample size of only %.0f; run more cycles, or more samplers",
 			names[from], frames), basinWeight(names[from]))
 	}
 	s.doubt(q.poorGuesses(from), basinWeight(names[from]))

@@ -75,7 +75,7 @@ func (h *histogram) flaw(all []float64) string {
 	}
 	name := h.variable.Name
 	if flawed > tolerated*orderedSum(h.frames) {
-		return fmt.Sprintf("the free energy along %s has not settled over much of its range; run more cycles, or raise discard", name)
+		return fmt.Sprintf("the free energy along %s has not converged over much of its range; run more cycles, or raise discard", name)
 	}
 	barrier, found := FindBarrier(h.points(all), h.variable.Period)
 	if found && barrier.Unreached {

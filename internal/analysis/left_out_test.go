@@ -73,3 +73,17 @@ func TestAWayRoundThatIsHalfExploredIsInDoubt(t *testing.T) {
 		}
 	}
 }
+
+func TestAProfileThatContradictsThePotentialIsInDoubt(t *testing.T) {
+	normal := func(r *record.Record, rng *rand.Rand) {
+		for walker := range r.Frames[0] {
+			r.Frames[0][walker] = rng.NormFloat64()
+		}
+	}
+	doubtsWith := func(potential string) map[string]string {
+		model := "model={coordinates=['x'], start=[-1], kT=2, potential='" + potential + "'}"
+		return scripted(t, describe(t, someWalkers, model, "channels={at='x', all='x < 9'}"), 3000, normal).Doubts
+	}
+	assert.Empty(t, doubtsWith("x^2"))
+	assert.Contains(t, doubtsWith("x^2 + x")["state_free_energy.B"], "own potential")
+}

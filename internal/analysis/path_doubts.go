@@ -90,7 +90,7 @@ func (t *pathTable) neverSwitched() string {
 	if len(t.channels) < 2 || t.channelSwitches() > 0 {
 		return ""
 	}
-	return t.about("no path ever left its channel, so the channel shares are not converged; " +
+	return t.about("no path ever left its channel, so the channel fractions are not converged; " +
 		"run more cycles, with exchange on and a bias that reaches all channels")
 }
 
@@ -108,7 +108,7 @@ func (t *pathTable) remembering(a average) string {
 	if a.decorrelated >= 2*fewEvents && t.relaxations(a) >= margin*fewestRelaxations {
 		return ""
 	}
-	return t.about("for %s, each sampler has had only about %.2g independent paths, so the first paths still show and the errors are rough; "+
+	return t.about("for %s, each sampler has had only about %.2g independent paths, so the initial paths still show and the errors are rough; "+
 		"run more cycles, with exchange on and a bias that leads the walkers onto the barrier", a.name, t.relaxations(a)/2)
 }
 
@@ -122,7 +122,7 @@ func (t *pathTable) unvouched() string {
 	if renewed || switched || oneWayOnly || t.settings().Swaps {
 		return ""
 	}
-	return t.about("shooting keeps a path near the first one, and neither exchanges nor changes of channel show that other mechanisms " +
+	return t.about("shooting keeps a path near the initial one, and neither exchanges nor changes of channel show that other mechanisms " +
 		"are reached; add walkers to exchange with, or name [channels] so that switches can be counted")
 }
 

@@ -91,7 +91,7 @@ func (t *pathTable) share(field, name string, column, alternatives int) average 
 	if a.Value == 1 && alternatives > 1 {
 		a.Error = math.NaN()
 	}
-	a.name = "the share of " + name
+	a.name = "the fraction of " + name
 	a.path = samplerPath(t.number, field, name)
 	return a
 }

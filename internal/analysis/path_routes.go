@@ -179,7 +179,7 @@ func (t *pathTable) doubtShots(s *Summary, shots *shots, all []average) {
 		if worth >= fewEvents {
 			continue
 		}
-		sentence := t.about("%s rests on exchange shots worth only %.0f of equal weight; run more cycles, "+
+		sentence := t.about("%s rests on exchange shots with an effective sample size of only %.0f; run more cycles, "+
 			"with a bias that leads the walkers onto all parts of the barrier", share.name, worth)
 		if share.Value > minorShare {
 			s.doubt(sentence, figures...)
@@ -188,7 +188,7 @@ func (t *pathTable) doubtShots(s *Summary, shots *shots, all []average) {
 	}
 	for _, a := range all {
 		if a.Value == 1 && a.column != shots.frames {
-			s.doubt(t.about("no exchange shot found any alternative to %s, so the shares are not converged; run more cycles", a.name), figures...)
+			s.doubt(t.about("no exchange shot found any alternative to %s, so the fractions are not converged; run more cycles", a.name), figures...)
 		}
 		if flaw := a.flaw(fmt.Sprint(a.name, " from exchange shots"), "walkers"); flaw != "" {
 			s.doubt(t.about("%s", flaw), a.path)

@@ -77,7 +77,7 @@ func Standing(s *Summary) string {
 	}
 	switch figure, share := LeastPrecise(s); {
 	case figure == "":
-		return "there is no figure to judge"
+		return "there is no estimate to judge"
 	case math.IsInf(share, 1):
 		return figure + " is zero or unknown"
 	default:

@@ -89,6 +89,7 @@ func (r *Results) summarize(after *sampling.State) {
 	r.tally.rejections.summarize(s, r.kept)
 	r.doubtStep(s, after.Paths)
 	r.doubtSharpBias(s, after)
+	r.doubtAgainstPotential(s)
 	s.compareRoutes()
 	s.propagateDoubts()
 	s.Evidence = r.evidence()
@@ -165,7 +166,8 @@ func (r *Results) evidence() Evidence {
 	const points = 16
 	q := r.equilibrium
 	e := Evidence{
-		StateChanges: int(q.traffic.all), StateChangesByExchange: int(q.traffic.byExchange),
+		DiscardedCycles: r.kept.firstCycle(),
+		StateChanges:    int(q.traffic.all), StateChangesByExchange: int(q.traffic.byExchange),
 		EffectiveFrames: map[string]float64{}, Course: map[string][]ProfilePoint{},
 	}
 	f := r.free()

@@ -47,6 +47,8 @@ type Summary struct {
 
 // Evidence is what free energies and rates rest on, in the kept cycles.
 type Evidence struct {
+	// DiscardedCycles are those at the start that no average counts.
+	DiscardedCycles int `json:"discarded_cycles"`
 	// StateChanges is how often a walker was seen in another state than its last, and
 	// StateChangesByExchange how often it had traded its frame in between.
 	StateChanges           int `json:"state_changes"`

@@ -15,7 +15,7 @@ const probeFrames, probeNumbers, probeWalkers = 4096, 1 << 18, 64
 type Tally struct {
 	sim        *description.Run
 	reweighter *reweighter
-	// features are what the checks look at: all variables but those that drift with a free translation or rotation.
+	// features are what the checks look at.
 	features []feature
 	surveyor *surveyor // nil unless asked for
 
@@ -52,11 +52,8 @@ func NewTally(sim *description.Run, pureGo bool) *Tally {
 	if slices.ContainsFunc(sim.Variables, func(v *description.Variable) bool { return v.Period > 0 }) {
 		t.rates.Reactive = &shotSample{Frames: newFrameSample(nil, len(sim.Inputs), probeSize(sim))}
 	}
-	t.features = featuresOf(sim, sim.Drifting())
-	tallied := t.features
-	if sim.Source.Predates(3) {
-		tallied = featuresOf(sim, nil)
-	}
+	t.features = featuresOf(sim, false)
+	tallied := featuresOf(sim, sim.Source.Predates(3))
 	t.origins = newOriginGuesser(sim, tallied, pureGo)
 	t.freeEnergies = newFreeEnergyTally(sim, walkerGroups(w), pureGo)
 	t.bottlenecks = newBottleneckTally(sim, tallied, w.walkers, pureGo)

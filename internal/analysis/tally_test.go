@@ -79,16 +79,16 @@ func TestEachSignRaisesItsDoubt(t *testing.T) {
 	}{
 		{"no walker was in state B", "rates.A->B", []script{hopping(0), shoot, exchange}},
 		{"y tells these states apart", "state_free_energy.B", []script{hopping(0.001), shoot, exchange}},
-		{"worth only 1 plain", "rates.B->A", []script{walk, heavyFrame, shoot, exchange}},
+		{"sample size of only 1;", "rates.B->A", []script{walk, heavyFrame, shoot, exchange}},
 		{"drifts", "state_free_energy.B", []script{walk, spoil(1200, 1, lighterB), shoot, exchange}},
 		{"the walkers disagree", "state_free_energy.B", []script{walk, spoil(0, 2, lighterB), shoot, exchange}},
-		{"barrier along y that does not part", "rates.A->B", []script{walk, shoot, exchange, handedOn}},
-		{"rest on exchange shots worth only", "rates.A->B", []script{walk, shoot, exchanging(0.0003, 20)}},
+		{"hidden barrier along y", "rates.A->B", []script{walk, shoot, exchange, handedOn}},
+		{"rest on exchange shots with an effective sample size", "rates.A->B", []script{walk, shoot, exchanging(0.0003, 20)}},
 		{"length limit", "rates.A->B", []script{walk, shoot, spoil(0, 1, tooLong), exchange}},
 		{"from exchange shots, so one of them", "samplers.0.path_time", []script{walk, shoot, exchanging(0.1, 25)}},
 		{"from exchange shots, so one of them", "rates.B->A", []script{walk, shooting(0.3, 0.5), exchange}},
 		{"no path ever left its channel", "samplers.0.channels.upper", []script{walk, shooting(0.3, 0), exchanging(0, 20)}},
-		{"first paths still show", "samplers.0.path_time", []script{walk, shooting(0.003, 0.5), exchanging(0, 20)}},
+		{"initial paths still show", "samplers.0.path_time", []script{walk, shooting(0.003, 0.5), exchanging(0, 20)}},
 	} {
 		s := scripted(t, describe(t, someWalkers, someSamplers), 2000, c.scripts...)
 		assert.Contains(t, s.Doubts[c.figure], c.cause)

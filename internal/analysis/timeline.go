@@ -1,34 +1,22 @@
 package analysis
 
-const (
-	maxStretches = 640
-	// maxBlocks is into how many parts the kept cycles are cut for the errors.
-	maxBlocks = 256
-)
+import "github.com/spex/spex/internal/description"
+
+// maxBlocks is into how many parts the kept cycles are cut for the errors.
+const maxBlocks = 256
 
 // timeline cuts the cycles so far into stretches of one length, which grows with the run. Sums are
 // kept for each stretch, and what to discard is decided only when results are asked for. So results
 // are the same whatever length was planned, and never need the records again.
 type timeline struct {
 	Cycles int
-	// Span is the cycles in a stretch: 1, 2, 10, 20, 100 and so on, so that a round share of a
-	// round number of cycles ends with a stretch.
+	// Span is the cycles in a stretch.
 	Span int
 }
 
 // growth is how many stretches must become one to make room for a cycle; 1 if there is room.
 func (t *timeline) growth(cycle int) int {
-	if cycle < maxStretches*t.Span {
-		return 1
-	}
-	leading := t.Span
-	for leading >= 10 {
-		leading /= 10
-	}
-	if leading == 1 {
-		return 2
-	}
-	return 5
+	return description.Span(cycle+1) / t.Span
 }
 
 // kept is the cycles that count in averages, cut into blocks of whole stretches.
@@ -37,9 +25,8 @@ type kept struct {
 	firstStretch, stretchesInBlock, blocks int
 }
 
-// keep leaves out a share of the cycles, rounded down to whole stretches.
 func (t timeline) keep(discard float64) kept {
-	k := kept{timeline: t, firstStretch: int(discard*float64(t.Cycles)) / t.Span}
+	k := kept{timeline: t, firstStretch: description.Discarded(discard, t.Cycles) / t.Span}
 	stretches := ceilDivide(t.Cycles, t.Span) - k.firstStretch
 	k.stretchesInBlock = ceilDivide(stretches, maxBlocks)
 	k.blocks = ceilDivide(stretches, k.stretchesInBlock)

@@ -24,9 +24,9 @@ type feature struct {
 	formula  *formula.Formula
 }
 
-// featuresOf leaves out some variables.
-func featuresOf(sim *description.Run, without []*description.Variable) (features []feature) {
-	variables := slices.DeleteFunc(slices.Clone(sim.Variables), func(v *description.Variable) bool { return slices.Contains(without, v) })
+// featuresOf leaves out the unbiased variables that are incidental, unless all are asked for.
+func featuresOf(sim *description.Run, all bool) (features []feature) {
+	variables := slices.DeleteFunc(slices.Clone(sim.Variables), func(v *description.Variable) bool { return !all && v.Incidental && v.Sigma == 0 })
 	for _, v := range variables[:min(len(variables), maxExamined)] {
 		if v.Period == 0 {
 			features = append(features, feature{v, v.Formula})

@@ -32,7 +32,7 @@ func newWindowTally(sim *description.Run, features []feature, pureGo bool) *wind
 	first := 0
 	for _, table := range sim.Protocol.Walkers {
 		biases := table.Windows
-		if isFixed(table) {
+		if description.HasFixedBias(table) {
 			biases = []*bias.Bias{table.Bias}
 		}
 		for i := 0; i < table.Count && len(biases) > 0; i++ {

@@ -60,11 +60,6 @@ func (r *Run) MarkIncidental() {
 	}
 }
 
-// Drifting are the incidental variables that have no bias.
-func (r *Run) Drifting() []*Variable {
-	return slices.DeleteFunc(slices.Clone(r.Variables), func(v *Variable) bool { return !v.Incidental || v.Sigma > 0 })
-}
-
 // relabellings are the points with two particles swapped, for each particle and the next that the potential takes
 // for its like. A particle's two or three coordinates may follow each other, or be listed by axis.
 func relabellings(potential *formula.Formula, points [][]float64) (images [][][]float64) {

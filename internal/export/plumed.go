@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/bias"
@@ -187,6 +188,12 @@ func (e *exporter) colvar() error {
 	if walls != nil {
 		fields = append(fields, "wall.bias")
 	}
+	counted := description.CoveringTables(p)
+	discarded := description.Discarded(e.sim.Discard, e.upTo.Cycles())
+	weighted := slices.Contains(counted, true) && !e.sim.Source.Predates(3)
+	if weighted {
+		fields = append(fields, "frame.weight")
+	}
 	w.Header(fields, ranges)
 	values := e.newVariables()
 	tables := p.WalkerTables()
@@ -210,6 +217,11 @@ func (e *exporter) colvar() error {
 			}
 			row = append(row, energy, energy-p.KT*r.Offsets[table], float64(walker))
 			row = append(row, wall...)
+			if weighted && counted[table] && int(*r.Cycle) >= discarded {
+				row = append(row, description.FrameWeight(r, walker, table))
+			} else if weighted {
+				row = append(row, 0)
+			}
 			w.Row(row...)
 		}
 	})

@@ -37,5 +37,5 @@ func IsBookkeeping(field string) bool {
 		return false
 	}
 	_, component, _ := strings.Cut(field, ".")
-	return field == "time" || field == "walker" || slices.Contains([]string{"bias", "rbias", "rct", "work", "acc", "force2"}, component)
+	return field == "time" || field == "walker" || slices.Contains([]string{"bias", "rbias", "rct", "work", "acc", "force2", "weight"}, component)
 }
