@@ -44,7 +44,7 @@ type Run struct {
 	Variables []*Variable
 
 	Output Output
-	// Warnings are about a molecule's system, so there are none until that is built.
+	// Warnings are about the input's files, and about a molecule's system once that is built.
 	Warnings []string
 }
 

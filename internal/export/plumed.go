@@ -13,23 +13,6 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// plumedVariable has a periodic variable's range. If the run started from a HILLS file, that is the file's
-// range, so that the same PLUMED input can go on from the export.
-func (e *exporter) plumedVariable(label, name string, period float64) plumed.Variable {
-	for table, start := range e.sim.StartingHills {
-		if start == nil || period == 0 {
-			continue
-		}
-		isIt := func(axis bias.Axis) bool { return axis.Name == name && axis.Period == period }
-		if i := slices.IndexFunc(e.sim.Protocol.Walkers[table].Bias.Form.Axes, isIt); i >= 0 {
-			v := start.Variables[i]
-			v.Name = label
-			return v
-		}
-	}
-	return plumed.Variable{Name: label, Min: -period / 2, Max: period / 2}
-}
-
 // biasedVariables are a grid's axes, as a HILLS file has them.
 func (e *exporter) biasedVariables(table int, axes []bias.Axis) (variables []plumed.Variable) {
 	var names []string

@@ -60,14 +60,15 @@ func finalBias(t *testing.T, folder *run.Folder) (energies []float64) {
 
 func TestPlumedRestartsFromExportedHillsWithTheSameBias(t *testing.T) {
 	testkit.Plumed(t)
-	for _, c := range []struct{ period, before string }{
-		{"-pi,pi", ""},
-		{"0,2pi", "BIASFACTOR=8"},
-		{"0.0,2*pi", "BIASFACTOR=3"},
-		{"0,6.28318531", "BIASFACTOR=1"},
+	for _, c := range []struct{ turn, period, before string }{
+		{"atan2(y,x)", "-pi,pi", ""},
+		{"mod(atan2(y,x), 2*pi)", "0,2pi", ""},
+		{"atan2(y,x)", "0,2pi", "BIASFACTOR=8"},
+		{"atan2(y,x)", "0.0,2*pi", "BIASFACTOR=3"},
+		{"atan2(y,x)", "0,6.28318531", "BIASFACTOR=1"},
 	} {
 		overrides := []string{
-			"variables.turn=atan2(y,x)", "walkers.0.variables=['x', 'turn']", "walkers.0.sigma=[0.25, 0.3]",
+			"variables.turn=" + c.turn, "walkers.0.variables=['x', 'turn']", "walkers.0.sigma=[0.25, 0.3]",
 			"walkers.0.bias_factor=8", "walkers.0.height=0.5",
 		}
 		if c.before != "" {
