@@ -204,3 +204,14 @@ func TestAllThatRunsAUsersCodeIsNamed(t *testing.T) {
 	end := runSegment(t, engine, &dynamics.Segment{Start: sim.Start, Heat: -1, Steps: 10})
 	assert.InDelta(t, 10*0.0005, end.Velocities[0], 1e-9, "a force of 1 on a mass of 1")
 }
+
+func TestTheWorkHasTheCalculatorsEnergy(t *testing.T) {
+	dir := writeFiles(t, map[string]string{"pair.xyz": "2\n\nCu 0 0 0\nCu 0 0 2.7\n"})
+	_, m, engine := bind(t, withCalculator(dir, "structure = 'pair.xyz'\ncalculator = 'ase.calculators.emt:EMT'"))
+	end := runSegment(t, engine, &dynamics.Segment{
+		Start: m.Configuration(m.Positions), Velocities: make([]float64, 6), Steps: 60, Integrator: &dynamics.Integrator{Timestep: 0.001}, MeasureWork: true,
+	})
+	require.NoError(t, end.Err)
+	assert.Greater(t, m.Masses[0]*end.Velocities[2]*end.Velocities[2], 5*m.KT, "the atoms must have gained speed")
+	assert.InDelta(t, 0, end.Work, 0.05)
+}

@@ -55,7 +55,8 @@ func (e *engine) run(s *dynamics.Segment, continued bool) (err error) {
 }
 
 func (e *engine) integrate(s *dynamics.Segment) (err error) {
-	var before, after struct{ Energy float64 }
+	before := struct{ Energy float64 }{math.NaN()} // it stays so if a calculator gives none
+	after := before
 	if s.MeasureWork {
 		_, err = e.process.call("energy", nil, nil, &before)
 	}

@@ -14,7 +14,7 @@ from modelling import in_nanometres
 from placement import on_one_core, wants_one_core
 from platforms import new_context, on_gpu
 from seeding import seeder_for
-from wire import BlowUpError, Header, InputError
+from wire import BlowUpError, Header, InputError, NoForcesError
 
 # How OpenMM reports a trajectory that has failed, as against a force or a device.
 _BLOW_UP = re.compile(r"\bnan\b|infinite|not finite|did not converge", re.IGNORECASE)
@@ -184,7 +184,7 @@ class Stepper:
         assert setup.context is not None
         try:
             setup.context.applyVelocityConstraints(1e-6)
-            state = setup.context.getState(getEnergy=True, getVelocities=True)
+            state = setup.context.getState(getEnergy=True, getPositions=True, getVelocities=True)
         except openmm.OpenMMException as error:
             raise self._explain(error) from error
         masses = np.array([setup.system.getParticleMass(i)._value for i in range(setup.system.getNumParticles())])
@@ -192,6 +192,11 @@ class Stepper:
         if any(isinstance(force, openmm.CMMotionRemover) for force in setup.system.getForces()):
             velocities = velocities - np.average(velocities, axis=0, weights=masses)
         energy = state.getPotentialEnergy()._value + float(masses @ (velocities**2).sum(axis=1)) / 2
+        if self._calculator:
+            try:
+                energy += self._calculator.energy(state.getPositions(asNumpy=True)._value)
+            except NoForcesError:
+                return {}, b""  # a calculator need not give energies
         if not np.isfinite(energy):
             raise BlowUpError("the energy is not finite")
         return {"energy": energy}, b""
