@@ -74,7 +74,7 @@ func TestTheAnalysisShowsProgressAndHeedsAStop(t *testing.T) {
 
 func TestABlowUpNamesTheWayToTheResults(t *testing.T) {
 	s := newShell(t)
-	s.write("in.toml", oneWell+"[[walkers]]\ncount = 8\nvariables = 'x'\nsigma = 0.3\nheight = 0.2\nbias_factor = 6\n")
+	s.write("in.toml", oneWell+"[[walkers]]\ncount = 8\nvariables = 'x'\nsigma = 0.3\nheight = 0.2\nbias_factor = 6\nmetropolis = false\n")
 	p := s.start("run -q in.toml --out run --cycles 1e6 --set dynamics.timestep=0.19")
 	require.Equal(t, 1, p.exitCode())
 	message := regexp.MustCompile("after (\\d+) cycles: .*blew up.*`spex (resume run --cycles (\\d+))`").FindStringSubmatch(p.stderr.String())
