@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/spex/spex/physics/formula"
-	"github.com/spex/spex/physics/molecule"
 )
 
 // CheckWidths refuses measured widths that come from the flat tail of a switching function. Kernels so
@@ -18,7 +17,7 @@ func (s *Simulation) CheckWidths(table int, widths []float64) error {
 	}
 	inputs := s.inputBounds(nil)
 	for i := range inputs {
-		if s.Molecule.measures[i].Kind == molecule.Coordination {
+		if s.Molecule.measures[i].kind.Counts {
 			inputs[i].High = maxAtoms
 		}
 	}

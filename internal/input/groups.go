@@ -50,10 +50,10 @@ func (t table) group(key string) group {
 	return members
 }
 
-func (t table) points(kind string) []member {
-	points := t.group(kind)
-	if len(points) != pointCounts[kind] {
-		t.failf(kind, "needs %d atoms, not %d", pointCounts[kind], len(points))
+func (t table) points(key string, count int) []member {
+	points := t.group(key)
+	if len(points) != count {
+		t.failf(key, "needs %d atoms, not %d", count, len(points))
 	}
 	return points
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/spex/spex/physics/formula"
-	"github.com/spex/spex/physics/molecule"
 )
 
 // landscape says where a table's walkers may get to, as far as the input tells.
@@ -65,12 +64,12 @@ func (r *reader) describeMolecule(l *landscape) {
 		l.energy = restraint
 	}
 	for i, bounds := range r.sim.inputBounds(nil) {
-		kind := r.sim.Molecule.measures[i].Kind
+		kind := r.sim.Molecule.measures[i].kind
 		most := float64(longest)
-		if kind == molecule.Coordination {
+		if kind.Counts {
 			most = mostNeighbours
 		}
-		l.inputs = append(l.inputs, inputRange{low: max(bounds.Low, -most), high: min(bounds.High, most), step: 0.02, periodic: kind == molecule.Torsion})
+		l.inputs = append(l.inputs, inputRange{low: max(bounds.Low, -most), high: min(bounds.High, most), step: 0.02, periodic: kind.Period > 0})
 	}
 }
 

@@ -10,26 +10,28 @@ import (
 	"github.com/spex/spex/physics/molecule"
 )
 
-const (
-	puckering = "puckering"
-	maxPower  = 100
-)
+// puckering is no kind of its own to the engines, but a formula of two torsions.
+var puckering = molecule.Kind{
+	Name: "puckering", Key: "puckering", Options: []string{"component"}, Arity: molecule.Tuple, Points: 5, Unit: "rad",
+}
 
-var (
-	measureKinds = []string{
-		molecule.Torsion, molecule.Distance, molecule.Angle, molecule.Gyration, puckering,
-		molecule.Coordination, molecule.RMSD, molecule.Contacts,
-	}
-	switchKeys   = []string{"radius", "power", "n", "m", "d0", "cutoff"}
-	measureUnits = map[string]string{
-		molecule.Distance: "nm", molecule.Gyration: "nm", molecule.RMSD: "nm", molecule.Angle: "rad", puckering: "rad",
-	}
-	pointCounts = map[string]int{molecule.Distance: 2, molecule.Angle: 3, molecule.Torsion: 4, puckering: 5}
-)
+// keyedKinds are the kinds of CV that an input can name.
+func keyedKinds() []molecule.Kind {
+	return append(slices.DeleteFunc(molecule.Kinds(), func(kind molecule.Kind) bool { return kind.Key == "" }), puckering)
+}
 
-// measure is a geometric variable as the input gives it. Its atoms are found once the system is built.
+// optionsOf are the keys that may stand beside a kind's own.
+func optionsOf(kind molecule.Kind) []string {
+	if kind.Referenced {
+		return slices.Concat(kind.Options, []string{"reference"})
+	}
+	return kind.Options
+}
+
+// measure is a CV as the input gives it. Its atoms are found once the system is built.
 type measure struct {
 	molecule.Measure
+	kind      molecule.Kind
 	name, key string
 	// It has either points, in order, or one or two groups.
 	points    []member
@@ -39,82 +41,100 @@ type measure struct {
 
 // readMeasure reads a table such as { torsion = […] }.
 func (r *reader) readMeasure(t table, name string) *formula.Formula {
-	t.allow(slices.Concat([]string{"component", "reference"}, switchKeys, measureKinds)...)
-	kinds := slices.DeleteFunc(slices.Clone(measureKinds), func(kind string) bool { return !t.has(kind) })
-	if len(kinds) != 1 {
-		t.failf("", `give one kind of variable, as in { torsion = ["1:C", "2:N", "2:CA", "2:C"] }`)
+	kind, found := t.measureKind()
+	if !found {
 		return formula.Constant(1)
 	}
-	kind := kinds[0]
-	m := measure{name: name, key: join(t.path, kind)}
-	m.Kind = kind
+	m := measure{name: name, key: join(t.path, kind.Key)}
+	m.Kind = kind.Name
 	m.Legacy = r.sim.Source.Predates(2)
-	forbidOthersKeys(t, kind)
-	switch kind {
-	case molecule.Gyration, molecule.RMSD:
-		m.groups = []group{t.group(kind)}
-	case molecule.Coordination, molecule.Contacts:
-		m.groups = t.pairedGroups(kind)
-	default:
-		m.points = t.points(kind)
+	switch kind.Arity {
+	case molecule.Tuple:
+		m.points = t.points(kind.Key, kind.Points)
+	case molecule.Group:
+		m.groups = []group{t.group(kind.Key)}
+	case molecule.Pairs:
+		m.groups = t.pairedGroups(kind.Key)
 	}
-	switch {
-	case kind == molecule.Coordination:
-		readSwitch(t, &m.Measure)
-	case kind == molecule.RMSD || kind == molecule.Contacts:
+	if kind.Referenced {
 		t.require("reference")
 		m.reference = t.otherStructure("reference")
-	case kind == molecule.Distance && t.has("component"):
-		m.Kind = molecule.Component
-		m.Axis = strings.Index("xyz", t.option("component", "x", "y", "z"))
+	}
+	if kind.Read != nil {
+		kind.Read(measureOptions{t}, &m.Measure)
 	}
 	if r.err != nil {
 		return formula.Constant(1)
 	}
 	if err := m.checkNames(r.sim.Molecule); err != nil {
-		t.failf(kind, "%v", err)
+		t.failf(kind.Key, "%v", err)
 	}
-	if kind == puckering {
+	if kind.Name == puckering.Name {
 		return r.readPuckering(t, m)
 	}
-	return r.addMeasure(m)
+	return r.addMeasure(t, m)
 }
 
-func forbidOthersKeys(t table, kind string) {
-	if kind != puckering && kind != molecule.Distance {
-		t.forbid("but for a distance or for puckering", "component")
+// measureKind finds the one kind that a table names, and refuses the options of other kinds.
+func (t table) measureKind() (_ molecule.Kind, found bool) {
+	var named []molecule.Kind
+	var keys, options []string
+	takers := map[string][]string{} // the kinds that take each option
+	for _, kind := range keyedKinds() {
+		keys = append(keys, kind.Key)
+		if t.has(kind.Key) {
+			named = append(named, kind)
+		}
+		for _, option := range optionsOf(kind) {
+			if takers[option] == nil {
+				options = append(options, option)
+			}
+			takers[option] = append(takers[option], kind.Key)
+		}
 	}
-	if kind != molecule.Coordination {
-		t.forbid("but for coordination", switchKeys...)
+	t.allow(slices.Concat(keys, options)...)
+	if len(named) != 1 {
+		t.failf("", `give one kind of variable, as in { torsion = ["1:C", "2:N", "2:CA", "2:C"] }`)
+		return molecule.Kind{}, false
 	}
-	if kind != molecule.RMSD && kind != molecule.Contacts {
-		t.forbid("but for rmsd and contacts", "reference")
+	for _, option := range options {
+		if !slices.Contains(takers[option], named[0].Key) {
+			t.forbid("except for "+strings.Join(takers[option], " and "), option)
+		}
 	}
+	return named[0], true
 }
 
-// readSwitch reads the options of PLUMED's rational function.
-func readSwitch(t table, m *molecule.Measure) {
-	if t.has("n") {
-		t.forbid("beside n, which is another name for it", "power")
-	}
-	m.Radius = t.positive("radius")
-	m.Power = t.count("n", t.count("power", 6, 1, maxPower), 1, maxPower)
-	m.Denominator = t.count("m", 0, 0, 2*maxPower)
-	if m.Denominator != 0 && m.Denominator <= m.Power {
-		t.failf("m", "must be above n, which is %d, or far pairs would count as much as near ones", m.Power)
-	}
-	m.Onset = t.within("d0", 0, 0, math.MaxFloat32)
-	m.Cutoff = t.positiveOr("cutoff", 0)
-	if m.SwitchAtCutoff() > 0.99 {
-		t.failf("cutoff", "at %g nm the switch has yet to fall; a cut-off lies beyond d0 + radius, %g nm", m.Cutoff, m.Onset+m.Radius)
-	}
+// measureOptions lets a kind of CV read its own keys.
+type measureOptions struct{ t table }
+
+func (o measureOptions) Has(key string) bool { return o.t.has(key) }
+
+func (o measureOptions) Positive(key string) float64 { return o.t.positive(key) }
+
+func (o measureOptions) Number(key string, fallback, least, most float64) float64 {
+	return o.t.within(key, fallback, least, most)
 }
 
-func (r *reader) addMeasure(m measure) *formula.Formula {
+func (o measureOptions) Integer(key string, fallback, least, most int) int {
+	return o.t.count(key, fallback, least, most)
+}
+
+func (o measureOptions) Choice(key string, choices ...string) int {
+	return slices.Index(choices, o.t.option(key, choices...))
+}
+
+func (o measureOptions) Refuse(key, cause string) { o.t.failf(key, "%s", cause) }
+
+func (r *reader) addMeasure(t table, m measure) *formula.Formula {
+	var err error
+	if m.kind, err = molecule.KindNamed(m.Kind); err != nil {
+		t.failf("", "%v", err)
+	}
 	index := len(r.sim.Inputs)
 	r.sim.Inputs = append(r.sim.Inputs, m.name)
 	r.sim.Molecule.measures = append(r.sim.Molecule.measures, m)
-	if m.Kind == molecule.Torsion {
+	if m.kind.Period > 0 {
 		return formula.AngleInput(index)
 	}
 	return formula.Input(index)
@@ -129,7 +149,7 @@ func (r *reader) readPuckering(t table, ring measure) *formula.Formula {
 		m.Kind = molecule.Torsion
 		m.name = fmt.Sprintf("%s.nu%d", ring.name, first)
 		m.points = slices.Concat(ring.points, ring.points)[first:][:4]
-		return r.addMeasure(m)
+		return r.addMeasure(t, m)
 	}
 	nu1 := torsion(1)
 	nu3 := torsion(3)

@@ -58,8 +58,10 @@ func (r *reader) readNames(top table) {
 	for _, name := range variables.keys() {
 		v := r.addVariable(name, variables.compile(name, name, r.scope.Number))
 		measure, _ := variables.values[name].(map[string]any)
-		for kind := range measure {
-			v.Unit = cmp.Or(measureUnits[kind], v.Unit)
+		for _, kind := range keyedKinds() {
+			if measure[kind.Key] != nil {
+				v.Unit = cmp.Or(kind.Unit, v.Unit)
+			}
 		}
 	}
 }

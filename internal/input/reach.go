@@ -34,17 +34,10 @@ func (s *Simulation) inputBounds(box *molecule.Box) (bounds []formula.Bounds) {
 		return nil
 	}
 	longest := longestVector(box)
-	byKind := map[string]formula.Bounds{
-		molecule.Torsion:   {Low: -math.Pi, High: math.Pi},
-		molecule.Angle:     {High: math.Pi},
-		molecule.Distance:  {High: longest},
-		molecule.Component: {Low: -longest, High: longest},
-		molecule.Contacts:  {High: 1},
-	}
 	for _, m := range s.Molecule.measures {
-		b, isBounded := byKind[m.Kind]
-		if !isBounded {
-			b.High = math.Inf(1)
+		b := m.kind.Bounds
+		if m.kind.MinimumImage {
+			b = formula.Bounds{Low: max(b.Low, -longest), High: min(b.High, longest)}
 		}
 		bounds = append(bounds, b)
 	}
@@ -62,7 +55,11 @@ func (t table) checkRadians(key string, condition *formula.Formula) {
 }
 
 func (s *Simulation) isAngleInput(i int) bool {
-	return s.Molecule != nil && s.Molecule.measures[i].Kind == molecule.Angle
+	if s.Molecule == nil {
+		return false
+	}
+	kind := s.Molecule.measures[i].kind
+	return kind.Unit == "rad" && kind.Period == 0 // a periodic one is marked in the formula itself
 }
 
 // requireInReach refuses a state that no frame can be in, or a wall that none can touch. A molecule's

@@ -54,7 +54,7 @@ func (m measure) resolve(b built) (resolved molecule.Measure, err error) {
 	if err != nil {
 		return resolved, err
 	}
-	if len(s.centres) > 0 && (m.Kind == molecule.RMSD || m.Kind == molecule.Contacts) {
+	if len(s.centres) > 0 && m.kind.Referenced {
 		return resolved, errors.New("it compares atoms with those of its reference, so its groups cannot hold a centre")
 	}
 	for _, atoms := range s.centres {
@@ -64,19 +64,17 @@ func (m measure) resolve(b built) (resolved molecule.Measure, err error) {
 		}
 		resolved.Centres = append(resolved.Centres, centre)
 	}
-	switch m.Kind {
-	case molecule.Gyration:
+	switch {
+	case m.kind.Arity == molecule.Group:
 		resolved.Atoms = sets[0]
-		err = b.checkShape(sets[0], s.centres, 2, "a radius of gyration")
-	case molecule.RMSD:
-		resolved.Atoms = sets[0]
-		if err = b.checkShape(sets[0], nil, 3, "an RMSD"); err == nil {
+		err = b.checkShape(sets[0], s.centres, m.kind.Points, m.kind.Noun)
+		if err == nil && m.kind.Referenced {
 			resolved.Reference, err = b.reference(m.reference).positionsOf(sets[0])
 		}
-	case molecule.Coordination:
-		resolved.Atoms, err = coordinationPairs(sets, resolved.Centres)
-	case molecule.Contacts:
+	case m.kind.Arity == molecule.Pairs && m.kind.Referenced:
 		resolved.Atoms, resolved.Reference, err = b.reference(m.reference).contacts(sets[0], sets[len(sets)-1])
+	case m.kind.Arity == molecule.Pairs:
+		resolved.Atoms, err = allPairs(sets, resolved.Centres, m.kind.Noun)
 	}
 	return resolved, err
 }
@@ -93,9 +91,9 @@ func (b built) checkShape(points []int, centres [][]int, least int, what string)
 	return nil
 }
 
-func coordinationPairs(sets [][]int, centres []molecule.Centre) (points []int, err error) {
+func allPairs(sets [][]int, centres []molecule.Centre, what string) (points []int, err error) {
 	if slices.ContainsFunc(centres, func(c molecule.Centre) bool { return len(c) > 1 }) {
-		return nil, errors.New("in a periodic box, a centre in a coordination must be of atoms in one molecule")
+		return nil, fmt.Errorf("in a periodic box, a centre in %s must be of atoms in one molecule", what)
 	}
 	first, second := sets[0], sets[len(sets)-1]
 	count := len(first) * len(second)

@@ -1,10 +1,6 @@
 package molecule
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/spatial/r3"
-)
+import "math"
 
 // The kinds of Measure.
 const (
@@ -13,20 +9,23 @@ const (
 	Distance = "distance" // of two points
 	// Component is that along Axis of the vector from the first of two points to the second.
 	Component = "component"
-	// Gyration is the radius of gyration of points that all weigh the same.
+	// Gyration is the radius of gyration of equally weighted points.
 	Gyration = "gyration"
 	// Coordination is the sum of Switch over pairs of points.
 	Coordination = "coordination"
-	// RMSD is from Reference, after the best superposition, of atoms that all weigh the same.
+	// RMSD is from Reference, after optimal superposition of equally weighted atoms.
 	RMSD = "rmsd"
 	// Contacts is the mean of Contact over pairs of atoms.
 	Contacts = "contacts"
 )
 
-// Measure is a geometric variable, in nm or radians.
+// kinds is the table of all collective variables. Each is defined beside the code that evaluates it.
+var kinds = []Kind{torsionKind, distanceKind, componentKind, angleKind, gyrationKind, coordinationKind, rmsdKind, contactsKind}
+
+// Measure is a collective variable (CV) of a molecule, in nm or radians.
 //
-// Gyration and RMSD take their atoms as they lie: engines keep a molecule whole. All others take
-// each vector to its nearest periodic image.
+// Gyration and RMSD use the positions without periodic images, since engines keep each molecule whole.
+// All others follow the minimum-image convention.
 type Measure struct {
 	Kind string `json:"kind"`
 	// Atoms has the points, and for Coordination and Contacts lists them in pairs. A point is an
@@ -50,57 +49,17 @@ type Measure struct {
 	// Reference has x, y and z of each atom of an RMSD, or the native distance of each pair of Contacts.
 	Reference []float64 `json:"reference"`
 
-	// Legacy keeps the bits of runs that began in format 1. They wrap one axis after the other,
+	// Legacy reproduces runs that began in format 1 bitwise. They wrap one axis after the other,
 	// which in a triclinic box misses the nearest image of a long vector.
 	Legacy bool `json:"legacy"`
 }
 
-// Of is the value for the positions of all atoms, in a box or nil.
+// Of is the value for the positions of all atoms, in a box or nil. It is NaN for an unknown Kind,
+// which KindNamed and every engine report as an error.
 func (m *Measure) Of(atoms []float32, box *Box) float64 {
-	p := m.place(atoms, box)
-	switch m.Kind {
-	case Distance:
-		return r3.Norm(p.bond(0, 1))
-	case Component:
-		if m.Direction != nil {
-			return r3.Dot(p.bond(0, 1), vector(*m.Direction))
-		}
-		return components(p.bond(0, 1))[m.Axis]
-	case Angle:
-		return angle(p.bond(1, 0), p.bond(1, 2))
-	case Torsion:
-		return torsion(p.bond(0, 1), p.bond(1, 2), p.bond(2, 3))
-	case Gyration:
-		return gyration(p.all())
-	case RMSD:
-		return rmsd(p.all(), m.Reference)
-	case Contacts:
-		return m.contacts(&p)
+	kind := findKind(m.Kind)
+	if kind == nil {
+		return math.NaN()
 	}
-	return m.coordination(&p)
-}
-
-func angle(a, b r3.Vec) float64 { return math.Atan2(r3.Norm(r3.Cross(a, b)), r3.Dot(a, b)) }
-
-// torsion is that of three successive bonds, with IUPAC's sign.
-func torsion(a, axis, c r3.Vec) float64 {
-	normal := r3.Cross(axis, c)
-	return math.Atan2(r3.Norm(axis)*r3.Dot(a, normal), r3.Dot(r3.Cross(a, axis), normal))
-}
-
-func mean(points []r3.Vec) (centre r3.Vec) {
-	for _, point := range points {
-		centre = r3.Add(centre, r3.Scale(1/float64(len(points)), point))
-	}
-	return centre
-}
-
-// gyration is √(Σ |r − r̄|²/N).
-func gyration(points []r3.Vec) float64 {
-	centre := mean(points)
-	sum := 0.0
-	for _, point := range points {
-		sum += r3.Norm2(r3.Sub(point, centre))
-	}
-	return math.Sqrt(sum / float64(len(points)))
+	return kind.value(m.place(atoms, box))
 }

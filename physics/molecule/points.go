@@ -2,7 +2,7 @@ package molecule
 
 import "gonum.org/v1/gonum/spatial/r3"
 
-// Centre is the point Σ share·r over the atoms of all its pieces, whose shares add up to 1.
+// Centre is the point Σ w·r over the atoms of all its pieces, whose weights w add up to 1.
 //
 // In a periodic box there is a piece for each molecule. The group is made whole by moving each
 // piece, as one, to the image whose centre is nearest to that of the first. Without a box there is
@@ -12,7 +12,7 @@ type Centre []Piece
 // Piece is the atoms that a Centre has in one molecule.
 type Piece struct {
 	Atoms  []int     `json:"atoms"`
-	Shares []float64 `json:"shares"`
+	Shares []float64 `json:"shares"` // the weights: each atom's fraction of the whole centre's mass
 }
 
 // CentrePoint is the entry of a Measure's Atoms that stands for its k-th centre. It is its own inverse.
@@ -23,21 +23,21 @@ func position(atoms []float32, atom int) r3.Vec {
 	return r3.Vec{X: float64(p[0]), Y: float64(p[1]), Z: float64(p[2])}
 }
 
-// weigh returns the piece's own centre, and its share of the whole.
-func (p Piece) weigh(atoms []float32) (centre r3.Vec, share float64) {
+// centreOfMass returns the piece's own centre, and its fraction of the total mass.
+func (p Piece) centreOfMass(atoms []float32) (centre r3.Vec, fraction float64) {
 	for i, atom := range p.Atoms {
 		centre = r3.Add(centre, r3.Scale(p.Shares[i], position(atoms, atom)))
-		share += p.Shares[i]
+		fraction += p.Shares[i]
 	}
-	return r3.Scale(1/share, centre), share
+	return r3.Scale(1/fraction, centre), fraction
 }
 
 func (c Centre) locate(atoms []float32, images *Images) r3.Vec {
-	anchor, _ := c[0].weigh(atoms)
+	anchor, _ := c[0].centreOfMass(atoms)
 	centre := anchor
 	for _, piece := range c[1:] {
-		own, share := piece.weigh(atoms)
-		centre = r3.Add(centre, r3.Scale(share, images.Nearest(r3.Sub(own, anchor))))
+		own, fraction := piece.centreOfMass(atoms)
+		centre = r3.Add(centre, r3.Scale(fraction, images.Nearest(r3.Sub(own, anchor))))
 	}
 	return centre
 }

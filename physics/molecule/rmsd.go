@@ -6,7 +6,13 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// rmsd is the least √(Σ |R·a − b|²/N) over rotations R, for points a and a reference b that are both
+var rmsdKind = Kind{
+	Name: RMSD, Key: RMSD, Noun: "an RMSD", Arity: Group, Points: 3, Referenced: true,
+	Unit: "nm", Bounds: nonNegative,
+	value: func(p points) float64 { return rmsd(p.all(), p.measure.Reference) },
+}
+
+// rmsd is the minimum of √(Σ |R·a − b|²/N) over rotations R, for points a and a reference b that are both
 // centred. It is √((Σ a² + Σ b² − 2λ)/N), with λ the largest overlap.
 func rmsd(points []r3.Vec, reference []float64) float64 {
 	targets := make([]r3.Vec, len(points))
@@ -23,15 +29,15 @@ func rmsd(points []r3.Vec, reference []float64) float64 {
 			covariance[row] = r3.Add(covariance[row], r3.Scale(x, b))
 		}
 	}
-	residue := squares - 2*largestOverlap(covariance, squares/2)
-	return math.Sqrt(max(residue, 0) / float64(len(points)))
+	sumOfSquares := squares - 2*largestOverlap(covariance, squares/2)
+	return math.Sqrt(max(sumOfSquares, 0) / float64(len(points)))
 }
 
-// largestOverlap is the most that Σ b·R·a gets. For the covariance S, it is the largest root of
+// largestOverlap is the maximum of Σ b·R·a. For the covariance S, it is the largest root of
 //
 //	λ⁴ − 2‖S‖²·λ² − 8·det S·λ + 2‖S·Sᵀ‖² − ‖S‖⁴,
 //
-// to which Newton's method falls from any bound above: Theobald, Acta Cryst. A 61, 478 (2005).
+// to which Newton's method converges from any upper bound: Theobald, Acta Cryst. A 61, 478 (2005).
 func largestOverlap(s [3]r3.Vec, bound float64) float64 {
 	var norm2, gramNorm2 float64
 	for _, row := range s {
@@ -47,9 +53,9 @@ func largestOverlap(s [3]r3.Vec, bound float64) float64 {
 	root, lastStep := bound, bound
 	for {
 		value := ((root*root+c2)*root+c1)*root + c0
-		slope := (4*root*root+2*c2)*root + c1
+		derivative := (4*root*root+2*c2)*root + c1
 		// All roots are real, so each step is shorter than the last, until only rounding is left.
-		step := value / slope
+		step := value / derivative
 		if !(step > 0 && step < lastStep) {
 			return root
 		}

@@ -1,4 +1,4 @@
-// Package molecule is what a molecule is, for every engine: its atoms, its box, and its geometric
+// Package molecule describes a molecular system for every engine: its atoms, its box, and its collective
 // variables. Lengths are in nm, times in ps and energies in kJ/mol.
 package molecule
 
@@ -37,7 +37,7 @@ type System struct {
 
 	// Atoms has added hydrogens and virtual sites within their residues, and added solvent at the end.
 	Atoms []Atom `json:"atoms,omitempty"`
-	// Skeleton is bonds that reach each atom of each molecule once. The first atom of a pair
+	// Skeleton is a spanning tree of each molecule's bonds. The first atom of a pair
 	// begins its molecule, or is the second of an earlier pair.
 	Skeleton [][2]int `json:"skeleton,omitempty"`
 	// References are the other structures that the recipe asked to have read, by file name.
@@ -66,10 +66,10 @@ type Facts struct {
 	Model  string `json:"model"`
 	// Added counts what building added, by kind: "water", "Na+", "hydrogen" and so on.
 	Added map[string]int `json:"added"`
-	// Mended counts the molecules that the box's edge had cut.
+	// Mended counts the molecules that were broken across the periodic boundary.
 	Mended int `json:"mended"`
-	// Pressure is that at which the box settles, in bar. It is nil if the box stays as it is.
+	// Pressure is that at which the box is equilibrated, in bar. It is nil if the box keeps its size.
 	Pressure *float64 `json:"pressure"`
-	// Settled is how long that took, in ps; 0 if it has not been done.
+	// Settled is the length of that equilibration, in ps; 0 if it has not been done.
 	Settled float64 `json:"settled"`
 }

@@ -22,7 +22,7 @@ func shiftAtom(atom int, positions []float32, by r3.Vec) {
 	}
 }
 
-// MakeWhole moves atoms by vectors of the box, so that its edge cuts no molecule. The box is that
+// MakeWhole moves atoms by vectors of the box, so that no molecule is broken across its boundary. The box is that
 // in which the positions were wrapped; with nil they stay as they are.
 func (s *System) MakeWhole(positions []float32, box *Box) {
 	if box == nil {
@@ -60,9 +60,9 @@ func (s *System) Rescale(positions []float32, from *Box) {
 	for atom, molecule := range s.Molecules {
 		rest := r3.Scale(1/counts[molecule], sums[molecule])
 		for axis := 2; axis >= 0; axis-- {
-			share := components(rest)[axis] / from[axis][axis]
-			rest = r3.Sub(rest, r3.Scale(share, vector(from[axis])))
-			shiftAtom(atom, positions, r3.Scale(share, r3.Sub(vector(s.Box[axis]), vector(from[axis]))))
+			fractional := components(rest)[axis] / from[axis][axis]
+			rest = r3.Sub(rest, r3.Scale(fractional, vector(from[axis])))
+			shiftAtom(atom, positions, r3.Scale(fractional, r3.Sub(vector(s.Box[axis]), vector(from[axis]))))
 		}
 	}
 }

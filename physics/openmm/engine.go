@@ -165,6 +165,11 @@ func (e *engine) replaceProcess() (err error) {
 }
 
 func (e *engine) restart() error {
+	for _, measure := range e.molecule.Measures {
+		if _, err := molecule.KindNamed(measure.Kind); err != nil {
+			return err
+		}
+	}
 	if err := e.replaceProcess(); err != nil {
 		return err
 	}

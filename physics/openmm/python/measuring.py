@@ -1,6 +1,7 @@
-"""A geometric variable as an OpenMM force whose energy is its value."""
+"""A collective variable as an OpenMM force whose energy is its value."""
 
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 import openmm
@@ -14,18 +15,32 @@ FUNCTIONS = {"torsion": "dihedral", "angle": "angle", "distance": "distance"}
 
 
 def measure_force(measure: Header, images: Images, on_cpu: bool) -> openmm.Force:
-    """For a radius of gyration, the energy is its square."""
+    """Has an entry for each kind in the table of package molecule. For a radius of gyration, the energy is its square."""
+    builders: dict[str, Callable[[], openmm.Force]] = {
+        "torsion": lambda: _internal_coordinate(measure, images),
+        "angle": lambda: _internal_coordinate(measure, images),
+        "distance": lambda: _internal_coordinate(measure, images),
+        "component": lambda: _component(measure, images),
+        "gyration": lambda: _gyration(points_of(measure)),
+        "coordination": lambda: pair_sum(measure, images, on_cpu),
+        "contacts": lambda: pair_sum(measure, images, on_cpu),
+        "rmsd": lambda: _rmsd(measure, images.particles),
+    }
     kind = measure["kind"]
-    if kind == "rmsd":
-        return _rmsd(measure, images.particles)
-    if kind in ("coordination", "contacts"):
-        return pair_sum(measure, images, on_cpu)
-    points = points_of(measure)
-    if kind == "gyration":
-        return _gyration(points)
-    if kind == "component":
-        component = images.along(measure["direction"]) if measure["direction"] else images.component(measure["axis"])
-        return _of_vector(component, points[0], points[1], images)
+    if kind not in builders:
+        raise ValueError(f"unknown kind of collective variable {kind!r}; the known kinds are {', '.join(builders)}")
+    return builders[kind]()
+
+
+def _component(measure: Header, images: Images) -> openmm.Force:
+    start, end = points_of(measure)
+    component = images.along(measure["direction"]) if measure["direction"] else images.component(measure["axis"])
+    return _of_vector(component, start, end, images)
+
+
+def _internal_coordinate(measure: Header, images: Images) -> openmm.Force:
+    """A distance, an angle or a torsion."""
+    kind, points = measure["kind"], points_of(measure)
     openmm_serves = measure["legacy"] or all(images.surely_nearest(*pair) for pair in itertools.pairwise(measure["atoms"]))
     if openmm_serves and all(len(point) == 1 for point in points):
         return _built_in(measure, points, images.periodic)

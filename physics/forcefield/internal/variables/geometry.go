@@ -60,7 +60,7 @@ func (g *geometry) measure(m *molecule.Measure) (*formula.Formula, error) {
 		}
 		return sum.Scale(1 / (1 - m.SwitchAtCutoff())), nil
 	}
-	return nil, fmt.Errorf("it has a variable of the kind %q", m.Kind)
+	return nil, fmt.Errorf("it has a collective variable of the kind %q, which the SIMD engine does not know", m.Kind)
 }
 
 func pointsOf(m *molecule.Measure) (points []vector) {
