@@ -116,7 +116,7 @@ func (w *walkers) record(walker *walker, r *record.Record) {
 	for i := range len(walk.Centres) / n {
 		hill := r.Hills[walker.table][(i*count+int(walker.inTable))*(n+1):]
 		copy(hill[:n], walk.Centres[i*n:])
-		if walk.Metadynamics.OPES != nil {
+		if len(walk.KernelWeights) > 0 {
 			hill[n] = walk.KernelWeights[i]
 		}
 	}

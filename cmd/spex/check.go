@@ -131,11 +131,10 @@ func describeMainBias(walkers sampling.WalkerTable) string {
 	case len(walkers.Bias.Form.Axes) == 0:
 		return "under a fixed bias"
 	}
-	opes := walkers.OPES()
 	var axes []string
 	for _, axis := range walkers.Bias.Form.Axes {
 		width := fmt.Sprintf("σ %g", axis.Sigma)
-		if opes != nil && opes.Unmeasured {
+		if walkers.BiasTraits().Unmeasured {
 			width = "σ yet to be measured"
 		}
 		if axis.Period > 0 {
@@ -147,15 +146,7 @@ func describeMainBias(walkers sampling.WalkerTable) string {
 	if m == nil {
 		return "a frozen bias in " + list(axes)
 	}
-	if opes != nil {
-		return fmt.Sprintf("OPES in %s, barrier %.6g (%.3g kT), bias factor %.4g, a kernel every %d steps",
-			list(axes), opes.Barrier, opes.Barrier/walkers.Bias.Form.KT, m.Factor, m.Pace)
-	}
-	described := fmt.Sprintf("metadynamics in %s, height %.6g, bias factor %.6g, a hill every %d steps", list(axes), m.Height, m.Factor, m.Pace)
-	if m.AtOnce {
-		described += ", all of a cycle at once"
-	}
-	return described
+	return m.Method().Describe(list(axes))
 }
 
 func describeEnsembles(p *sampling.Protocol, samplers sampling.SamplerTable) string {

@@ -31,10 +31,7 @@ func (t *hillTally) add(r *record.Record, stretch int) {
 		for i := axes; i < len(hills); i += axes + 1 {
 			total += hills[i]
 		}
-		if walkers.OPES() == nil {
-			total /= walkers.Metadynamics.Height
-		}
-		row[2*table] += total
+		row[2*table] += total / walkers.BiasTraits().UnitSize
 		row[2*table+1] += float64(t.protocol.HillsIn(table, int(*r.Cycle)) * walkers.Count)
 	}
 }
@@ -66,7 +63,7 @@ func (t *hillTally) lateHeight(table int) float64 {
 func (t *hillTally) warn(s *Summary) {
 	const settled = 0.2
 	for table, walkers := range t.protocol.Walkers {
-		if height := t.lateHeight(table); walkers.OPES() == nil && height > settled {
+		if height := t.lateHeight(table); walkers.BiasTraits().Decays && height > settled {
 			s.warn(fmt.Sprintf("walkers.%d: the bias is still growing, with hills at %.0f%% of their first height, "+
 				"so free energies and rates may drift; run more cycles or more walkers, or lower bias_factor", table, 100*height))
 		}

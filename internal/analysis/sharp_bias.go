@@ -90,11 +90,8 @@ func (r *Results) doubtSharpBias(s *Summary, after *sampling.State) {
 }
 
 func smoothingAdvice(table sampling.WalkerTable) string {
-	switch {
-	case table.OPES() != nil:
-		return "raise sigma and sigma_min"
-	case table.Metadynamics != nil:
-		return "raise sigma"
+	if keys := table.BiasTraits().WidthKeys; keys != "" {
+		return "raise " + keys
 	}
 	return "smooth the bias"
 }

@@ -80,7 +80,7 @@ func measuresWidths(t table) bool {
 // Unmeasured lists the tables of walkers with OPES and no sigma.
 func (s *Simulation) Unmeasured() (tables []int) {
 	for t, table := range s.Protocol.Walkers {
-		if opes := table.OPES(); opes != nil && opes.Unmeasured {
+		if table.BiasTraits().Unmeasured {
 			tables = append(tables, t)
 		}
 	}

@@ -183,14 +183,12 @@ func describeGrid(m *bias.Metadynamics) string {
 // gridCopies counts the snapshots that the run began with, those of the cycles under way and to
 // come, and those of walkers that lay hills within a cycle.
 func gridCopies(sim *input.Simulation, walkers *sampling.WalkerTable) int {
-	copies := walkers.Lag + cyclesUnderWay + walkers.Lag
-	if walkers.OPES() != nil {
-		return 3 * copies // each has two of its density too, and no walker has one of its own
-	}
+	traits := walkers.BiasTraits()
+	copies := traits.Grids * (walkers.Lag + cyclesUnderWay + walkers.Lag)
 	steps := sim.Protocol.Steps
 	pace := walkers.Metadynamics.Pace
 	switch {
-	case pace%steps == 0:
+	case !traits.PrivateGrids || pace%steps == 0:
 		return copies
 	case sim.Molecular: // a walk keeps each, in case its engine dies
 		return copies + walkers.Count*((steps+pace-1)/pace)

@@ -142,8 +142,7 @@ func (s *Simulator) Open(ctx context.Context, listener *remote.Listener) (err er
 func (s *Simulator) adviseOnTempering(engines int) {
 	const servedInTurn = 12
 	for i, table := range s.Sim.Protocol.Walkers {
-		inTurn := table.Metadynamics != nil && table.OPES() == nil && !table.Metadynamics.AtOnce
-		if inTurn && s.Molecule == nil && engines > servedInTurn && table.Count >= 2*sampling.ChainsInBlock {
+		if table.BiasTraits().Serial && s.Molecule == nil && engines > servedInTurn && table.Count >= 2*sampling.ChainsInBlock {
 			s.Log.Info().Msgf(`walkers.%d lays its hills in turn, on one core; with tempering = "at-once" a new run can keep more engines busy`, i)
 		}
 	}

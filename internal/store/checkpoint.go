@@ -200,7 +200,7 @@ func readSnapshot(b *block, table sampling.WalkerTable) (*bias.Bias, error) {
 		return table.Bias, nil
 	}
 	snapshot, err := recipe.Restore(bindings, offset[0])
-	if err != nil || recipe.OPES == nil {
+	if err != nil || !table.BiasTraits().HasEstimate {
 		return snapshot, err
 	}
 	return snapshot, recipe.RestoreEstimate(snapshot, takeCounted[float64](b))

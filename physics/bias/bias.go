@@ -4,7 +4,7 @@ package bias
 
 import "github.com/spex/spex/physics/formula"
 
-// Form is a bias as a formula, apart from the numbers that change during a run. An engine
+// Form is a bias as a formula, apart from the parameters that change during a run. An engine
 // compiles each form once. Forces and weights both come from this one formula.
 type Form struct {
 	Energy *formula.Formula
@@ -12,9 +12,9 @@ type Form struct {
 	// Wall, unless nil, is a part of Energy that depends on the frame alone and never changes.
 	Wall *formula.Formula
 	// Axes are those of a bias on a grid.
-	Axes      []Axis
-	logWeight *formula.Program
-	stretches *formula.Program // of an umbrella window's springs
+	Axes          []Axis
+	logWeight     *formula.Program
+	displacements *formula.Program // of an umbrella window's springs
 }
 
 func newForm(energy *formula.Formula, kT float64) *Form {

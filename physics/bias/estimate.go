@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// In the paper all kernels count alike. But those from before the walkers had spread overrate the start:
+// In the paper all kernels count equally. But those from before the walkers had spread overrate the start:
 // by e^ΔF if it lies ΔF above the rest, and they take that many times their own time to be outweighed.
 // Until then the bias keeps walkers away, so nothing corrects it. The estimate therefore forgets, in two
 // ways. Neither changes the bias that it converges to.
@@ -14,21 +14,21 @@ import (
 // recency is how much a kernel counts if it is a walker's n-th.
 func recency(n int) float64 { return float64(n) * float64(n) }
 
-// eraOf a walker's n-th kernel goes up each time that n has grown fourfold.
-func eraOf(n int) int { return bits.Len(uint(n)) / 2 }
+// epochOf a walker's n-th kernel goes up each time that n has grown fourfold.
+func epochOf(n int) int { return bits.Len(uint(n)) / 2 }
 
-// fading is what is left of all earlier eras when one ends. That matters only where no walker has
-// been in all that era. Were it 0, a state could be forgotten while the walkers fill another.
-const fading = 1.0 / 4096
+// forgettingFactor scales all earlier epochs when one ends. That matters only where no walker has
+// been in all that epoch. Were it 0, a state could be forgotten while the walkers fill another.
+const forgettingFactor = 1.0 / 4096
 
 // estimate is what a snapshot of OPES knows of the density. Once shared, it never changes.
 type estimate struct {
-	// present and past have Σ c·G at the snapshot's nodes, from this era and from the earlier ones.
+	// present and past have Σ c·G at the snapshot's nodes, from this epoch and from the earlier ones.
 	present, past []float64
-	era           int
-	// The kernels since the last renewal are in neither.
-	waiting      *batch
-	waitingCount int
+	epoch         int
+	// The kernels since the last update are in neither.
+	pending      *batch
+	pendingCount int
 	// weights and squares are Σ c and Σ c² over all kernels.
 	weights, squares float64
 }
@@ -39,40 +39,40 @@ type batch struct {
 	earlier *batch
 }
 
-// with adds kernels in so many variables to those that wait.
-func (e *estimate) with(kernels []float64, variables, laid int) *estimate {
+// with adds kernels in the given number of variables to the pending ones.
+func (e *estimate) with(kernels []float64, variables, count int) *estimate {
 	next := *e
-	next.waiting = &batch{slices.Clone(kernels), e.waiting}
-	for kernel := range slices.Chunk(next.waiting.kernels, variables+1) {
-		weight := kernel[variables] * recency(laid)
+	next.pending = &batch{slices.Clone(kernels), e.pending}
+	for kernel := range slices.Chunk(next.pending.kernels, variables+1) {
+		weight := kernel[variables] * recency(count)
 		kernel[variables] = weight
 		next.weights += weight
 		next.squares += weight * weight
-		next.waitingCount++
+		next.pendingCount++
 	}
 	return &next
 }
 
-// waitingKernels are in the order in which they came.
-func (e *estimate) waitingKernels() []float64 {
+// pendingKernels are in the order in which they came.
+func (e *estimate) pendingKernels() []float64 {
 	var batches [][]float64
-	for b := e.waiting; b != nil; b = b.earlier {
+	for b := e.pending; b != nil; b = b.earlier {
 		batches = append(batches, b.kernels)
 	}
 	slices.Reverse(batches)
 	return slices.Concat(batches...)
 }
 
-// endEra is for an estimate that is not yet shared, though its past may be.
-func (e *estimate) endEra() error {
+// endEpoch is for an estimate that is not yet shared, though its past may be.
+func (e *estimate) endEpoch() error {
 	for i, old := range e.past {
-		e.present[i] += fading * old
+		e.present[i] += forgettingFactor * old
 	}
 	e.past = e.present
 	return allocateGrid(len(e.past), func() { e.present = make([]float64, len(e.past)) })
 }
 
-// density is a new table with the sum over all eras.
+// density is a new table with the sum over all epochs.
 func (e *estimate) density() (density []float64, err error) {
 	err = allocateGrid(len(e.past), func() { density = slices.Clone(e.past) })
 	for i := range density {
@@ -81,29 +81,29 @@ func (e *estimate) density() (density []float64, err error) {
 	return density, err
 }
 
-// Estimate is the numbers that a snapshot of OPES has beside its bindings. It is nil for any other bias.
+// Estimate is the density estimate that a snapshot of OPES has beside its bindings, flattened. It is nil for any other bias.
 func (b *Bias) Estimate() []float64 {
 	e := b.estimate
 	if e == nil {
 		return nil
 	}
-	return slices.Concat([]float64{e.weights, e.squares, float64(e.era)}, e.present, e.past, e.waitingKernels())
+	return slices.Concat([]float64{e.weights, e.squares, float64(e.epoch)}, e.present, e.past, e.pendingKernels())
 }
 
 // RestoreEstimate completes a snapshot of OPES from Restore.
-func (m *Metadynamics) RestoreEstimate(b *Bias, numbers []float64) error {
+func (m *Metadynamics) RestoreEstimate(b *Bias, values []float64) error {
 	const scalars = 3
 	nodes := len(b.Table)
 	perKernel := len(m.Axes) + 1
-	if left := len(numbers) - scalars - 2*nodes; left < 0 || left%perKernel != 0 {
-		return errors.New("the kernels of a bias do not fit its grid")
+	if left := len(values) - scalars - 2*nodes; left < 0 || left%perKernel != 0 {
+		return errors.New("the saved OPES density estimate does not match the size of its bias grid")
 	}
-	tables := numbers[scalars:]
+	tables := values[scalars:]
 	kernels := tables[2*nodes:]
 	b.estimate = &estimate{
-		weights: numbers[0], squares: numbers[1], era: int(numbers[2]),
+		weights: values[0], squares: values[1], epoch: int(values[2]),
 		present: tables[:nodes], past: tables[nodes : 2*nodes],
-		waiting: &batch{kernels: kernels}, waitingCount: len(kernels) / perKernel,
+		pending: &batch{kernels: kernels}, pendingCount: len(kernels) / perKernel,
 	}
 	return nil
 }

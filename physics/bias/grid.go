@@ -51,10 +51,10 @@ func (b *Bias) extents() extents {
 
 func (e *extents) row(j, k int) int { return (k*e[1].size + j) * e[0].size }
 
-// Restore rebuilds a snapshot from its numbers, and checks that they fit together.
+// Restore rebuilds a snapshot from its saved bindings and offset, and checks that they fit together.
 func (m *Metadynamics) Restore(bindings formula.Bindings, offset float64) (*Bias, error) {
 	if !m.fits(bindings) {
-		return nil, errors.New("a bias grid does not fit its variables")
+		return nil, errors.New("the saved bias grid does not match the biased variables")
 	}
 	return &Bias{Form: m.form, Bindings: bindings, Offset: offset}, nil
 }
@@ -113,7 +113,7 @@ func splineFormula(axes []Axis) *formula.Formula {
 	return interpolate(len(axes)-1, index)
 }
 
-// basisFormulas are the weights of the four nodes around a point that lies a share t into its cell.
+// basisFormulas are the weights of the four nodes around a point that lies a fraction t into its cell.
 // With s = 1 − t, they are s³/6, t³/2 − t² + 2/3, s³/2 − s² + 2/3 and t³/6.
 func basisFormulas(t *formula.Formula) [support]*formula.Formula {
 	outer := func(t *formula.Formula) *formula.Formula { return t.Mul(t).Mul(t).Scale(1.0 / 6) }

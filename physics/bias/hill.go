@@ -32,7 +32,7 @@ func newShape(sigma float64) shape {
 	return s
 }
 
-// span lays a hill's factors along one axis, those in [from, to), on the nodes from start on.
+// span places a hill's factors along one axis, those in [from, to), on the nodes from start on.
 // It has indices and no slice, so that the factors can stay on the stack.
 type span struct{ start, from, to int }
 

@@ -8,7 +8,8 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
-// Metadynamics is the recipe for a well-tempered bias. The bias itself is a series of snapshots.
+// Metadynamics holds the settings of a bias that grows on a grid, by the Method that they select. The bias itself
+// is a series of snapshots.
 type Metadynamics struct {
 	Axes   []Axis
 	Height float64 // of the first hill
@@ -18,20 +19,20 @@ type Metadynamics struct {
 	// c(t) leave it out: to them it is a part of the system.
 	Wall *formula.Formula
 	// Beyond Lower and Upper of the first variable, if they differ, the bias keeps its value on the
-	// edge, while hills are still laid where the walker is. This is PLUMED's INTERVAL.
+	// edge, while hills are still deposited where the walker is. This is PLUMED's INTERVAL.
 	Lower, Upper float64
 	// AtOnce has all hills of a cycle take their heights from the bias before it, so that they can
-	// be laid side by side. Otherwise each is tempered by all those before it.
+	// be deposited in parallel. Otherwise each is tempered by all those before it.
 	AtOnce bool
-	// OPES, if set, has the walkers lay kernels in place of hills, on the same grid. An axis's Sigma
-	// is then that of the first kernel, and Height serves only the search for first paths.
+	// OPES, if set, has the walkers deposit kernels in place of hills, on the same grid. An axis's Sigma
+	// is then that of the first kernel, and Height serves only the initial-path search.
 	OPES *OPES
 
 	form      *Form
 	variables *formula.Program
 }
 
-// NewMetadynamics completes a recipe. It narrows the spacing of a periodic axis to fit the period.
+// NewMetadynamics completes the settings. It narrows the spacing of a periodic axis to fit the period.
 func NewMetadynamics(m Metadynamics, kT float64) (*Metadynamics, error) {
 	m.Axes = slices.Clone(m.Axes)
 	variables := make([]*formula.Formula, len(m.Axes))
@@ -71,10 +72,7 @@ func (m *Metadynamics) Empty() *Bias {
 		nodes *= size
 	}
 	b.Table = make([]float64, nodes)
-	if m.OPES != nil {
-		b.Offset = m.OPES.Barrier
-		b.estimate = &estimate{present: make([]float64, nodes), past: make([]float64, nodes)}
-	}
+	m.Method().initialise(b)
 	return b
 }
 

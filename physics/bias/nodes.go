@@ -63,15 +63,15 @@ func (m *Metadynamics) Interpolate(low, high []float64, sample func(firsts, size
 	b.Table = sample(firsts, sizes)
 	stride := 1
 	for i, axis := range m.Axes {
-		sharpen(b.Table, stride, sizes[i], axis.nodesInPeriod(), passes)
+		toCoefficients(b.Table, stride, sizes[i], axis.nodesInPeriod(), passes)
 		stride *= sizes[i]
 	}
 	return b, nil
 }
 
-// sharpen turns values along one axis into B-spline coefficients, by iterating on
+// toCoefficients turns values along one axis into B-spline coefficients, by iterating on
 // value = coefficient + (its second difference)/6.
-func sharpen(table []float64, stride, size, period, passes int) {
+func toCoefficients(table []float64, stride, size, period, passes int) {
 	values := slices.Clone(table)
 	previous := make([]float64, len(table))
 	for range passes {

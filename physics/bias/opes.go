@@ -1,6 +1,7 @@
 package bias
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -16,50 +17,75 @@ import (
 // A snapshot's table has V + ΔE, which is zero far from all kernels, and its Offset is ΔE.
 type OPES struct {
 	Barrier float64
-	// Narrowest, unless empty, has the least width of a kernel along each axis.
+	// Narrowest, unless empty, has the minimum width of a kernel along each axis.
 	Narrowest []float64
-	// Unmeasured says that the axes' widths are stand-ins, for a pilot stage to replace.
+	// Unmeasured says that the axes' widths are placeholders, which a pilot run will replace.
 	Unmeasured bool
 }
 
-// share is a, the part of the free energy that the bias takes away.
-func (m *Metadynamics) share() float64 { return 1 - 1/m.Factor }
+// opes is the Method of settings that have an OPES.
+type opes struct{ *Metadynamics }
+
+func (m opes) Traits() Traits {
+	return Traits{
+		UnitSize: 1, Barrier: m.OPES.Barrier, WidthKeys: "sigma and sigma_min", Unmeasured: m.OPES.Unmeasured,
+		Grids: 3, HasEstimate: true, // the bias, and the density of the present and the past epochs
+	}
+}
+
+func (m opes) Describe(variables string) string {
+	return fmt.Sprintf("OPES in %s, barrier %.6g (%.3g kT), bias factor %.4g, a kernel every %d steps",
+		variables, m.OPES.Barrier, m.OPES.Barrier/m.form.KT, m.Factor, m.Pace)
+}
+
+func (m opes) Weight(b *Bias, at []float64) (float64, bool) { return m.KernelWeight(b, at), true }
+
+// Private is the shared bias, since a walker feels its kernel only when all walkers do.
+func (opes) Private(b *Bias, _ []float64) (*Bias, error) { return b, nil }
+
+func (m opes) initialise(b *Bias) {
+	b.Offset = m.OPES.Barrier
+	b.estimate = &estimate{present: make([]float64, len(b.Table)), past: make([]float64, len(b.Table))}
+}
+
+// prefactor is a, the fraction of the free energy that the bias compensates.
+func (m opes) prefactor() float64 { return 1 - 1/m.Factor }
 
 // depth is −ln ε.
-func (m *Metadynamics) depth() float64 { return m.OPES.Barrier / (m.share() * m.form.KT) }
+func (m opes) depth() float64 { return m.OPES.Barrier / (m.prefactor() * m.form.KT) }
 
 // KernelWeight is c = exp(V/kT), for a kernel at a point that a walker has reached under the bias b.
 func (m *Metadynamics) KernelWeight(b *Bias, at []float64) float64 {
 	return math.Exp((m.Energy(b, at) - b.Offset) / m.form.KT)
 }
 
-// layKernels lets them wait unless the bias is renewed, or many wait, since that takes a pass over the grid.
-func (m *Metadynamics) layKernels(b *Bias, kernels []float64, laid int, renew bool) (*Laying, error) {
-	const mostWaiting = 4096
+// deposit leaves the kernels pending unless the bias is updated or many are pending, since an update takes a pass over the grid.
+func (m opes) deposit(b *Bias, kernels []float64, count int, update bool) (*Laying, error) {
+	const maxPending = 4096
 	next := *b
-	next.estimate = b.estimate.with(kernels, len(m.Axes), laid)
-	if !renew && next.estimate.waitingCount < mostWaiting {
-		return &Laying{conclude: func(*Bias) (*Bias, error) { return &next, nil }}, nil
+	next.estimate = b.estimate.with(kernels, len(m.Axes), count)
+	if !update && next.estimate.pendingCount < maxPending {
+		return &Laying{finish: func(*Bias) (*Bias, error) { return &next, nil }}, nil
 	}
-	l, err := m.layWaiting(&next, len(kernels)/(len(m.Axes)+1))
+	l, err := m.depositPending(&next, len(kernels)/(len(m.Axes)+1))
 	if err != nil {
 		return nil, err
 	}
-	l.conclude = func(grid *Bias) (*Bias, error) { return m.renewed(&next, grid, eraOf(laid)) }
+	l.finish = func(grid *Bias) (*Bias, error) { return m.updated(&next, grid, epochOf(count)) }
 	return l, nil
 }
 
-// renewed works out the bias anew, from the grid with the kernels that waited.
-func (m *Metadynamics) renewed(b, grid *Bias, era int) (_ *Bias, err error) {
+// updated recomputes the bias, from the grid with the pending kernels.
+func (m opes) updated(b, grid *Bias, epoch int) (_ *Bias, err error) {
 	old := b.estimate
-	e := &estimate{present: grid.Table, past: old.past, era: era, weights: old.weights, squares: old.squares}
+	e := &estimate{present: grid.Table, past: old.past, epoch: epoch, weights: old.weights, squares: old.squares}
 	if len(e.past) != len(e.present) {
 		if err := allocateGrid(len(e.present), func() { e.past = regrid(e.past, b.extents(), grid.extents()) }); err != nil {
 			return nil, err
 		}
 	}
-	if era != old.era {
-		if err := e.endEra(); err != nil {
+	if epoch != old.epoch {
+		if err := e.endEpoch(); err != nil {
 			return nil, err
 		}
 	}
@@ -73,10 +99,10 @@ func (m *Metadynamics) renewed(b, grid *Bias, era int) (_ *Bias, err error) {
 }
 
 // toEnergies turns the density at each node into V + ΔE = a·kT·ln(1 + P/(Z·ε)).
-func (m *Metadynamics) toEnergies(table []float64) {
+func (m opes) toEnergies(table []float64) {
 	epsilon := math.Exp(-m.depth())
 	mean := meanAbove(table, epsilon*slices.Max(table))
-	scale := m.share() * m.form.KT
+	scale := m.prefactor() * m.form.KT
 	for i, density := range table {
 		if density > 0 {
 			table[i] = scale * math.Log(1+density/mean/epsilon)
@@ -85,7 +111,7 @@ func (m *Metadynamics) toEnergies(table []float64) {
 }
 
 // meanAbove is Z. The region that counts as explored is the one that the bias can fill, so Z
-// settles with P, and keeps the weights of different times on one scale.
+// converges with P, and keeps the weights of different times on one scale.
 func meanAbove(density []float64, least float64) float64 {
 	var total, count float64
 	for _, p := range density {
@@ -97,47 +123,47 @@ func meanAbove(density []float64, least float64) float64 {
 	return total / count
 }
 
-// narrowing is a kernel's width over the first, [n(d + 2)/4]^(−1/(d + 4)) for n effective kernels
-// in d variables. No kernel is narrower than the grid's spacing, or than Narrowest.
-func (m *Metadynamics) narrowing(e *estimate) float64 {
+// bandwidthScale is a kernel's width over the first's, [n(d + 2)/4]^(−1/(d + 4)) for an effective sample
+// size n in d variables (Silverman's rule). No kernel is narrower than the grid's spacing, or than Narrowest.
+func (m opes) bandwidthScale(e *estimate) float64 {
 	d := float64(len(m.Axes))
-	effective := e.weights / e.squares * e.weights
-	narrowing := min(math.Pow(effective*(d+2)/4, -1/(d+4)), 1)
+	effectiveSize := e.weights / e.squares * e.weights
+	bandwidthScale := min(math.Pow(effectiveSize*(d+2)/4, -1/(d+4)), 1)
 	for _, axis := range m.Axes {
-		narrowing = max(narrowing, axis.Spacing/axis.Sigma)
+		bandwidthScale = max(bandwidthScale, axis.Spacing/axis.Sigma)
 	}
 	for i, width := range m.OPES.Narrowest {
-		narrowing = max(narrowing, min(width/m.Axes[i].Sigma, 1))
+		bandwidthScale = max(bandwidthScale, min(width/m.Axes[i].Sigma, 1))
 	}
-	return narrowing
+	return bandwidthScale
 }
 
 // kernelReach is in σ. A kernel must fall to about ε before it is cut off, or V would end in a cliff.
-func (m *Metadynamics) kernelReach() float64 {
+func (m opes) kernelReach() float64 {
 	const farthest = 10
 	return min(math.Sqrt(2*(m.depth()+2)), farthest)
 }
 
-// layWaiting adds the kernels that wait to a new grid with the present era's Σ c·G.
-func (m *Metadynamics) layWaiting(b *Bias, inCycle int) (*Laying, error) {
+// depositPending adds the pending kernels to a new grid with the present epoch's Σ c·G.
+func (m opes) depositPending(b *Bias, inCycle int) (*Laying, error) {
 	shared := Bias{Bindings: formula.Bindings{Parameters: b.Parameters, Table: b.estimate.present}}
 	grid, err := shared.CloneWithinBudget()
 	if err != nil {
 		return nil, err
 	}
 	n := len(m.Axes)
-	narrowing := m.narrowing(b.estimate)
+	bandwidthScale := m.bandwidthScale(b.estimate)
 	sigmas := m.kernelReach()
 	axes := slices.Clone(m.Axes)
 	reach := make([]float64, n)
 	for i := range axes {
-		sigma := narrowing * axes[i].Sigma
+		sigma := bandwidthScale * axes[i].Sigma
 		reach[i] = sigmas * sigma
 		axes[i].hill = kernelShape(sigma/axes[i].Spacing, sigmas)
 	}
-	peak := math.Pow(narrowing, -float64(n))
+	peak := math.Pow(bandwidthScale, -float64(n))
 	edge := peak * math.Exp(-sigmas*sigmas/2)
-	l := m.newLaying(grid, b.estimate.waitingKernels())
+	l := m.newDeposition(grid, b.estimate.pendingKernels())
 	l.add = func(to *Bias, kernel []float64) error {
 		if err := m.cover(to, kernel[:n], reach); err != nil {
 			return err

@@ -102,8 +102,8 @@ func TestOPESForgetsWhereNoWalkerReturns(t *testing.T) {
 	assert.Greater(t, m.Energy(b, []float64{0}), opesBarrier)
 }
 
-func merged(m *Metadynamics, b *Bias, hills []float64, laid int, renew bool) (*Bias, error) {
-	laying, err := m.Lay(b, hills, laid, renew)
+func merged(m *Metadynamics, b *Bias, hills []float64, laid int, update bool) (*Bias, error) {
+	laying, err := m.Lay(b, hills, laid, update)
 	if err != nil {
 		return nil, err
 	}

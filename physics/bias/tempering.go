@@ -1,11 +1,48 @@
 package bias
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/spex/spex/physics/internal/lanes"
 )
+
+// wellTempered is the Method of well-tempered metadynamics.
+type wellTempered struct{ *Metadynamics }
+
+func (m wellTempered) Traits() Traits {
+	return Traits{UnitSize: m.Height, Decays: true, WidthKeys: "sigma", Serial: !m.AtOnce, Grids: 1, PrivateGrids: true}
+}
+
+func (m wellTempered) Describe(variables string) string {
+	described := fmt.Sprintf("metadynamics in %s, height %.6g, bias factor %.6g, a hill every %d steps", variables, m.Height, m.Factor, m.Pace)
+	if m.AtOnce {
+		described += ", all of a cycle at once"
+	}
+	return described
+}
+
+func (wellTempered) Weight(*Bias, []float64) (float64, bool) { return 0, false }
+
+// Private includes the walker's own hill at once.
+func (m wellTempered) Private(b *Bias, at []float64) (*Bias, error) {
+	own, err := b.CloneWithinBudget()
+	if err != nil {
+		return nil, err
+	}
+	_, err = m.Deposit(own, at)
+	return own, err
+}
+
+func (wellTempered) initialise(*Bias) {}
+
+func (m wellTempered) deposit(latest *Bias, hills []float64, _ int, update bool) (*Laying, error) {
+	if m.AtOnce {
+		return m.depositAtOnce(latest, hills, update)
+	}
+	return m.depositSerially(latest, hills, update)
+}
 
 // Deposit adds a hill of the height h₀·exp(−V/(kT(γ − 1))) to a bias that is not yet shared,
 // and returns that height. This is the well-tempered rule of Barducci, Bussi and Parrinello.
@@ -26,20 +63,20 @@ func (m *Metadynamics) temperedHeight(b *Bias, at []float64) float64 {
 // temperingEnergy is ΔT = kT(γ − 1).
 func (m *Metadynamics) temperingEnergy() float64 { return m.form.KT * (m.Factor - 1) }
 
-// layInTurn tempers each hill by all those before it, so it has one part.
-func (m *Metadynamics) layInTurn(latest *Bias, hills []float64, renew bool) (*Laying, error) {
+// depositSerially tempers each hill by all those before it, so it has one part.
+func (m wellTempered) depositSerially(latest *Bias, hills []float64, update bool) (*Laying, error) {
 	next, err := latest.CloneWithinBudget()
 	if err != nil {
 		return nil, err
 	}
 	n := len(m.Axes)
-	l := m.newLaying(next, hills)
+	l := m.newDeposition(next, hills)
 	l.add = func(to *Bias, hill []float64) (err error) {
 		hill[n], err = m.Deposit(to, hill[:n])
 		return err
 	}
-	l.conclude = func(next *Bias) (*Bias, error) {
-		if renew {
+	l.finish = func(next *Bias) (*Bias, error) {
+		if update {
 			m.UpdateOffset(next)
 		}
 		return next, nil
@@ -47,30 +84,30 @@ func (m *Metadynamics) layInTurn(latest *Bias, hills []float64, renew bool) (*La
 	return l, nil
 }
 
-// layAtOnce tempers all hills by the latest snapshot.
-func (m *Metadynamics) layAtOnce(latest *Bias, hills []float64, renew bool) (*Laying, error) {
+// depositAtOnce tempers all hills by the latest snapshot.
+func (m wellTempered) depositAtOnce(latest *Bias, hills []float64, update bool) (*Laying, error) {
 	zeros, err := latest.zeroed()
 	if err != nil {
 		return nil, err
 	}
 	n := len(m.Axes)
-	l := m.newLaying(zeros, hills)
+	l := m.newDeposition(zeros, hills)
 	l.add = func(to *Bias, hill []float64) error {
 		hill[n] = m.temperedHeight(latest, hill[:n])
 		return m.AddHill(to, hill[:n], hill[n])
 	}
-	l.conclude = func(heap *Bias) (*Bias, error) {
+	l.finish = func(total *Bias) (*Bias, error) {
 		next := &Bias{Form: latest.Form, Offset: latest.Offset}
-		next.Parameters = heap.Parameters
-		if err := allocateGrid(len(heap.Table), func() { next.Table = regrid(latest.Table, latest.extents(), heap.extents()) }); err != nil {
+		next.Parameters = total.Parameters
+		if err := allocateGrid(len(total.Table), func() { next.Table = regrid(latest.Table, latest.extents(), total.extents()) }); err != nil {
 			return nil, err
 		}
-		scale := m.saturation(lanes.Largest(heap.Table, 0))
-		addTable(next.Table, heap.Table, scale)
+		scale := m.saturation(lanes.Largest(total.Table, 0))
+		addTable(next.Table, total.Table, scale)
 		for i := n; i < len(hills); i += n + 1 {
 			hills[i] *= scale
 		}
-		if renew {
+		if update {
 			m.UpdateOffset(next)
 		}
 		return next, nil
@@ -79,11 +116,11 @@ func (m *Metadynamics) layAtOnce(latest *Bias, hills []float64, renew bool) (*La
 	return l, m.divide(l, len(hills)/(n+1), reach[:])
 }
 
-// saturation scales down hills that would add up to a heap of the given height. Laid in turn, they
-// would follow dV = e^(−V/ΔT)·d(heap), and so reach ΔT·ln(1 + heap/ΔT). Without it, thousands of
+// saturation scales down hills that would add up to the given total height. Deposited serially, they
+// would follow dV = e^(−V/ΔT)·d(total), and so reach ΔT·ln(1 + total/ΔT). Without it, thousands of
 // walkers in one well would pile up hundreds of kT in their first cycle.
-func (m *Metadynamics) saturation(heap float64) float64 {
-	x := heap / m.temperingEnergy()
+func (m wellTempered) saturation(total float64) float64 {
+	x := total / m.temperingEnergy()
 	if x == 0 {
 		return 1
 	}

@@ -65,7 +65,7 @@ func (w *Weigher) Pick(u float64) int {
 			return i
 		}
 	}
-	return floats.MaxIdx(weights) // rounding left a sliver
+	return floats.MaxIdx(weights) // only rounding error is left
 }
 
 // LogAdd is ln(e^a + e^b).

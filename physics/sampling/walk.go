@@ -143,20 +143,19 @@ func (t *Walk) layHill(w *dynamics.Workspace) error {
 	t.Centres = append(t.Centres, room[:len(m.Axes)]...)
 	centre := t.Centres[len(t.Centres)-len(m.Axes):]
 	m.Locate(&w.Evaluator, t.Walker.Inputs, centre)
-	if m.OPES != nil {
-		t.KernelWeights = append(t.KernelWeights, m.KernelWeight(t.Bias, centre))
-		return nil
+	method := m.Method()
+	if weight, weighted := method.Weight(t.Bias, centre); weighted {
+		t.KernelWeights = append(t.KernelWeights, weight)
 	}
 	if t.taken == t.Steps {
 		return nil
 	}
-	own, err := t.Bias.CloneWithinBudget()
+	own, err := method.Private(t.Bias, centre)
 	if err != nil {
 		return err
 	}
 	t.Bias = own
-	_, err = m.Deposit(own, centre)
-	return err
+	return nil
 }
 
 func (t *Walk) finish(w *dynamics.Workspace) {

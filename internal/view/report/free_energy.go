@@ -89,7 +89,7 @@ func (r *Run) biasCourses() []chart.Chart {
 	}
 	for table, course := range r.Survey.Hills {
 		c := &hills
-		if r.Sim.Protocol.Walkers[table].OPES() != nil {
+		if !r.Sim.Protocol.Walkers[table].BiasTraits().Decays {
 			c = &kernels
 		}
 		if course != nil {

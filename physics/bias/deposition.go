@@ -7,32 +7,26 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
-// Laying is the work of adding a cycle's hills or kernels to a snapshot. Its parts may be laid side
-// by side. Their number depends on the hills and the grid alone, so the result has the same bits
-// however they are shared out.
+// Laying is the deposition of a cycle's hills or kernels on a snapshot. Its parts may be deposited in
+// parallel. Their number depends on the hills and the grid alone, so the result is bitwise reproducible
+// however they are distributed.
 type Laying struct {
 	// Each Gaussian is its centre and then its size.
 	gaussians []float64
 	width     int
 	// grids has one for each part. The first is given, and the others start as zeros of its shape.
 	grids []*Bias
-	laid  []bool
+	done  []bool
 	add   func(to *Bias, gaussian []float64) error
-	// conclude takes the sum of the grids, or nil without any.
-	conclude func(sum *Bias) (*Bias, error)
+	// finish takes the sum of the grids, or nil without any.
+	finish func(sum *Bias) (*Bias, error)
 }
 
 // Lay begins the snapshot that follows on the latest. Each hill is its centre and then room for its
-// height, which is filled in; a kernel of OPES comes with its weight there. Each walker has laid so
-// many, with these. Without renew, c(t) stays as it is, and so may the bias of OPES.
-func (m *Metadynamics) Lay(latest *Bias, hills []float64, laid int, renew bool) (*Laying, error) {
-	switch {
-	case m.OPES != nil:
-		return m.layKernels(latest, hills, laid, renew)
-	case m.AtOnce:
-		return m.layAtOnce(latest, hills, renew)
-	}
-	return m.layInTurn(latest, hills, renew)
+// height, which is filled in; a kernel of OPES comes with its weight there. Each walker has
+// deposited count of them, these included. Without update, c(t) stays as it is, and so may the bias of OPES.
+func (m *Metadynamics) Lay(latest *Bias, hills []float64, count int, update bool) (*Laying, error) {
+	return m.Method().deposit(latest, hills, count, update)
 }
 
 // Parts may be 0.
@@ -40,7 +34,7 @@ func (l *Laying) Parts() int { return len(l.grids) }
 
 // LayPart may be called once for each part, from any goroutines.
 func (l *Laying) LayPart(part int) (err error) {
-	l.laid[part] = true
+	l.done[part] = true
 	if part > 0 {
 		if l.grids[part], err = l.grids[0].zeroed(); err != nil {
 			return err
@@ -57,13 +51,13 @@ func (l *Laying) LayPart(part int) (err error) {
 	return nil
 }
 
-// Finish lays the parts that are left, and returns the new snapshot.
+// Finish deposits the remaining parts, and returns the new snapshot.
 func (l *Laying) Finish() (*Bias, error) {
 	if len(l.grids) == 0 {
-		return l.conclude(nil)
+		return l.finish(nil)
 	}
-	for part, laid := range l.laid {
-		if laid {
+	for part, done := range l.done {
+		if done {
 			continue
 		}
 		if err := l.LayPart(part); err != nil {
@@ -74,19 +68,19 @@ func (l *Laying) Finish() (*Bias, error) {
 	for _, grid := range l.grids[1:] {
 		addTable(sum.Table, grid.Table, 1)
 	}
-	return l.conclude(sum)
+	return l.finish(sum)
 }
 
-// newLaying has one part.
-func (m *Metadynamics) newLaying(grid *Bias, gaussians []float64) *Laying {
-	return &Laying{gaussians: gaussians, width: len(m.Axes) + 1, grids: []*Bias{grid}, laid: []bool{false}}
+// newDeposition has one part.
+func (m *Metadynamics) newDeposition(grid *Bias, gaussians []float64) *Laying {
+	return &Laying{gaussians: gaussians, width: len(m.Axes) + 1, grids: []*Bias{grid}, done: []bool{false}}
 }
 
-// divide gives a laying more parts, if a cycle has enough Gaussians and summing grids is little work
-// beside laying them. No grid may grow after that, so it first covers them all.
+// divide splits a deposition into more parts, if a cycle has enough Gaussians and summing grids is little work
+// compared with depositing them. No grid may grow after that, so it first covers them all.
 func (m *Metadynamics) divide(l *Laying, inCycle int, reach []float64) error {
-	const fewestInPart, mostParts, layingOverSumming = 64, 16, 4
-	parts := min(inCycle/fewestInPart, mostParts)
+	const minPerPart, maxParts, depositOverSum = 64, 16, 4
+	parts := min(inCycle/minPerPart, maxParts)
 	if parts < 2 {
 		return nil
 	}
@@ -97,10 +91,10 @@ func (m *Metadynamics) divide(l *Laying, inCycle int, reach []float64) error {
 	for i, axis := range m.Axes {
 		touched *= 2 * reach[i] / axis.Spacing
 	}
-	worthwhile := int(touched) / (layingOverSumming * len(l.grids[0].Table))
+	worthwhile := int(touched) / (depositOverSum * len(l.grids[0].Table))
 	for len(l.grids) < min(parts, worthwhile) {
 		l.grids = append(l.grids, nil)
-		l.laid = append(l.laid, false)
+		l.done = append(l.done, false)
 	}
 	return nil
 }

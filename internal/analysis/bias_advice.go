@@ -16,29 +16,29 @@ type biasAdvice struct {
 
 func adviceFor(p *sampling.Protocol) biasAdvice {
 	for table, walkers := range p.Walkers {
-		if opes := walkers.OPES(); opes != nil {
+		if barrier := walkers.BiasTraits().Barrier; barrier > 0 {
 			key := fmt.Sprintf("walkers.%d.barrier", table)
-			limit := fmt.Sprintf("raise %s, since the bias fills no well by much more than its %.3g kT", key, opes.Barrier/p.KT)
+			limit := fmt.Sprintf("raise %s, since the bias fills no well by much more than its %.3g kT", key, barrier/p.KT)
 			return biasAdvice{more: limit, less: "lower " + key + "; if it is lower, raise that", limit: "; or " + limit}
 		}
 	}
 	return biasAdvice{more: "raise the bias", less: "lower height and bias_factor"}
 }
 
-// warnOfLowBarriers names the likely cause of a run's doubts, if a profile rises well over what OPES can fill.
+// warnOfLowBarriers names the likely cause of a run's doubts, if a profile rises well over what the bias can fill.
 func warnOfLowBarriers(s *Summary, sim *description.Run) {
 	const surmountable = 3 // kT
 	p := sim.Protocol
 	for table, walkers := range p.Walkers {
-		opes := walkers.OPES()
-		if opes == nil || len(s.Doubts) == 0 {
+		barrier := walkers.BiasTraits().Barrier
+		if barrier == 0 || len(s.Doubts) == 0 {
 			continue
 		}
 		for _, axis := range walkers.Metadynamics.Axes {
 			top, found := FindBarrier(s.FreeEnergy[axis.Name], axis.Period)
-			if found && top.Value > opes.Barrier/p.KT+surmountable {
+			if found && top.Value > barrier/p.KT+surmountable {
 				s.warn(fmt.Sprintf("walkers.%d.barrier is too low: the free energy along %s rises by %.3g kT or more; raise it from %.3g to over %.3g",
-					table, axis.Name, top.Value, opes.Barrier, top.Value*p.KT))
+					table, axis.Name, top.Value, barrier, top.Value*p.KT))
 			}
 		}
 	}

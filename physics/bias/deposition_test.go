@@ -101,9 +101,9 @@ func TestKernelsInPartsGiveTheBiasOfOnePart(t *testing.T) {
 	require.Greater(t, laying.Parts(), 4)
 
 	// Kernels that have waited are laid in as many parts as the last few call for.
-	waiting, err := merged(m, m.Empty(), kernels[:1380], 1, false)
+	pending, err := merged(m, m.Empty(), kernels[:1380], 1, false)
 	require.NoError(t, err)
-	whole, err := m.Lay(waiting, kernels[1380:], 1, true)
+	whole, err := m.Lay(pending, kernels[1380:], 1, true)
 	require.NoError(t, err)
 	require.Equal(t, 1, whole.Parts())
 	assert.InDeltaSlice(t, sideBySide(t, whole).Table, sideBySide(t, laying).Table, 1e-9)
