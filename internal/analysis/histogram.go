@@ -51,13 +51,20 @@ func (h *histogram) points(totals []float64) Curve {
 			continue
 		}
 		// Dividing gives 0.15 where multiplying gives 0.15000000000000002.
-		points = append(points, ProfilePoint{At: float64(h.first+i) / (1 / h.width), Value: e.Value, Error: e.Error})
+		points = append(points, ProfilePoint{At: float64(h.first+i) / (1 / h.width), Value: e.Value, Error: e.Error * fewSamples(e.Error)})
 		lowest = min(lowest, e.Value)
 	}
 	for i := range points {
 		points[i].Value -= lowest
 	}
 	return points
+}
+
+// fewSamples widens the error r of a bin, which rests on about ν = 1/r² frames of large weight. It is Student's t
+// over the normal quantile at 95%, to second order in 1/ν, so that two errors still cover the truth that often.
+func fewSamples(r float64) float64 {
+	inverse := min(r*r, 1)
+	return 1 + 1.21*inverse + 1.44*inverse*inverse
 }
 
 // flaw is a sentence on what speaks against the profile in its own data, or empty.

@@ -37,7 +37,7 @@ func TestASharpFixedBiasIsNamedAsTheCause(t *testing.T) {
 	}
 	doubtWith := func(width float64) string {
 		step := thermalStep(describe(t, someWindows), 0)
-		walkers := fmt.Sprintf("walkers=[{count=4, bias='fixed', potential='x'}, {count=4, bias='fixed', potential='9*tanh(x/%g)'}]", width*step)
+		walkers := fmt.Sprintf("walkers=[{count=4, bias='fixed', potential='x'}, {count=4, bias='fixed', potential='9*tanh(x/%g)', metropolis=false}]", width*step)
 		return scripted(t, describe(t, walkers), 500, spread).Doubts["mbar.free_energy.x"]
 	}
 	assert.Contains(t, doubtWith(0.5), "walkers.1: the bias bends sharply")

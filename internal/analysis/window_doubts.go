@@ -31,7 +31,7 @@ func joinFlaw(ctx context.Context, sim *description.Run, features []feature, m *
 		if v.Sigma == 0 {
 			break
 		}
-		if sim.Dynamics != nil && sim.Dynamics.Overdamped {
+		if sim.Dynamics != nil && sim.Dynamics.Overdamped && !sim.Protocol.Walkers[0].Metropolis() {
 			flaw += ". Springs that are stiff against an overdamped step look the same; for those, lower dynamics.timestep"
 		}
 	}
