@@ -36,7 +36,8 @@ func forecastAfterAFifth(t *testing.T, sim *input.Simulation) float64 {
 	require.True(t, summary.Until.Met)
 	fifth := summary.Cycles / 5
 	check := fifth + 1 // the progress at the next convergence check has the forecast of the one before
-	for ; expected[check] == 0 && check < summary.Cycles; check++ {
+	for expected[check] == 0 && check < summary.Cycles {
+		check++
 	}
 	t.Logf("%d cycles and %.2g steps; after a fifth, %d were expected", summary.Cycles, float64(summary.Steps), expected[check])
 	return float64(expected[check]-fifth) / float64(summary.Cycles-fifth)
