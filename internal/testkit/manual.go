@@ -1,6 +1,7 @@
 package testkit
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -12,13 +13,23 @@ import (
 
 var markdownCode = regexp.MustCompile("(?s)```.*?```|`[^`]+`")
 
-// ManualCode is all that the pages in a folder set as code, each piece on a line of its own.
+// ManualPages lists the Markdown files in a folder and its subfolders.
+func ManualPages(t testing.TB, docs string) []string {
+	var pages []string
+	require.NoError(t, filepath.WalkDir(docs, func(path string, _ fs.DirEntry, err error) error {
+		if filepath.Ext(path) == ".md" {
+			pages = append(pages, path)
+		}
+		return err
+	}))
+	return pages
+}
+
+// ManualCode is all that those pages set as code, each piece on a line of its own.
 // A word in their prose does not count as documenting a key or a flag.
 func ManualCode(t testing.TB, docs string) string {
-	pages, err := filepath.Glob(filepath.Join(docs, "*.md"))
-	require.NoError(t, err)
 	var pieces []string
-	for _, page := range pages {
+	for _, page := range ManualPages(t, docs) {
 		content, err := os.ReadFile(page)
 		require.NoError(t, err)
 		for _, piece := range markdownCode.FindAllString(string(content), -1) {
