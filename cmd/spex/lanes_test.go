@@ -63,7 +63,7 @@ func TestWhatTheLanesDoNotTakeGoesToOpenMM(t *testing.T) {
 
 	assert.Contains(t, s.ok("check"+smallPhi+" --set molecule.platform=Reference"), "OpenMM's Reference, as molecule.platform says")
 	assert.Contains(t, s.ok("check"+smallPhi+" --set molecule.properties.Threads=1"), "OpenMM's CPU: the input gives it properties")
-	s.fails(2, "the system does not fit the lanes: 21 of its constraints hang together",
+	s.fails(2, "the system does not fit the lanes: 21 of its constraints are coupled",
 		walk+" --out refused --set molecule.platform=lanes --set molecule.constraints=allbonds")
 	assert.NoDirExists(t, s.path("refused"))
 }

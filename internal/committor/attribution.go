@@ -19,23 +19,23 @@ type Attribution struct {
 	analysis.Estimate
 }
 
-// surprise is the binomial loss of a prediction.
-func surprise(p float64, outcome bool) float64 {
+// crossEntropy is the binary cross-entropy of a prediction.
+func crossEntropy(p float64, outcome bool) float64 {
 	if !outcome {
 		p = 1 - p
 	}
 	return -math.Log(max(p, 1e-6))
 }
 
-// attribute takes its error from the scatter of the networks, and from that of stretches of the
-// points, which all networks share.
+// attribute computes permutation importances. It takes their error from the variance between the networks, and from that between blocks of the
+// points, which are the same for all networks.
 func (r *Result) attribute(ctx context.Context, seed uint64, progress Progress) error {
 	m := r.Model
 	step := progress.begin("ranking the features", len(m.Features)*len(m.Networks))
 	outcomes := pick(r.outcomes, r.heldOut)
 	rows := m.encode(pickColumns(r.columns, r.heldOut))
 	width := m.firstInput(len(m.Features))
-	stretches := min(len(outcomes), 32)
+	blocks := min(len(outcomes), 32)
 	intact := make([][]float64, len(m.Networks))
 	for n, member := range m.Networks {
 		intact[n] = member.Predict(rows)
@@ -46,7 +46,7 @@ func (r *Result) attribute(ctx context.Context, seed uint64, progress Progress) 
 		shuffled := slices.Clone(rows)
 		first, end := m.firstInput(feature), m.firstInput(feature+1)
 		byNetwork := make([]float64, len(m.Networks))
-		byStretch := make([]float64, stretches)
+		byBlock := make([]float64, blocks)
 		for n, member := range m.Networks {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
@@ -55,13 +55,13 @@ func (r *Result) attribute(ctx context.Context, seed uint64, progress Progress) 
 				copy(shuffled[p*width+first:p*width+end], rows[other*width+first:])
 			}
 			for p, predicted := range member.Predict(shuffled) {
-				rise := (surprise(predicted, outcomes[p]) - surprise(intact[n][p], outcomes[p])) / float64(len(outcomes))
+				rise := (crossEntropy(predicted, outcomes[p]) - crossEntropy(intact[n][p], outcomes[p])) / float64(len(outcomes))
 				byNetwork[n] += rise
-				byStretch[p*stretches/len(outcomes)] += rise * float64(stretches) / float64(len(m.Networks))
+				byBlock[p*blocks/len(outcomes)] += rise * float64(blocks) / float64(len(m.Networks))
 			}
 			step()
 		}
-		variance := stat.Variance(byStretch, nil) / float64(stretches)
+		variance := stat.Variance(byBlock, nil) / float64(blocks)
 		if len(byNetwork) > 1 {
 			variance += stat.Variance(byNetwork, nil) / float64(len(byNetwork))
 		}

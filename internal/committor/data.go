@@ -14,7 +14,7 @@ import (
 // Data is labelled points, in the order in which they were sampled.
 type Data struct {
 	Source string
-	// The committor is the chance of reaching the second of the States before the first.
+	// The committor is the probability of reaching the second of the States before the first.
 	States   [2]string
 	Features []Feature
 	columns  [][]float64
@@ -57,14 +57,14 @@ func (d *Data) check() error {
 	}
 	switch {
 	case d.Len() < fewestPoints:
-		return d.mistake("", "there is too little data: %d shots reached %s or %s and %d neither, where %d are the least and thousands are wanted",
+		return d.mistake("", "there is too little data: %d shots reached %s or %s and %d reached neither; the minimum is %d, and a good fit needs thousands",
 			d.Len(), d.States[0], d.States[1], d.LeftOut, fewestPoints)
 	case reached == 0 || reached == d.Len():
 		return d.mistake("", "there is one outcome only: all %d points reached %s; sample both sides of the barrier", d.Len(), d.States[min(reached, 1)])
 	case min(reached, d.Len()-reached) < fewestOfOneKind:
 		return d.mistake("", "there is too little data: only %d points have the rarer outcome; sample both sides of the barrier", min(reached, d.Len()-reached))
 	case d.Len() < fewPoints:
-		d.Warnings = append(d.Warnings, fmt.Sprintf("there are only %d points, so the model is rough and only its first features can be trusted; gather more shots", d.Len()))
+		d.Warnings = append(d.Warnings, fmt.Sprintf("there are only %d points, so the model is imprecise and only its top-ranked features are reliable; collect more shots", d.Len()))
 	}
 	for i := len(d.Features) - 1; i >= 0; i-- {
 		if slices.Min(d.columns[i]) < slices.Max(d.columns[i]) {
@@ -80,12 +80,12 @@ func (d *Data) check() error {
 	return nil
 }
 
-// split holds out every fifth of forty stretches. Points that follow each other are alike, so
-// single ones would give away those that are held out.
+// split holds out every fifth of forty blocks. Successive points are correlated, so
+// holding out single ones would leak them into the training set.
 func (d *Data) split() (training, heldOut []int) {
-	const stretches, every = 40, 5
+	const blocks, every = 40, 5
 	for i := range d.outcomes {
-		if i*stretches/d.Len()%every == every/2 {
+		if i*blocks/d.Len()%every == every/2 {
 			heldOut = append(heldOut, i)
 		} else {
 			training = append(training, i)
@@ -122,7 +122,7 @@ func pickColumns(columns [][]float64, points []int) (picked [][]float64) {
 	return picked
 }
 
-// thin is an even sample of at most so many.
+// thin is an evenly spaced subsample of the given maximum size.
 func thin[T any](all []T, most int) []T {
 	kept := make([]T, min(len(all), most))
 	for i := range kept {

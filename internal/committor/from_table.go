@@ -111,7 +111,7 @@ func (d *Data) numericColumns(file *csvfile.File, outcome int) (names []string) 
 		case isText[column]:
 			d.Warnings = append(d.Warnings, fmt.Sprintf("the column %s holds no numbers, and is left out", text.Shorten(name)))
 		case file.FromPlumed() && plumed.IsBookkeeping(name):
-			d.Warnings = append(d.Warnings, fmt.Sprintf("the column %s is no variable, and is left out unless --features names it", name))
+			d.Warnings = append(d.Warnings, fmt.Sprintf("the column %s is not a collective variable, and is left out unless --features names it", name))
 		default:
 			names = append(names, name)
 		}

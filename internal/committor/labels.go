@@ -45,7 +45,7 @@ func (l *labeller) side(row csvfile.Row) (side, error) {
 	number, isNumber := csvfile.Number(cell)
 	if !isNumber || number != -1 && number != 0 && number != 1 {
 		return neither, row.Mistake(l.column, fmt.Sprintf(
-			"%q is no outcome; write 0 and 1, or −1 and 1, or name two with --states", text.Shorten(cell)))
+			"%q is not an outcome; write 0 and 1, or −1 and 1, or name two with --states", text.Shorten(cell)))
 	}
 	l.seenMinusOne = l.seenMinusOne || number == -1
 	l.seenZero = l.seenZero || number == 0

@@ -58,7 +58,7 @@ func (m *Model) ChoosePoints(folder *store.Folder, count int) (chosen []dynamics
 	err = cmp.Or(err, folder.Paths(upTo, func(kept store.KeptPath) error { return visit(kept.Path) }))
 	chosen = slices.DeleteFunc(chosen, func(c dynamics.Configuration) bool { return c.Inputs == nil })
 	if err == nil && len(chosen) == 0 {
-		err = &text.Error{File: folder.Dir, Cause: "this run has kept no transition to take points from; give some with --points"}
+		err = &text.Error{File: folder.Dir, Cause: "this run has stored no transition path to take points from; give some with --points"}
 	}
 	return chosen, err
 }

@@ -15,7 +15,7 @@ const shownFeatures = 12
 
 // Lead says what was learnt from what.
 func (r *Result) Lead() string {
-	var loss, ignorant, reached float64
+	var loss, baseline, reached float64
 	outcomes := pick(r.outcomes, r.heldOut)
 	for _, outcome := range outcomes {
 		if outcome {
@@ -23,12 +23,12 @@ func (r *Result) Lead() string {
 		}
 	}
 	for i, outcome := range outcomes {
-		loss += surprise(r.predicted[i], outcome)
-		ignorant += surprise(reached, outcome)
+		loss += crossEntropy(r.predicted[i], outcome)
+		baseline += crossEntropy(reached, outcome)
 	}
-	return fmt.Sprintf("p_B is the chance of reaching %s before %s. It rests on %d points; %d shots reached neither state and are left out.\n"+
+	return fmt.Sprintf("p_B is the probability of reaching %s before %s. It is fitted to %d points; %d shots reached neither state and are left out.\n"+
 		"The held-out loss is %.4f, against %.4f for a constant.", r.States[1], r.States[0], r.Len(), r.LeftOut,
-		loss/float64(len(outcomes)), ignorant/float64(len(outcomes)))
+		loss/float64(len(outcomes)), baseline/float64(len(outcomes)))
 }
 
 // Answers are for the page and for the terminal.

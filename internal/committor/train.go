@@ -35,7 +35,7 @@ const (
 type Result struct {
 	*Data
 	Model *Model
-	// Attributions are in falling order.
+	// Attributions are in descending order.
 	Attributions []Attribution
 	// Formulas rise in size. Best is the index of the one to use.
 	Formulas []Formula
@@ -68,7 +68,7 @@ func Train(ctx context.Context, d *Data, s Settings, log zerolog.Logger, progres
 	}
 	r.predicted = r.Model.Predict(pickColumns(d.columns, r.heldOut))
 	if slices.ContainsFunc(r.predicted, func(p float64) bool { return !(p >= 0) }) {
-		return nil, d.mistake("--learning-rate", "the training blew up; lower the rate")
+		return nil, d.mistake("--learning-rate", "the training diverged; lower the learning rate")
 	}
 	if err := r.attribute(ctx, s.Seed, progress); err != nil {
 		return nil, err

@@ -37,8 +37,8 @@ type Validation struct {
 	failed int
 }
 
-// volley is some shots from one point, one after the other.
-type volley struct {
+// shotBatch is a series of shots from one point.
+type shotBatch struct {
 	system  *sampling.System
 	key     dynamics.Key
 	left    int
@@ -47,7 +47,7 @@ type volley struct {
 	segment dynamics.Segment
 }
 
-func (v *volley) Next(*dynamics.Workspace) (*dynamics.Segment, error) {
+func (v *shotBatch) Next(*dynamics.Workspace) (*dynamics.Segment, error) {
 	s := &v.segment
 	switch {
 	case s.Stop == nil:
@@ -71,37 +71,37 @@ func (v *volley) Next(*dynamics.Workspace) (*dynamics.Segment, error) {
 
 // Validate shoots from each point through a simulator's engines.
 func (m *Model) Validate(ctx context.Context, simulator *run.Simulator, points []dynamics.Configuration, shots int, seed uint64) (v *Validation, err error) {
-	const shotsInVolley, volleysAtOnce = 5, 1024
+	const shotsInBatch, batchesAtOnce = 5, 1024
 	p := simulator.Sim.Protocol
 	v = &Validation{model: m, ends: make([][3]float64, len(points))}
 	if v.features, err = m.featuresOf(&simulator.Sim.Run, framesOf(points)); err != nil {
 		return nil, err
 	}
 	v.predicted = m.Predict(v.features)
-	volleys := make([][]*volley, len(points))
-	var firing errgroup.Group
-	firing.SetLimit(volleysAtOnce)
+	batches := make([][]*shotBatch, len(points))
+	var shooting errgroup.Group
+	shooting.SetLimit(batchesAtOnce)
 	for i, point := range points {
 		inside, err := p.States.Locate(&new(dynamics.Workspace).Evaluator, point.Inputs)
 		if err != nil {
-			return nil, errors.Join(err, firing.Wait())
+			return nil, errors.Join(err, shooting.Wait())
 		}
 		if inside != dynamics.Nowhere {
-			volleys[i] = []*volley{{reached: slices.Repeat([]int{inside}, shots)}}
+			batches[i] = []*shotBatch{{reached: slices.Repeat([]int{inside}, shots)}}
 			continue
 		}
-		for fired := 0; fired < shots && ctx.Err() == nil; fired += shotsInVolley {
-			next := &volley{system: &p.System, key: dynamics.Key(seed).Child(-1).Child(i).Child(fired), left: min(shotsInVolley, shots-fired)}
+		for started := 0; started < shots && ctx.Err() == nil; started += shotsInBatch {
+			next := &shotBatch{system: &p.System, key: dynamics.Key(seed).Child(-1).Child(i).Child(started), left: min(shotsInBatch, shots-started)}
 			next.segment.Start = point
-			volleys[i] = append(volleys[i], next)
-			firing.Go(func() error { return simulator.Pool.Drive(ctx, next) })
+			batches[i] = append(batches[i], next)
+			shooting.Go(func() error { return simulator.Pool.Drive(ctx, next) })
 		}
 	}
-	if err := cmp.Or(firing.Wait(), context.Cause(ctx)); err != nil {
+	if err := cmp.Or(shooting.Wait(), context.Cause(ctx)); err != nil {
 		return nil, err
 	}
-	for i := range volleys {
-		for _, done := range volleys[i] {
+	for i := range batches {
+		for _, done := range batches[i] {
 			v.failed += done.failed
 			for _, state := range done.reached {
 				v.ends[i][sideOf(state, p.States.Names, m.States)]++
@@ -126,16 +126,16 @@ func (v *Validation) sampled(point int) analysis.Estimate {
 
 // Lead says how well they agree.
 func (v *Validation) Lead() string {
-	var misses, noise, n float64
+	var squaredError, variance, n float64
 	for i, p := range v.predicted {
 		if e := v.sampled(i); !math.IsNaN(e.Value) {
-			misses += (e.Value - p) * (e.Value - p)
-			noise += e.Error * e.Error
+			squaredError += (e.Value - p) * (e.Value - p)
+			variance += e.Error * e.Error
 			n++
 		}
 	}
-	lead := fmt.Sprintf("Sampled and predicted committor differ by %.3f (root mean square), where the noise of the shots alone gives %.3f.",
-		math.Sqrt(misses/n), math.Sqrt(noise/n))
+	lead := fmt.Sprintf("Sampled and predicted committor differ by %.3f (root mean square), where the binomial sampling error alone gives %.3f.",
+		math.Sqrt(squaredError/n), math.Sqrt(variance/n))
 	if v.failed > 0 {
 		lead += fmt.Sprintf(" The calculator failed in %d shots, which are left out.", v.failed)
 	}
@@ -144,7 +144,7 @@ func (v *Validation) Lead() string {
 
 // Table has a row for each point.
 func (v *Validation) Table() page.Table {
-	t := page.Table{Title: "The chance of reaching " + v.model.States[1] + " before " + v.model.States[0], Head: []string{"point", "predicted", "sampled", "reached neither"}}
+	t := page.Table{Title: "The probability of reaching " + v.model.States[1] + " before " + v.model.States[0], Head: []string{"point", "predicted", "sampled", "reached neither"}}
 	for i, p := range v.predicted {
 		t.Add(i, fmt.Sprintf("%.3f", p), v.sampled(i), v.ends[i][neither])
 	}

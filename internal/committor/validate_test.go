@@ -12,7 +12,7 @@ import (
 
 func TestAFailedShotOfAValidationIsNoOutcome(t *testing.T) {
 	results := []dynamics.Result{{Region: 1}, {Err: dynamics.ErrNoForces}, {Region: dynamics.Nowhere}}
-	v := &volley{system: &sampling.System{States: dynamics.NewRegions(nil, nil)}, left: len(results)}
+	v := &shotBatch{system: &sampling.System{States: dynamics.NewRegions(nil, nil)}, left: len(results)}
 	for _, result := range results {
 		s, err := v.Next(nil)
 		require.NoError(t, err)

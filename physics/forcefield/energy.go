@@ -29,8 +29,8 @@ func (p *Program) potentialEnergy(evaluator *formula.Evaluator, atoms []float32)
 		x = append(x, r3.Vec{X: float64(atom[0]), Y: float64(atom[1]), Z: float64(atom[2])})
 	}
 	energy := p.terms.Energy(x)
-	standing, table := p.standingEnergy()
-	if standing == nil {
+	static, table := p.staticEnergy()
+	if static == nil {
 		return energy
 	}
 	var inputs []float64
@@ -40,5 +40,5 @@ func (p *Program) potentialEnergy(evaluator *formula.Evaluator, atoms []float32)
 	for _, m := range p.terms.Maps {
 		inputs = append(inputs, terms.Dihedral(x, m.Torsions[0]), terms.Dihedral(x, m.Torsions[1]))
 	}
-	return energy + evaluator.Value(standing, &formula.Bindings{Table: table}, inputs)
+	return energy + evaluator.Value(static, &formula.Bindings{Table: table}, inputs)
 }

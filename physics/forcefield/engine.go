@@ -40,8 +40,8 @@ type engine struct {
 	*Program
 	backend lanes.Backend
 	memory  lanes.Memory
-	// The tables of the lanes' biases, and those of the standing forces, as variables.Wide orders them.
-	biasTables, standingTables [width][]float64
+	// The tables of the lanes' biases, and those of the static forces, as variables.Wide orders them.
+	biasTables, staticTables [width][]float64
 
 	lanes [width]lane
 	// Of the lanes in use, framed ones have frames, opening ones have velocities that are on the
@@ -76,8 +76,8 @@ type lane struct {
 	ended bool
 }
 
-// NewEngine returns an engine for the molecule. With pureGo it uses no vector code, and gives the
-// same bits.
+// NewEngine returns an engine for the molecule. With pureGo it uses no SIMD code, and gives
+// bitwise identical results.
 func (p *Program) NewEngine(pureGo bool) dynamics.Engine {
 	if pureGo {
 		return p.newEngine(lanes.PureGo)
@@ -89,10 +89,10 @@ func (p *Program) newEngine(backend lanes.Backend) *engine {
 	e := &engine{Program: p, backend: lanes.Allowed(backend), frame: make([]float64, len(p.molecule.Measures))}
 	e.weigher.PureGo = backend == lanes.PureGo
 	e.memory.Reserve(p.variables.Parameter(0))
-	_, table := p.standing()
+	_, table := p.static()
 	for l := range width {
 		e.biasTables[l] = noTable
-		e.standingTables[l] = table
+		e.staticTables[l] = table
 	}
 	return e
 }
@@ -168,15 +168,15 @@ func (e *engine) step() {
 	}
 	e.opening = 0
 	if e.clock >= e.earliest {
-		e.look()
+		e.inspect()
 	}
 }
 
 func (e *engine) addForces(span int) {
 	e.integrator.Forces.Run(e.backend, &e.memory, span)
-	if standing, _ := e.standing(); standing != nil {
-		e.memory.Tables = e.standingTables[:]
-		standing.Run(e.backend, &e.memory, span)
+	if static, _ := e.static(); static != nil {
+		e.memory.Tables = e.staticTables[:]
+		static.Run(e.backend, &e.memory, span)
 	}
 	e.memory.Tables = e.biasTables[:]
 	for _, form := range e.felt {
@@ -218,5 +218,5 @@ func (e *engine) thermostatOf(s *dynamics.Segment) step.Thermostat {
 func (e *engine) setKick(l int, k step.Kick) {
 	*e.single(step.Keep, l) = float32(k.Keep)
 	*e.single(step.Push, l) = float32(k.Push)
-	*e.single(step.Shake, l) = float32(k.Shake)
+	*e.single(step.Noise, l) = float32(k.Noise)
 }

@@ -117,7 +117,7 @@ func TestOnlyALongShotLosesItsAtoms(t *testing.T) {
 	m := referenceOf(t, "alanine").molecule()
 	m.Stride = 1
 	p := compile(t, m)
-	fits := mostShotBytes / (8 * len(m.Positions))
+	fits := maxShotBytes / (8 * len(m.Positions))
 	short, long, again := p.walk(1, fits), p.walk(1, fits+9), p.walk(1, fits+9)
 	for _, s := range []*dynamics.Segment{short, long, again} {
 		record(s, regions(t, "phi > 9"))

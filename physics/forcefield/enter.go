@@ -56,7 +56,7 @@ func (e *engine) enter(l int, s *dynamics.Segment) {
 		e.lanes[l].startEnergy = e.totalEnergy(l, step.Velocity)
 	}
 	e.seed(step.Generator, l, s.Noise.Child(forMoves))
-	*e.single(step.Strain, l) = 0
+	*e.single(step.ConstraintError, l) = 0
 	e.open(l)
 	e.enterBias(l)
 	e.plan(l)
@@ -69,7 +69,7 @@ func (e *engine) open(l int) {
 	closing := thermostat.Closing()
 	*e.single(step.ClosingKeep, l) = float32(closing.Keep)
 	*e.single(step.ClosingPush, l) = float32(closing.Push)
-	*e.single(step.ClosingShake, l) = float32(closing.Shake)
+	*e.single(step.ClosingNoise, l) = float32(closing.Noise)
 	e.opening |= 1 << l
 }
 

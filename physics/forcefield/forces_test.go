@@ -35,9 +35,9 @@ func TestForcesMatchOpenMMTermByTerm(t *testing.T) {
 				m.XML = part.XML
 				p := compile(t, m)
 				got := p.forcesAt(lanes.Widest(), startsAt(p, r.Frames))
-				miss := relativeError(slices.Concat(got...), slices.Concat(part.Forces...))
-				t.Logf("%s: %.1e", part.Name, miss)
-				assert.Less(t, miss, 1e-4, part.Name)
+				deviation := relativeError(slices.Concat(got...), slices.Concat(part.Forces...))
+				t.Logf("%s: %.1e", part.Name, deviation)
+				assert.Less(t, deviation, 1e-4, part.Name)
 				for _, backend := range lanes.Backends() {
 					require.Equal(t, got, p.forcesAt(backend, startsAt(p, r.Frames)), "%s on %v", part.Name, backend)
 				}
@@ -61,7 +61,7 @@ func TestWhatDoesNotFitIsNamed(t *testing.T) {
 		"atom 1 has no mass":                    {"<Particles>", `<Particles><Particle mass="0"/>`},
 		"periodicity of a Torsion is 12":        {`periodicity="2"`, `periodicity="12"`},
 		"the p1 of a Bond is 99":                {"<Bonds>", `<Bonds><Bond d="1" k="1" p1="99" p2="0"/>`},
-		"7 of its constraints hang together":    {"<Constraints>", `<Constraints><Constraint d=".3" p1="1" p2="12"/>`},
+		"7 of its constraints are coupled":      {"<Constraints>", `<Constraints><Constraint d=".3" p1="1" p2="12"/>`},
 		"its XML cannot be read":                {"</System>", ""},
 	} {
 		m := r.molecule()
@@ -78,7 +78,7 @@ func TestWhatDoesNotFitIsNamed(t *testing.T) {
 	m = r.molecule()
 	m.Measures = []molecule.Measure{{Kind: molecule.Coordination, Atoms: slices.Repeat([]int{0, 1}, 10_001), Radius: 1, Power: 6}}
 	_, err = m.Compile()
-	assert.ErrorContains(t, err, "its variables take 20002 atoms")
+	assert.ErrorContains(t, err, "its collective variables use 20002 atoms")
 }
 
 func TestALargeMoleculeNeedsMoreChainsToGain(t *testing.T) {

@@ -1,5 +1,5 @@
-// Package forcefield is the engine for small molecules without a box. It runs the System that OpenMM
-// built, with a copy of the molecule in each of 16 single-precision vector lanes.
+// Package forcefield is the SIMD engine for small molecules without a box. It runs the System that OpenMM
+// built, with a copy of the molecule in each of 16 single-precision SIMD lanes.
 package forcefield
 
 import (
@@ -16,8 +16,8 @@ import (
 	"github.com/spex/spex/physics/molecule"
 )
 
-// mostAtoms bounds the tables of all pairs.
-const mostAtoms = 2000
+// maxAtoms bounds the tables of all pairs.
+const maxAtoms = 2000
 
 // Molecule is a system with its dynamics, in OpenMM's units.
 type Molecule struct {
@@ -38,9 +38,9 @@ type Program struct {
 	integrator *step.Integrator
 	variables  *variables.Set
 	inputs     func() *variables.Program
-	// standing has the maps and the restraint, if there are any.
-	standing       func() (*variables.Program, []float64)
-	standingEnergy func() (*formula.Program, []float64)
+	// static has the CMAP terms and the restraint, if there are any.
+	static       func() (*variables.Program, []float64)
+	staticEnergy func() (*formula.Program, []float64)
 
 	mutex  sync.Mutex
 	biases map[*bias.Form]*biasProgram
@@ -59,8 +59,8 @@ func (m Molecule) Compile() (*Program, error) {
 	if m.Box != nil {
 		return nil, errors.New("it has a periodic box")
 	}
-	if len(m.Masses) > mostAtoms {
-		return nil, fmt.Errorf("it has %d atoms, and the limit is %d", len(m.Masses), mostAtoms)
+	if len(m.Masses) > maxAtoms {
+		return nil, fmt.Errorf("it has %d atoms, and the limit is %d", len(m.Masses), maxAtoms)
 	}
 	p := &Program{molecule: m, biases: map[*bias.Form]*biasProgram{}, stops: map[*dynamics.Regions]*variables.Program{}}
 	var err error
@@ -80,9 +80,9 @@ func (m Molecule) Compile() (*Program, error) {
 		return nil, err
 	}
 	p.inputs = sync.OnceValue(p.variables.Inputs)
-	p.standing = sync.OnceValues(func() (*variables.Program, []float64) { return p.variables.Standing(m.Restraint) })
-	p.standingEnergy = sync.OnceValues(func() (*formula.Program, []float64) {
-		energy, table := p.variables.StandingEnergy(m.Restraint)
+	p.static = sync.OnceValues(func() (*variables.Program, []float64) { return p.variables.Static(m.Restraint) })
+	p.staticEnergy = sync.OnceValues(func() (*formula.Program, []float64) {
+		energy, table := p.variables.StaticEnergy(m.Restraint)
 		if energy == nil {
 			return nil, nil
 		}

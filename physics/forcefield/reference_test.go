@@ -124,10 +124,10 @@ func (p *Program) forcesAt(backend lanes.Backend, segments []*dynamics.Segment) 
 
 // relativeError is in the root mean square.
 func relativeError(got []float32, want []float64) float64 {
-	var miss, size float64
+	var deviation, size float64
 	for i, x := range want {
-		miss += (float64(got[i]) - x) * (float64(got[i]) - x)
+		deviation += (float64(got[i]) - x) * (float64(got[i]) - x)
 		size += x * x
 	}
-	return math.Sqrt(miss / size)
+	return math.Sqrt(deviation / size)
 }

@@ -76,9 +76,9 @@ func (p *startingPoint) constrain(t *terms.Terms) {
 	for range mostPasses {
 		mended := false
 		for _, c := range t.Constraints {
-			rod := r3.Sub(vectorOf(p.positions, c.Atoms[1]), vectorOf(p.positions, c.Atoms[0]))
-			if math.Abs(r3.Norm2(rod)-c.Length*c.Length) > mostStrain/4*c.Length*c.Length {
-				share(t, c, p.positions, r3.Scale(1-c.Length/r3.Norm(rod), rod))
+			bond := r3.Sub(vectorOf(p.positions, c.Atoms[1]), vectorOf(p.positions, c.Atoms[0]))
+			if math.Abs(r3.Norm2(bond)-c.Length*c.Length) > maxConstraintError/4*c.Length*c.Length {
+				distribute(t, c, p.positions, r3.Scale(1-c.Length/r3.Norm(bond), bond))
 				mended = true
 			}
 		}
@@ -88,8 +88,8 @@ func (p *startingPoint) constrain(t *terms.Terms) {
 	}
 }
 
-// share takes a vector from the difference of a constraint's two atoms, and keeps their centre of mass.
-func share(t *terms.Terms, c terms.Constraint, all []float64, excess r3.Vec) {
+// distribute takes a vector from the difference of a constraint's two atoms, and keeps their centre of mass.
+func distribute(t *terms.Terms, c terms.Constraint, all []float64, excess r3.Vec) {
 	first, second := t.Masses[c.Atoms[0]], t.Masses[c.Atoms[1]]
 	shift(all, c.Atoms[0], r3.Scale(second/(first+second), excess))
 	shift(all, c.Atoms[1], r3.Scale(-first/(first+second), excess))
@@ -112,8 +112,8 @@ func (p *startingPoint) draw(t *terms.Terms, key dynamics.Key, kT float64) {
 // project removes from the velocities what breaks each constraint in turn.
 func (p *startingPoint) project(t *terms.Terms) {
 	for _, c := range t.Constraints {
-		rod := r3.Sub(vectorOf(p.positions, c.Atoms[1]), vectorOf(p.positions, c.Atoms[0]))
+		bond := r3.Sub(vectorOf(p.positions, c.Atoms[1]), vectorOf(p.positions, c.Atoms[0]))
 		relative := r3.Sub(vectorOf(p.velocities, c.Atoms[1]), vectorOf(p.velocities, c.Atoms[0]))
-		share(t, c, p.velocities, r3.Scale(r3.Dot(relative, rod)/r3.Norm2(rod), rod))
+		distribute(t, c, p.velocities, r3.Scale(r3.Dot(relative, bond)/r3.Norm2(bond), bond))
 	}
 }

@@ -19,16 +19,16 @@ type stage struct {
 	units                       int
 	weights, gain, offset       []float32
 	byWeights, byGain, byOffset []float32
-	// raw is before the normalisation, active after the ReLU, and slope the gradient by either.
-	raw, active, slope []float32
+	// raw is before the normalisation, active after the ReLU, and delta the gradient by either.
+	raw, active, delta []float32
 	mean, variance     []float32
 }
 
 func (s *stage) rows() int { return roundUp(s.units, rowGroup) }
 
 func (s *stage) inverseSpread(unit int) float32 {
-	const softening = 1e-5
-	return float32(1 / math.Sqrt(float64(s.variance[unit])+softening))
+	const epsilon = 1e-5
+	return float32(1 / math.Sqrt(float64(s.variance[unit])+epsilon))
 }
 
 func newLearner(sizes []int, width int, loss Loss, rng *rand.Rand) *learner {
@@ -52,7 +52,7 @@ func newLearner(sizes []int, width int, loss Loss, rng *rand.Rand) *learner {
 		s.variance = make([]float32, units)
 		s.raw = make([]float32, s.rows()*width)
 		s.active = make([]float32, s.rows()*width)
-		s.slope = make([]float32, s.rows()*width)
+		s.delta = make([]float32, s.rows()*width)
 		s.gain, s.byGain = take(units)
 		s.offset, s.byOffset = take(units)
 		for unit := range s.gain {
@@ -118,17 +118,17 @@ func (l *learner) forward() []float32 {
 func (l *learner) backward(outputs []float32) {
 	last := &l.stages[len(l.stages)-1]
 	for p, z := range outputs {
-		last.slope[p] = flushed(float32(l.loss.slope(float64(z), l.labels[p]) / float64(l.width)))
+		last.delta[p] = flushed(float32(l.loss.derivative(float64(z), l.labels[p]) / float64(l.width)))
 	}
-	last.byOffset[0], _ = compute.sums(l.row(last.slope, 0), outputs)
+	last.byOffset[0], _ = compute.sums(l.row(last.delta, 0), outputs)
 	for i := len(l.stages) - 1; i > 0; i-- {
 		s := &l.stages[i]
 		from := &l.stages[i-1]
-		compute.correlate(s.byWeights, s.slope, from.active, s.rows(), from.rows(), l.width)
-		compute.multiply(from.slope, s.weights, s.slope, from.rows(), s.rows(), l.width, true)
+		compute.correlate(s.byWeights, s.delta, from.active, s.rows(), from.rows(), l.width)
+		compute.multiply(from.delta, s.weights, s.delta, from.rows(), s.rows(), l.width, true)
 		for unit := range from.units {
 			if i > 1 {
-				compute.gate(l.row(from.slope, unit), l.row(from.active, unit))
+				compute.gate(l.row(from.delta, unit), l.row(from.active, unit))
 			}
 			l.throughNormalisation(from, unit)
 		}
@@ -138,16 +138,16 @@ func (l *learner) backward(outputs []float32) {
 // throughNormalisation turns the gradient by y = gain·x̂ + offset into that by x, where x̂ is x
 // standardised over the batch: gain/σ·(d − mean(d) − x̂·mean(d·x̂)).
 func (l *learner) throughNormalisation(s *stage, unit int) {
-	slope := l.row(s.slope, unit)
+	delta := l.row(s.delta, unit)
 	raw := l.row(s.raw, unit)
 	inverse := s.inverseSpread(unit)
 	n := float32(l.width)
-	sum, product := compute.sums(slope, raw)
+	sum, product := compute.sums(delta, raw)
 	s.byOffset[unit] = sum
 	s.byGain[unit] = (product - s.mean[unit]*sum) * inverse
 	scale := s.gain[unit] * inverse
 	byRaw := -scale * s.byGain[unit] * inverse / n
-	compute.blend(slope, raw, scale, byRaw, -scale*sum/n-byRaw*s.mean[unit])
+	compute.blend(delta, raw, scale, byRaw, -scale*sum/n-byRaw*s.mean[unit])
 }
 
 // flushed keeps numbers from decaying into the denormal range, where processors crawl.

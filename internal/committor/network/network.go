@@ -44,7 +44,7 @@ func (n *Network) Check(inputs int) error {
 		sound = sound && unitsFit && weightsFit
 	}
 	if !sound {
-		return errors.New("the layers of a network do not fit together")
+		return errors.New("the sizes of a network's layers do not match")
 	}
 	return nil
 }
@@ -100,8 +100,8 @@ func (l Loss) epsilon() float64 {
 	return 1
 }
 
-// slope is the derivative of the loss by z.
-func (l Loss) slope(z, y float64) float64 { return -y / (1 + l.epsilon()*math.Exp(y*z)) }
+// derivative is that of the loss by z.
+func (l Loss) derivative(z, y float64) float64 { return -y / (1 + l.epsilon()*math.Exp(y*z)) }
 
 // probability is the one for which z minimises the loss: (1 + ε·e^z)/(2 + ε·e^z + ε·e^−z).
 // With ε = 1 that is the sigmoid.

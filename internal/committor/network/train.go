@@ -84,22 +84,22 @@ func (l *learner) finish(points []float32, outcomes []bool, order []int32) *Netw
 }
 
 // adam is the optimiser of Kingma and Ba, with the weight decay added to the gradient g. It keeps
-// running means m of g and v of g², and steps by −rate·m̂/(√v̂ + ε), where the hats undo their start at zero.
+// running means m of g and v of g², and steps by −rate·m̂/(√v̂ + ε), where the hats denote bias correction.
 type adam struct {
 	first, second []float32
 	steps         float64
 }
 
 func (a *adam) step(parameters, gradients []float32, rate float64, decay float32) {
-	const keepFirst, keepSecond, softening = 0.9, 0.999, 1e-8
+	const beta1, beta2, epsilon = 0.9, 0.999, 1e-8
 	a.steps++
-	size := float32(rate / (1 - math.Pow(keepFirst, a.steps)))
-	unbias := float32(1 / (1 - math.Pow(keepSecond, a.steps)))
+	size := float32(rate / (1 - math.Pow(beta1, a.steps)))
+	unbias := float32(1 / (1 - math.Pow(beta2, a.steps)))
 	first, second := a.first[:len(parameters)], a.second[:len(parameters)]
 	for i, p := range parameters {
 		g := flushed(gradients[i] + decay*p)
-		first[i] = flushed(keepFirst*first[i] + (1-keepFirst)*g)
-		second[i] = keepSecond*second[i] + (1-keepSecond)*(g*g+1e-30)
-		parameters[i] = flushed(p - size*first[i]/(float32(math.Sqrt(float64(second[i]*unbias)))+softening))
+		first[i] = flushed(beta1*first[i] + (1-beta1)*g)
+		second[i] = beta2*second[i] + (1-beta2)*(g*g+1e-30)
+		parameters[i] = flushed(p - size*first[i]/(float32(math.Sqrt(float64(second[i]*unbias)))+epsilon))
 	}
 }

@@ -13,8 +13,8 @@ var (
 	functions = map[operation]*formula.Program{
 		sine: formula.NewProgram(formula.Call("sin", formula.Input(0))), cosine: formula.NewProgram(formula.Call("cos", formula.Input(0))),
 	}
-	// miss is the sigmoid of the first input less the second.
-	miss = formula.NewProgram(formula.Call("sigmoid", formula.Input(0)).Sub(formula.Input(1)))
+	// residual is the sigmoid of the first input less the second.
+	residual = formula.NewProgram(formula.Call("sigmoid", formula.Input(0)).Sub(formula.Input(1)))
 )
 
 // evaluator runs programs on all points at once. It serves one goroutine.
@@ -117,9 +117,9 @@ func (e *evaluator) binary(o operation, a, b value, place int) value {
 	return value{column: onColumns(e.buffer(place), e.columnOf(a, place+1), e.columnOf(b, place))}
 }
 
-// misses is the sigmoid of a program less the target. It is valid until the next call.
-func (e *evaluator) misses(p program) []float64 {
-	e.lanes.Over(miss, nil, [][]float64{e.values(p), e.target}, 0, e.buffer(1))
+// residuals are the sigmoid of a program less the target. They are valid until the next call.
+func (e *evaluator) residuals(p program) []float64 {
+	e.lanes.Over(residual, nil, [][]float64{e.values(p), e.target}, 0, e.buffer(1))
 	return e.buffer(1)
 }
 
@@ -127,7 +127,7 @@ func (e *evaluator) misses(p program) []float64 {
 func (e *evaluator) meanSquare(p program) float64 {
 	// The order of adding is fixed, so that a seed decides the search.
 	var a, b, c, d float64
-	rest := e.misses(p)
+	rest := e.residuals(p)
 	for ; len(rest) >= 4; rest = rest[4:] {
 		a, b, c, d = a+rest[0]*rest[0], b+rest[1]*rest[1], c+rest[2]*rest[2], d+rest[3]*rest[3]
 	}

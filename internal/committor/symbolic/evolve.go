@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// The paper's shares of the ways to breed. The rest are copies.
+// The paper's probabilities of the genetic operators. The rest are copies.
 const crossing, regrowing, hoisting, mutating = 0.7, 0.1, 0.05, 0.1
 
 // evolution is one run of the search.

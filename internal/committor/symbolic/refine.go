@@ -9,7 +9,7 @@ import (
 )
 
 // refined fits a program's constants, by the method of Levenberg and Marquardt: each step δ solves
-// (JᵀJ + λ·diag JᵀJ)·δ = −Jᵀr, where r are the misses, J their slopes, and λ the damping.
+// (JᵀJ + λ·diag JᵀJ)·δ = −Jᵀr, where r are the residuals, J their Jacobian, and λ the damping.
 func (e *evaluator) refined(p program) program {
 	const iterations, step = 12, 1e-6
 	var places []int
@@ -22,29 +22,29 @@ func (e *evaluator) refined(p program) program {
 	best := e.meanSquare(p)
 	damping := 1e-3
 	for round := 0; round < iterations && n > 0 && !math.IsInf(best, 0); round++ {
-		misses := slices.Clone(e.misses(p))
-		slopes := make([][]float64, n)
+		residuals := slices.Clone(e.residuals(p))
+		jacobian := make([][]float64, n)
 		for k, place := range places {
 			moved := slices.Clone(p)
 			moved[place].value += step
-			slopes[k] = slices.Clone(e.misses(moved))
-			for i := range misses {
-				slopes[k][i] = (slopes[k][i] - misses[i]) / step
+			jacobian[k] = slices.Clone(e.residuals(moved))
+			for i := range residuals {
+				jacobian[k][i] = (jacobian[k][i] - residuals[i]) / step
 			}
 		}
-		curvature := mat.NewDense(n, n, nil)
+		hessian := mat.NewDense(n, n, nil)
 		gradient := mat.NewVecDense(n, nil)
 		for k := range n {
-			gradient.SetVec(k, dot(slopes[k], misses))
+			gradient.SetVec(k, dot(jacobian[k], residuals))
 			for l := range k + 1 {
-				product := dot(slopes[k], slopes[l])
-				curvature.Set(k, l, product)
-				curvature.Set(l, k, product)
+				product := dot(jacobian[k], jacobian[l])
+				hessian.Set(k, l, product)
+				hessian.Set(l, k, product)
 			}
 		}
 		before := best
 		for ; damping < 1e6; damping *= 10 {
-			moved := movedBy(p, places, curvature, gradient, damping)
+			moved := movedBy(p, places, hessian, gradient, damping)
 			if meanSquare := e.meanSquare(moved); meanSquare < best {
 				p = moved
 				best = meanSquare
@@ -66,11 +66,11 @@ func dot(a, b []float64) (total float64) {
 	return total
 }
 
-func movedBy(p program, places []int, curvature *mat.Dense, gradient *mat.VecDense, damping float64) program {
-	damped := mat.DenseCopyOf(curvature)
+func movedBy(p program, places []int, hessian *mat.Dense, gradient *mat.VecDense, damping float64) program {
+	damped := mat.DenseCopyOf(hessian)
 	step := mat.NewVecDense(len(places), nil)
 	for k := range places {
-		damped.Set(k, k, (1+damping)*curvature.At(k, k)+1e-9)
+		damped.Set(k, k, (1+damping)*hessian.At(k, k)+1e-9)
 	}
 	_ = step.SolveVec(damped, gradient) // a poor step shows in its error
 	p = slices.Clone(p)
@@ -89,7 +89,7 @@ func tidy(p program) program {
 	return p
 }
 
-// polish offers the forms of a program that are worth a look: with its own constants fitted,
+// polish offers the promising forms of a program: with its own constants fitted,
 // with a constant in every place, and with one term left out.
 func (e *evaluator) polish(p program, to *front) {
 	offer := func(p program) program {

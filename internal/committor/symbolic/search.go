@@ -12,7 +12,7 @@ import (
 // Settings are how to search.
 type Settings struct {
 	Runs, Population, Generations, Tournament int
-	// Parsimony is what a node adds to a program's error, in the contest for breeding.
+	// Parsimony is what a node adds to a program's error, in tournament selection.
 	Parsimony float64
 	// AfterGeneration may be nil. All runs call it, side by side.
 	AfterGeneration func()
@@ -38,7 +38,7 @@ func (f Formula) Text(names []string) string { return "sigmoid(" + f.program.spe
 
 // Probabilities are its values at other points.
 func (f Formula) Probabilities(features [][]float64) []float64 {
-	return newEvaluator(features, make([]float64, len(features[0]))).misses(f.program)
+	return newEvaluator(features, make([]float64, len(features[0]))).residuals(f.program)
 }
 
 // front has the best formula of each size.

@@ -43,12 +43,12 @@ type Data struct {
 	Contrasts    []Contrast
 }
 
-// column is a number that the network takes: a feature, or its cosine or sine, less its mean and
-// over its spread. Its values are those of the shots, and then of each contrast.
+// column is a number that the network takes: a feature, or its cosine or sine, standardised
+// to zero mean and unit variance. Its values are those of the shots, and then of each contrast.
 type column struct {
 	feature      int
 	function     string // empty for the feature itself
-	mean, spread float64
+	mean, stdDev float64
 	values       []float64
 }
 
@@ -81,7 +81,7 @@ func onCircle(feature int, values []float64, period float64) []column {
 	return []column{cosine, sine}
 }
 
-// standardize gives the columns of one feature a common spread: the cosine of an angle that stays
+// standardize gives the columns of one feature a common standard deviation: the cosine of an angle that stays
 // near 0 hardly varies, and must not be blown up.
 func standardize(columns []column) (usable bool) {
 	variance := 0.0
@@ -90,15 +90,15 @@ func standardize(columns []column) (usable bool) {
 		c.mean = sum(c.values) / float64(len(c.values))
 		variance += stat.MomentAbout(2, c.values, c.mean, nil)
 	}
-	spread := math.Sqrt(variance)
-	if !(spread > 1e-9*math.Abs(columns[0].mean)) || math.IsInf(spread, 0) {
+	stdDev := math.Sqrt(variance)
+	if !(stdDev > 1e-9*math.Abs(columns[0].mean)) || math.IsInf(stdDev, 0) {
 		return false
 	}
 	for i := range columns {
 		c := &columns[i]
-		c.spread = spread
+		c.stdDev = stdDev
 		for n, value := range c.values {
-			c.values[n] = (value - c.mean) / spread
+			c.values[n] = (value - c.mean) / stdDev
 		}
 	}
 	return true

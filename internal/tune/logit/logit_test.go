@@ -80,21 +80,21 @@ func TestTheFormulaIsTheLogitAlsoFarFromTheShots(t *testing.T) {
 		point := drawPoint(rng, 0.018)
 		squares += math.Pow(evaluator.Value(program, nil, point)-truth(point), 2) / points
 	}
-	// A frame tells about 0.2 of z⁻², so n of them tell p numbers to √(p/(0.2·n)), which for ten is 0.18.
+	// A frame tells about 0.2 of z⁻², so n of them determine p weights to √(p/(0.2·n)), which for ten is 0.18.
 	assert.Less(t, math.Sqrt(squares), 4*0.18, model.Formula)
 }
 
 func TestTheGradientIsThatOfTheLoss(t *testing.T) {
 	data := sample()
 	o := newObjective(newNetwork(data.columns(), 3, 1, 5), data, false)
-	loss := func(numbers, gradient []float64) float64 {
-		return o.misfit(numbers, gradient, fitted) + o.penalty(numbers, gradient)
+	loss := func(weights, gradient []float64) float64 {
+		return o.negativeLogLikelihood(weights, gradient, fitted) + o.penalty(weights, gradient)
 	}
-	gradient, unused := make([]float64, len(o.numbers)), make([]float64, len(o.numbers))
-	loss(o.numbers, gradient)
-	for i := range o.numbers {
+	gradient, unused := make([]float64, len(o.weights)), make([]float64, len(o.weights))
+	loss(o.weights, gradient)
+	for i := range o.weights {
 		const step = 1e-6
-		up, down := slices.Clone(o.numbers), slices.Clone(o.numbers)
+		up, down := slices.Clone(o.weights), slices.Clone(o.weights)
 		up[i] += step
 		down[i] -= step
 		assert.InDelta(t, (loss(up, unused)-loss(down, unused))/(2*step), gradient[i], 1e-4, "number %d", i)

@@ -8,15 +8,15 @@ import (
 
 // The loss is −ln of the data's likelihood, plus these penalties.
 const (
-	// contrastWorth is that of a frame, against a shot's outcome. Frames are far from independent.
-	contrastWorth = 0.3
-	// smoothing is on each squared weight within a unit. A sharp turn of z would be a large force.
-	smoothing = 0.5
-	// featureCost is on the length of all weights of a feature, and unitCost on a unit's output. They
-	// take those that are not needed to zero.
-	featureCost, unitCost = 2, 1
-	// rounding takes the corner off a length.
-	rounding = 1e-4
+	// contrastWeight is the weight of a frame relative to a shot's outcome, since frames are correlated.
+	contrastWeight = 0.3
+	// l2Penalty is the L2 penalty on the weights of the features. A sharp bend in z would be a large force.
+	l2Penalty = 0.5
+	// featurePenalty is the group-lasso penalty on a feature's weights, and unitPenalty the L1 penalty on a
+	// unit's output weight. They drive those that are not needed to zero.
+	featurePenalty, unitPenalty = 2, 1
+	// epsilon makes those norms differentiable at zero.
+	epsilon = 1e-4
 )
 
 // softplus is ln(1 + eˣ).
@@ -25,7 +25,7 @@ func softplus(x *formula.Formula) *formula.Formula {
 	return formula.Call("max", x, formula.Constant(0)).Add(formula.Call("log", formula.Constant(1).Add(tail)))
 }
 
-// shotLoss takes z and the two counts, and gives −first·ln(1 − q) − second·ln q, and its slope by z.
+// shotLoss takes z and the two counts, and gives −first·ln(1 − q) − second·ln q, and its derivative by z.
 var shotLoss = func() *formula.Program {
 	z, first, second := formula.Input(0), formula.Input(1), formula.Input(2)
 	loss := first.Add(second).Mul(softplus(z)).Sub(second.Mul(z))
@@ -33,32 +33,32 @@ var shotLoss = func() *formula.Program {
 }()
 
 // contrastLoss takes z, ln w and the label, with the constant as a parameter. It gives the loss of
-// the log odds u = ln q(1 − q) − ln w + constant, its slope by z, and that by ln w.
+// the log odds u = ln q(1 − q) − ln w + constant, its derivative by z, and that by ln w.
 var contrastLoss = func() *formula.Program {
 	z, logWeight, onPath := formula.Input(0), formula.Input(1), formula.Input(2)
 	u := z.Sub(softplus(z).Scale(2)).Sub(logWeight).Add(formula.Parameter(0).Scale(gain))
-	loss := softplus(u).Sub(onPath.Mul(u)).Scale(contrastWorth)
+	loss := softplus(u).Sub(onPath.Mul(u)).Scale(contrastWeight)
 	return formula.NewProgram(append([]*formula.Formula{loss}, loss.Gradient(2)...)...)
 }()
 
 // objective is the loss of one network on the data.
 type objective struct {
 	*network
-	data                         *Data
-	pass                         *pass
-	losses, slopes, weightSlopes []float64
+	data                     *Data
+	pass                     *pass
+	losses, byZ, byLogWeight []float64
 }
 
 func newObjective(n *network, data *Data, pureGo bool) *objective {
 	o := &objective{network: n, data: data, pass: n.newPass(pureGo)}
 	o.losses = make([]float64, len(o.pass.z))
-	o.slopes = make([]float64, len(o.pass.z))
-	o.weightSlopes = make([]float64, len(o.pass.z))
+	o.byZ = make([]float64, len(o.pass.z))
+	o.byLogWeight = make([]float64, len(o.pass.z))
 	return o
 }
 
-// part says of each point whether it is in it. Points come in blocks, since neighbours are alike.
-type part func(point int) bool
+// subset says whether a point belongs to it. Points are held out in blocks, since neighbours are correlated.
+type subset func(point int) bool
 
 func heldOut(point int) bool {
 	const block, blocksForOne = 32, 4
@@ -68,57 +68,57 @@ func heldOut(point int) bool {
 func fitted(point int) bool { return !heldOut(point) }
 func whole(int) bool        { return true }
 
-// misfit is the loss on a part of the data. It writes its gradient.
-func (o *objective) misfit(numbers, gradient []float64, counts part) float64 {
-	o.forward(o.pass, numbers)
+// negativeLogLikelihood is the negative log-likelihood of a subset of the data. It writes its gradient.
+func (o *objective) negativeLogLikelihood(weights, gradient []float64, included subset) float64 {
+	o.forward(o.pass, weights)
 	evaluator := &o.pass.evaluator
 	shots := &o.data.Shots
 	end := len(shots.First)
-	evaluator.Over(shotLoss, nil, [][]float64{o.pass.z, shots.First, shots.Second}, 0, o.losses[:end], o.slopes[:end])
+	evaluator.Over(shotLoss, nil, [][]float64{o.pass.z, shots.First, shots.Second}, 0, o.losses[:end], o.byZ[:end])
 	for i, contrast := range o.data.Contrasts {
 		first := end
 		end += len(contrast.OnPath)
-		constant := &formula.Bindings{Parameters: o.constants(numbers)[i : i+1]}
+		constant := &formula.Bindings{Parameters: o.constants(weights)[i : i+1]}
 		inputs := [][]float64{o.pass.z[first:end], contrast.LogWeights, contrast.OnPath}
-		evaluator.Over(contrastLoss, constant, inputs, 0, o.losses[first:end], o.slopes[first:end], o.weightSlopes[first:end])
+		evaluator.Over(contrastLoss, constant, inputs, 0, o.losses[first:end], o.byZ[first:end], o.byLogWeight[first:end])
 	}
 	for point := range o.losses {
-		if !counts(point) {
-			o.losses[point], o.slopes[point], o.weightSlopes[point] = 0, 0, 0
+		if !included(point) {
+			o.losses[point], o.byZ[point], o.byLogWeight[point] = 0, 0, 0
 		}
 	}
 	end = len(shots.First)
 	for i, contrast := range o.data.Contrasts {
-		o.constants(gradient)[i] = -gain * sum(o.weightSlopes[end:][:len(contrast.OnPath)])
+		o.constants(gradient)[i] = -gain * sum(o.byLogWeight[end:][:len(contrast.OnPath)])
 		end += len(contrast.OnPath)
 	}
-	o.backward(o.pass, numbers, o.slopes, gradient)
+	o.backward(o.pass, weights, o.byZ, gradient)
 	return sum(o.losses)
 }
 
 // penalty adds its gradient.
-func (o *objective) penalty(numbers, gradient []float64) (total float64) {
+func (o *objective) penalty(weights, gradient []float64) (total float64) {
 	squares := make([]float64, len(o.data.Features))
 	for r := range o.units + 1 {
 		for i, c := range o.columns {
-			weight := o.row(numbers, r)[i]
+			weight := o.row(weights, r)[i]
 			squares[c.feature] += weight * weight
 		}
 	}
 	for _, square := range squares {
-		total += featureCost * math.Sqrt(square+rounding)
+		total += featurePenalty * math.Sqrt(square+epsilon)
 	}
 	for r := range o.units + 1 {
 		for i, c := range o.columns {
-			weight := o.row(numbers, r)[i]
-			total += smoothing * weight * weight
-			o.row(gradient, r)[i] += weight * (2*smoothing + featureCost/math.Sqrt(squares[c.feature]+rounding))
+			weight := o.row(weights, r)[i]
+			total += l2Penalty * weight * weight
+			o.row(gradient, r)[i] += weight * (2*l2Penalty + featurePenalty/math.Sqrt(squares[c.feature]+epsilon))
 		}
 	}
-	for k, output := range o.outputs(numbers) {
-		length := math.Sqrt(output*output + rounding)
-		total += unitCost * length
-		o.outputs(gradient)[k] += unitCost * output / length
+	for k, output := range o.outputs(weights) {
+		length := math.Sqrt(output*output + epsilon)
+		total += unitPenalty * length
+		o.outputs(gradient)[k] += unitPenalty * output / length
 	}
 	return total
 }

@@ -17,41 +17,41 @@ const gain = 4
 type network struct {
 	columns []column
 	units   int
-	// numbers has a and b, then wₖ and cₖ of each unit, then each vₖ, then each contrast's constant.
-	numbers []float64
+	// weights has a and b, then wₖ and cₖ of each unit, then each vₖ, then each contrast's constant.
+	weights []float64
 }
 
 func newNetwork(columns []column, units, contrasts int, key dynamics.Key) *network {
 	n := &network{columns: columns, units: units}
-	n.numbers = make([]float64, (units+1)*(len(columns)+1)+units+contrasts)
+	n.weights = make([]float64, (units+1)*(len(columns)+1)+units+contrasts)
 	draws := 0
 	draw := func(reach float64) float64 {
 		draws++
 		return reach * (2*key.Child(draws).Uniform() - 1)
 	}
 	for k := range units {
-		weights := n.row(n.numbers, 1+k)
+		row := n.row(n.weights, 1+k)
 		for i := range columns {
-			weights[i] = draw(2 / math.Sqrt(float64(len(columns))))
+			row[i] = draw(2 / math.Sqrt(float64(len(columns))))
 		}
-		weights[len(columns)] = draw(1.5)
-		n.outputs(n.numbers)[k] = draw(0.3)
+		row[len(columns)] = draw(1.5)
+		n.outputs(n.weights)[k] = draw(0.3)
 	}
 	return n
 }
 
 // row has the weights and then the constant of the linear part, which is row 0, or of a unit.
-func (n *network) row(numbers []float64, r int) []float64 {
+func (n *network) row(weights []float64, r int) []float64 {
 	width := len(n.columns) + 1
-	return numbers[r*width:][:width]
+	return weights[r*width:][:width]
 }
 
-func (n *network) outputs(numbers []float64) []float64 {
-	return numbers[(n.units+1)*(len(n.columns)+1):][:n.units]
+func (n *network) outputs(weights []float64) []float64 {
+	return weights[(n.units+1)*(len(n.columns)+1):][:n.units]
 }
 
-func (n *network) constants(numbers []float64) []float64 {
-	return numbers[(n.units+1)*(len(n.columns)+1)+n.units:]
+func (n *network) constants(weights []float64) []float64 {
+	return weights[(n.units+1)*(len(n.columns)+1)+n.units:]
 }
 
 // keeping is the network with only some of its columns and units.
@@ -62,17 +62,17 @@ func (n *network) keeping(keepsColumn func(column) bool, keepsUnit func(k int) b
 		if r > 0 && !keepsUnit(r-1) {
 			continue
 		}
-		for i, weight := range n.row(n.numbers, r) {
+		for i, weight := range n.row(n.weights, r) {
 			if i == len(n.columns) || keepsColumn(n.columns[i]) {
-				kept.numbers = append(kept.numbers, weight)
+				kept.weights = append(kept.weights, weight)
 			}
 		}
 		if r > 0 {
-			outputs = append(outputs, n.outputs(n.numbers)[r-1])
+			outputs = append(outputs, n.outputs(n.weights)[r-1])
 		}
 	}
 	kept.units = len(outputs)
-	kept.numbers = slices.Concat(kept.numbers, outputs, n.constants(n.numbers))
+	kept.weights = slices.Concat(kept.weights, outputs, n.constants(n.weights))
 	return kept
 }
 
@@ -80,25 +80,25 @@ var tanh = formula.NewProgram(formula.Call("tanh", formula.Input(0)))
 
 // pass has the memory for a network's values at all points.
 type pass struct {
-	evaluator formula.Evaluator
-	z, spare  []float64
-	units     [][]float64
+	evaluator  formula.Evaluator
+	z, scratch []float64
+	units      [][]float64
 }
 
 func (n *network) newPass(pureGo bool) *pass {
 	points := len(n.columns[0].values)
-	p := &pass{evaluator: formula.Evaluator{PureGo: pureGo}, z: make([]float64, points), spare: make([]float64, points)}
+	p := &pass{evaluator: formula.Evaluator{PureGo: pureGo}, z: make([]float64, points), scratch: make([]float64, points)}
 	for range n.units {
 		p.units = append(p.units, make([]float64, points))
 	}
 	return p
 }
 
-func (n *network) forward(p *pass, numbers []float64) {
-	n.combine(p.z, n.row(numbers, 0))
-	for k, output := range n.outputs(numbers) {
-		n.combine(p.spare, n.row(numbers, 1+k))
-		p.evaluator.Over(tanh, nil, [][]float64{p.spare}, 0, p.units[k])
+func (n *network) forward(p *pass, weights []float64) {
+	n.combine(p.z, n.row(weights, 0))
+	for k, output := range n.outputs(weights) {
+		n.combine(p.scratch, n.row(weights, 1+k))
+		p.evaluator.Over(tanh, nil, [][]float64{p.scratch}, 0, p.units[k])
 		floats.AddScaled(p.z, output, p.units[k])
 	}
 	floats.Scale(gain, p.z)
@@ -113,21 +113,21 @@ func (n *network) combine(out, row []float64) {
 	}
 }
 
-// backward follows on forward. It takes the loss's slope by each z, and writes that by the network's numbers.
-func (n *network) backward(p *pass, numbers, slopes, gradient []float64) {
-	n.project(n.row(gradient, 0), gain, slopes)
-	for k, output := range n.outputs(numbers) {
-		n.outputs(gradient)[k] = gain * floats.Dot(slopes, p.units[k])
+// backward is backpropagation, after forward. It takes the loss's derivative by each z, and writes the gradient by the weights.
+func (n *network) backward(p *pass, weights, byZ, gradient []float64) {
+	n.project(n.row(gradient, 0), gain, byZ)
+	for k, output := range n.outputs(weights) {
+		n.outputs(gradient)[k] = gain * floats.Dot(byZ, p.units[k])
 		for i, value := range p.units[k] {
-			p.spare[i] = slopes[i] * (1 - value*value)
+			p.scratch[i] = byZ[i] * (1 - value*value)
 		}
-		n.project(n.row(gradient, 1+k), gain*output, p.spare)
+		n.project(n.row(gradient, 1+k), gain*output, p.scratch)
 	}
 }
 
-func (n *network) project(row []float64, scale float64, slopes []float64) {
+func (n *network) project(row []float64, scale float64, byZ []float64) {
 	for i, c := range n.columns {
-		row[i] = scale * floats.Dot(slopes, c.values)
+		row[i] = scale * floats.Dot(byZ, c.values)
 	}
-	row[len(n.columns)] = scale * sum(slopes)
+	row[len(n.columns)] = scale * sum(byZ)
 }

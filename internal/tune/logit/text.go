@@ -9,9 +9,9 @@ import (
 
 // text writes z as a formula of the features' own values, with weights of three digits.
 func (n *network) text(features []Feature) string {
-	z := n.rowText(features, n.row(n.numbers, 0), gain)
-	for k, output := range n.outputs(n.numbers) {
-		z += fmt.Sprintf(" + %g*tanh(%s)", threeDigits(gain*output), n.rowText(features, n.row(n.numbers, 1+k), 1))
+	z := n.rowText(features, n.row(n.weights, 0), gain)
+	for k, output := range n.outputs(n.weights) {
+		z += fmt.Sprintf(" + %g*tanh(%s)", threeDigits(gain*output), n.rowText(features, n.row(n.weights, 1+k), 1))
 	}
 	return strings.ReplaceAll(z, "+ -", "- ")
 }
@@ -25,7 +25,7 @@ func (n *network) rowText(features []Feature, row []float64, scale float64) stri
 		if math.Abs(scale*row[i]) < negligible {
 			continue
 		}
-		weight := threeDigits(scale * row[i] / c.spread)
+		weight := threeDigits(scale * row[i] / c.stdDev)
 		constant -= weight * c.mean
 		terms = append(terms, fmt.Sprintf("%g*%s", weight, c.text(features[c.feature])))
 	}

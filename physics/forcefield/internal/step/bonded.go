@@ -48,9 +48,9 @@ func writeAngle(r lanes.Row[terms.Angle]) {
 	aa, ac, cc := a.dot(a), a.dot(c), c.dot(c)
 	both := aa.Mul(cc)
 	s := both.Sub(ac.Square()).Max(both.Scale(leastSine2)).Sqrt()
-	slope := twiceStiffness.Mul(halfOffset.Sub(ac.Div(s.Add(both.Sqrt())).Atan()))
+	derivative := twiceStiffness.Mul(halfOffset.Sub(ac.Div(s.Add(both.Sqrt())).Atan()))
 
-	scale := slope.Div(s.Mul(both))
+	scale := derivative.Div(s.Mul(both))
 	across := scale.Mul(both)
 	along := scale.Mul(ac)
 	first := c.times(across).minus(a.times(along.Mul(cc)))
@@ -66,7 +66,7 @@ func writeAngle(r lanes.Row[terms.Angle]) {
 //	∂φ/∂x₁ = −|b|·m/m²,  ∂φ/∂x₄ = |b|·n/n²
 //
 // The middle atoms take what leaves no force and no torque on the whole.
-func twist(builder *lanes.Builder, at []lanes.Place, slope func(cos, sin lanes.Single) lanes.Single) {
+func twist(builder *lanes.Builder, at []lanes.Place, derivative func(cos, sin lanes.Single) lanes.Single) {
 	a := between(builder, at[0], at[1])
 	b := between(builder, at[1], at[2])
 	c := between(builder, at[2], at[3])
@@ -79,7 +79,7 @@ func twist(builder *lanes.Builder, at []lanes.Place, slope func(cos, sin lanes.S
 	norm := mm.Mul(nn).Sqrt().Inverse()
 	reach := bb.Sqrt().Mul(norm)
 
-	torque := slope(m.dot(n).Mul(norm), a.dot(n).Mul(reach)).Mul(reach.Mul(norm))
+	torque := derivative(m.dot(n).Mul(norm), a.dot(n).Mul(reach)).Mul(reach.Mul(norm))
 	onFirst := m.times(torque.Mul(nn))
 	offLast := n.times(torque.Mul(mm))
 	shared := onFirst.times(firstLever).plus(offLast.times(lastLever))
@@ -97,11 +97,11 @@ func torsionForces(all []terms.Torsion) (loops lanes.Loops) {
 			odd := coefficients(r, group, func(t terms.Torsion) []float64 { return t.Odd })
 			even := coefficients(r, group, func(t terms.Torsion) []float64 { return t.Even })
 			twist(r.Builder, at, func(cos, sin lanes.Single) lanes.Single {
-				slope := sin.Mul(cos.Polynomial(odd...))
+				derivative := sin.Mul(cos.Polynomial(odd...))
 				if len(even) == 0 {
-					return slope
+					return derivative
 				}
-				return slope.Add(cos.Polynomial(even...))
+				return derivative.Add(cos.Polynomial(even...))
 			})
 		})...)
 	}

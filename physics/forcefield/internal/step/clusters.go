@@ -8,8 +8,8 @@ import (
 	"github.com/spex/spex/physics/forcefield/internal/terms"
 )
 
-// mostLinks is the most constraints that may hang together: those of methane or ammonium.
-const mostLinks = 4
+// maxLinks is the maximum number of coupled constraints: those of methane or ammonium.
+const maxLinks = 4
 
 // cluster is constraints that share atoms, such as those of a methyl group or of water.
 type cluster struct {
@@ -33,8 +33,8 @@ func clusters(t *terms.Terms) ([][]cluster, error) {
 	byShape := map[string][]cluster{}
 	for _, start := range starts {
 		c := growCluster(t, start, touching, taken)
-		if len(c.links) > mostLinks {
-			return nil, fmt.Errorf("%d of its constraints hang together, and the limit is %d, as for bonds to hydrogen", len(c.links), mostLinks)
+		if len(c.links) > maxLinks {
+			return nil, fmt.Errorf("%d of its constraints are coupled through shared atoms, and the limit is %d, which is enough for bonds to hydrogen", len(c.links), maxLinks)
 		}
 		if len(c.links) > 0 {
 			shape := fmt.Sprint(c.links)

@@ -8,19 +8,19 @@ type linkage struct {
 	row   lanes.Row[cluster]
 	links [][2]int
 	at    []lanes.Place
-	// lightness is 1/m of each atom.
-	lightness []lanes.Single
+	// inverseMasses is 1/m of each atom.
+	inverseMasses []lanes.Single
 	// coupling[k][l] is how much of link l's λ·r is taken from the relative velocity in link k.
 	coupling [][]lanes.Single
-	rods     []vector
+	bonds    []vector
 }
 
 func newLinkage(r lanes.Row[cluster], shape cluster, masses []float64) *linkage {
 	g := &linkage{row: r, links: shape.links, at: atoms(r, len(shape.atoms), func(c cluster) []int { return c.atoms })}
 	for i := range shape.atoms {
-		g.lightness = append(g.lightness, r.Number(func(c cluster) float64 { return 1 / masses[c.atoms[i]] }))
+		g.inverseMasses = append(g.inverseMasses, r.Number(func(c cluster) float64 { return 1 / masses[c.atoms[i]] }))
 	}
-	g.rods = g.differences(Position)
+	g.bonds = g.differences(Position)
 	for _, link := range g.links {
 		var row []lanes.Single
 		for _, other := range g.links {
@@ -56,8 +56,8 @@ func (g *linkage) differences(first int) (differences []vector) {
 func (g *linkage) response(directions []vector) matrix {
 	m := make(matrix, len(g.links))
 	for k, direction := range directions {
-		for l, rod := range g.rods {
-			m[k] = append(m[k], g.coupling[k][l].Mul(direction.dot(rod)))
+		for l, bond := range g.bonds {
+			m[k] = append(m[k], g.coupling[k][l].Mul(direction.dot(bond)))
 		}
 	}
 	return m
@@ -66,8 +66,8 @@ func (g *linkage) response(directions []vector) matrix {
 // corrected is the links' vectors after the impulses.
 func (g *linkage) corrected(vectors []vector, impulses []lanes.Single) (after []vector) {
 	for k, v := range vectors {
-		for l, rod := range g.rods {
-			v = v.minus(rod.times(g.coupling[k][l].Mul(impulses[l])))
+		for l, bond := range g.bonds {
+			v = v.minus(bond.times(g.coupling[k][l].Mul(impulses[l])))
 		}
 		after = append(after, v)
 	}
@@ -79,7 +79,7 @@ func (g *linkage) apply(impulses []lanes.Single, velocity int) {
 	for i, at := range g.at {
 		v := load(g.row.Builder, at, velocity)
 		for l, link := range g.links {
-			change := g.rods[l].times(impulses[l].Mul(g.lightness[i]))
+			change := g.bonds[l].times(impulses[l].Mul(g.inverseMasses[i]))
 			switch i {
 			case link[0]:
 				v = v.plus(change)
@@ -101,7 +101,7 @@ func (g *linkage) shake(timestep float64) {
 	var ends []vector
 	var squares []lanes.Single
 	for k, relative := range g.differences(Velocity) {
-		ends = append(ends, g.rods[k].plus(relative.times(r.Single(timestep))))
+		ends = append(ends, g.bonds[k].plus(relative.times(r.Single(timestep))))
 		squares = append(squares, r.Number(func(c cluster) float64 { return c.lengths[k] * c.lengths[k] }))
 	}
 	excess := func(k int) lanes.Single { return ends[k].dot(ends[k]).Sub(squares[k]) }
@@ -112,21 +112,21 @@ func (g *linkage) shake(timestep float64) {
 		if pass < freshMatrices {
 			factors = g.response(ends).factored()
 		}
-		var misses []lanes.Single
+		var residuals []lanes.Single
 		for k := range ends {
-			misses = append(misses, excess(k).Scale(0.5))
+			residuals = append(residuals, excess(k).Scale(0.5))
 		}
-		impulses := factors.solve(misses)
+		impulses := factors.solve(residuals)
 		ends = g.corrected(ends, impulses)
 		total = sums(total, impulses)
 	}
-	strain := r.LoadSingle(own(Strain))
+	violation := r.LoadSingle(own(ConstraintError))
 	for k := range total {
 		total[k] = total[k].Scale(1 / timestep)
 		inverseSquare := r.Number(func(c cluster) float64 { return 1 / (c.lengths[k] * c.lengths[k]) })
-		strain = strain.Max(excess(k).Abs().Mul(inverseSquare))
+		violation = violation.Max(excess(k).Abs().Mul(inverseSquare))
 	}
-	strain.Store(own(Strain))
+	violation.Store(own(ConstraintError))
 	g.apply(total, Velocity)
 }
 
@@ -135,9 +135,9 @@ func (g *linkage) shake(timestep float64) {
 func (g *linkage) project() {
 	var rates []lanes.Single
 	for k, relative := range g.differences(OnStep) {
-		rates = append(rates, relative.dot(g.rods[k]))
+		rates = append(rates, relative.dot(g.bonds[k]))
 	}
-	g.apply(g.response(g.rods).factored().solve(rates), OnStep)
+	g.apply(g.response(g.bonds).factored().solve(rates), OnStep)
 }
 
 func eachCluster(groups [][]cluster, masses []float64, write func(*linkage)) (loops lanes.Loops) {

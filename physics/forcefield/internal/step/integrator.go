@@ -25,8 +25,8 @@ type Integrator struct {
 	Close lanes.Loops
 	// Move takes the positions one step on, and clears the forces.
 	Move lanes.Loops
-	// Gauge adds to Extent.
-	Gauge lanes.Loops
+	// MeasureExtent adds to Extent.
+	MeasureExtent lanes.Loops
 	// Size is the memory that all these need.
 	Size int
 
@@ -46,7 +46,7 @@ func New(t *terms.Terms, timestep float64) (*Integrator, error) {
 		g.Forces = slices.Concat(bondedForces(t), vacuumForces(t))
 	} else {
 		g.Forces = slices.Concat(bondedForces(t), solventForces(t, g.Size))
-		g.Size += slopesSize(count)
+		g.Size += derivativesSize(count)
 	}
 	all := upTo(count)
 	g.Close = slices.Concat(
@@ -61,15 +61,15 @@ func New(t *terms.Terms, timestep float64) (*Integrator, error) {
 		lanes.Each(all, 1, g.writeDrift),
 		lanes.Each(all[:1], 1, func(r lanes.Row[int]) { zero(r.Builder).store(lanes.Place{}, centreVelocity) }),
 	)
-	g.Gauge = lanes.Each(all, 1, func(r lanes.Row[int]) {
+	g.MeasureExtent = lanes.Each(all, 1, func(r lanes.Row[int]) {
 		x := load(r.Builder, atom(r, itself), Position)
 		x.dot(x).AddTo(own(Extent))
 	})
 	return g, nil
 }
 
-// Kick is the lane's fields Keep, Push and Shake.
-type Kick struct{ Keep, Push, Shake float64 }
+// Kick is the lane's fields Keep, Push and Noise.
+type Kick struct{ Keep, Push, Noise float64 }
 
 // Thermostat is a lane's own. A lane whose time step is Pace times the integrator's holds its
 // velocities times Pace, so that all lanes run the same code.
@@ -80,16 +80,18 @@ type Thermostat struct {
 }
 
 func (t Thermostat) paced(keep, push, shake float64) Kick {
-	return Kick{Keep: keep, Push: push * t.Pace * t.Pace, Shake: shake * t.Pace}
+	return Kick{Keep: keep, Push: push * t.Pace * t.Pace, Noise: shake * t.Pace}
 }
 
-func (t Thermostat) halfShake() float64 { return math.Sqrt((1 - float64(t.Damping*t.Damping)) * t.KT) }
+func (t Thermostat) halfStepNoise() float64 {
+	return math.Sqrt((1 - float64(t.Damping*t.Damping)) * t.KT)
+}
 
 // Opening is O V, for velocities that are on the step.
-func (t Thermostat) Opening() Kick { return t.paced(t.Damping, 0.5, t.halfShake()) }
+func (t Thermostat) Opening() Kick { return t.paced(t.Damping, 0.5, t.halfStepNoise()) }
 
 // Closing is V O.
-func (t Thermostat) Closing() Kick { return t.paced(t.Damping, t.Damping/2, t.halfShake()) }
+func (t Thermostat) Closing() Kick { return t.paced(t.Damping, t.Damping/2, t.halfStepNoise()) }
 
 // Joining is V O O V.
 func (t Thermostat) Joining() Kick {
@@ -132,12 +134,12 @@ func (g *Integrator) kicked(r lanes.Row[int], at lanes.Place, keep, push, shake 
 
 func (g *Integrator) writeClosingKick(r lanes.Row[int]) {
 	at := atom(r, itself)
-	g.kicked(r, at, r.LoadSingle(own(ClosingKeep)), r.LoadSingle(own(ClosingPush)), r.LoadSingle(own(ClosingShake))).store(at, OnStep)
+	g.kicked(r, at, r.LoadSingle(own(ClosingKeep)), r.LoadSingle(own(ClosingPush)), r.LoadSingle(own(ClosingNoise))).store(at, OnStep)
 }
 
 func (g *Integrator) writeKick(r lanes.Row[int]) {
 	at := atom(r, itself)
-	v := g.kicked(r, at, r.LoadSingle(own(Keep)), r.LoadSingle(own(Push)), r.LoadSingle(own(Shake)))
+	v := g.kicked(r, at, r.LoadSingle(own(Keep)), r.LoadSingle(own(Push)), r.LoadSingle(own(Noise)))
 	v.store(at, Velocity)
 	zero(r.Builder).store(at, Force)
 	total := floats.SumCompensated(g.masses)

@@ -10,17 +10,17 @@ const field = lanes.Group
 
 // The fields of the lanes.
 const (
-	// Keep, Push and Shake are those of the next Move: v ← Keep·v + Push·Δt·f/m + Shake·ξ/√m.
+	// Keep, Push and Noise are those of the next Move: v ← Keep·v + Push·Δt·f/m + Noise·ξ/√m.
 	Keep = iota * field
 	Push
-	Shake
+	Noise
 	// The next three are the same for Close.
 	ClosingKeep
 	ClosingPush
-	ClosingShake
-	// Strain is the most that a constraint has been missed by, as |r²/length² − 1|.
-	Strain
-	// Extent is Σ x² over the atoms, after Gauge.
+	ClosingNoise
+	// ConstraintError is the largest violation of a constraint, as |r²/length² − 1|.
+	ConstraintError
+	// Extent is Σ x² over the atoms, after MeasureExtent.
 	Extent
 	centreVelocity // of mass
 	_

@@ -17,8 +17,8 @@ import (
 type solvent struct {
 	*terms.Solvent
 	terms *terms.Terms
-	// slopes is where the pairs' fields start, in which the first pass leaves its derivatives for the third.
-	slopes int
+	// derivatives is where the pairs' fields start, which the first pass fills for the third.
+	derivatives int
 	// nests says that one of a pair's two spheres can lie wholly inside the other.
 	nests bool
 }
@@ -36,9 +36,9 @@ func canNest(atoms []terms.SolvatedAtom) bool {
 	return false
 }
 
-func solventForces(t *terms.Terms, slopes int) lanes.Loops {
+func solventForces(t *terms.Terms, derivatives int) lanes.Loops {
 	const integralsWidth = 6 // each pair has two
-	s := solvent{Solvent: t.Solvent, terms: t, slopes: slopes, nests: canNest(t.Solvent.Atoms)}
+	s := solvent{Solvent: t.Solvent, terms: t, derivatives: derivatives, nests: canNest(t.Solvent.Atoms)}
 	count := len(s.Atoms)
 	all := func(_, _ int) bool { return true }
 	return slices.Concat(
@@ -50,23 +50,23 @@ func solventForces(t *terms.Terms, slopes int) lanes.Loops {
 	)
 }
 
-// slopesSize is the memory that the pairs of so many atoms take.
-func slopesSize(atoms int) int { return field * atoms * (atoms - 1) }
+// derivativesSize is the memory that the pairs of so many atoms take.
+func derivativesSize(atoms int) int { return field * atoms * (atoms - 1) }
 
-// slopeSlots are those of a pair: for the hub's integral, and for the rim's.
-func (s solvent) slopeSlots(p spoke) (ofHub, ofRim lanes.Slot) {
-	pair := p.row.Place(func(f fan) int { return slopesSize(f.hub) + 2*field*f.rims[p.index] })
-	return pair.Field(s.slopes), pair.Field(s.slopes + field)
+// derivativeSlots are those of a pair: for the hub's integral, and for the rim's.
+func (s solvent) derivativeSlots(p spoke) (ofHub, ofRim lanes.Slot) {
+	pair := p.row.Place(func(f fan) int { return derivativesSize(f.hub) + 2*field*f.rims[p.index] })
+	return pair.Field(s.derivatives), pair.Field(s.derivatives + field)
 }
 
 func (s solvent) writeIntegrals(r lanes.Row[fan], width int) {
 	hub := atom(r, hubOf)
 	sum := r.LoadSingle(hub.Field(bornSum))
 	for p := range spokes(r, hub, width) {
-		hubSlope, rimSlope := s.slopeSlots(p)
+		hubDerivative, rimDerivative := s.derivativeSlots(p)
 		distance := p.r2.Sqrt()
-		sum = sum.Add(s.overlap(p, distance, hubSlope, func(hub, rim int) (own, other int) { return hub, rim }))
-		s.overlap(p, distance, rimSlope, func(hub, rim int) (own, other int) { return rim, hub }).AddTo(p.rim.Field(bornSum))
+		sum = sum.Add(s.overlap(p, distance, hubDerivative, func(hub, rim int) (own, other int) { return hub, rim }))
+		s.overlap(p, distance, rimDerivative, func(hub, rim int) (own, other int) { return rim, hub }).AddTo(p.rim.Field(bornSum))
 	}
 	sum.Store(hub.Field(bornSum))
 }
@@ -78,7 +78,7 @@ func (s solvent) writeIntegrals(r lanes.Row[fan], width int) {
 //	I = l − u + ¼·(S²/r − r)·(l² − u²) + ½·ln(u/l)/r,  −dI/dr = ¼·(S²/r² + 1)·(l² − u²) + ½·ln(u/l)/r²
 //
 // It stores −(dI/dr)/r.
-func (s solvent) overlap(p spoke, r lanes.Single, slope lanes.Slot, roles func(hub, rim int) (own, other int)) lanes.Single {
+func (s solvent) overlap(p spoke, r lanes.Single, derivative lanes.Slot, roles func(hub, rim int) (own, other int)) lanes.Single {
 	of := func(number func(own, other terms.SolvatedAtom) float64) lanes.Single {
 		return p.number(func(hub, rim int) float64 {
 			own, other := roles(hub, rim)
@@ -114,7 +114,7 @@ func (s solvent) overlap(p spoke, r lanes.Single, slope lanes.Slot, roles func(h
 	case s.nests:
 		fall = fall.Sub(l.Square().Mul(r).Where(engulfed).Scale(2))
 	}
-	fall.Mul(inverse.Square()).Store(slope)
+	fall.Mul(inverse.Square()).Store(derivative)
 	return integral
 }
 
@@ -189,9 +189,9 @@ func (s solvent) writeDescreening(r lanes.Row[fan], width int) {
 	hub := atom(r, hubOf)
 	hubChain := r.LoadSingle(hub.Field(bornChain))
 	repel(r, hub, width, func(p spoke) lanes.Single {
-		hubSlope, rimSlope := s.slopeSlots(p)
-		throughHub := hubChain.Mul(r.LoadSingle(hubSlope))
-		throughRim := r.LoadSingle(p.rim.Field(bornChain)).Mul(r.LoadSingle(rimSlope))
+		hubDerivative, rimDerivative := s.derivativeSlots(p)
+		throughHub := hubChain.Mul(r.LoadSingle(hubDerivative))
+		throughRim := r.LoadSingle(p.rim.Field(bornChain)).Mul(r.LoadSingle(rimDerivative))
 		return throughHub.Add(throughRim).Add(direct(s.terms, p))
 	})
 }

@@ -92,8 +92,8 @@ func pattern(expression string) *regexp.Regexp {
 	return regexp.MustCompile("^" + regexp.MustCompile("#").ReplaceAllLiteralString(regexp.QuoteMeta(expression), `([0-9.eE+-]+)`) + "$")
 }
 
-// match returns the numbers of an expression, or false if it does not have the pattern.
-func match(p *regexp.Regexp, expression string) (numbers []float64, matches bool) {
+// match returns the constants of an expression, or false if it does not have the pattern.
+func match(p *regexp.Regexp, expression string) (constants []float64, matches bool) {
 	found := p.FindStringSubmatch(expression)
 	if found == nil {
 		return nil, false
@@ -103,9 +103,9 @@ func match(p *regexp.Regexp, expression string) (numbers []float64, matches bool
 		if err != nil {
 			return nil, false
 		}
-		numbers = append(numbers, x)
+		constants = append(constants, x)
 	}
-	return numbers, true
+	return constants, true
 }
 
 // improperForms are the ways in which OpenMM's readers write a harmonic torsion. Any number in them is π.
@@ -126,8 +126,8 @@ func (r *reader) readImpropers(force element) {
 		parameters[p.text("name")] = "param" + strconv.Itoa(i+1)
 	}
 	for _, form := range improperForms {
-		numbers, matches := match(form.energy, force.expression("energy"))
-		if !matches || slices.ContainsFunc(numbers, func(x float64) bool { return math.Abs(x-math.Pi) > 1e-6 }) {
+		constants, matches := match(form.energy, force.expression("energy"))
+		if !matches || slices.ContainsFunc(constants, func(x float64) bool { return math.Abs(x-math.Pi) > 1e-6 }) {
 			continue
 		}
 		for _, e := range force.list("Torsions") {

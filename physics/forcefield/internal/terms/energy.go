@@ -51,7 +51,7 @@ func Dihedral(x []r3.Vec, atoms [4]int) float64 {
 	return math.Atan2(r3.Norm(b)*r3.Dot(a, n), r3.Dot(r3.Cross(a, b), n))
 }
 
-// energy integrates the slope. Its odd part is a polynomial in cos φ; few torsions have an even part.
+// energy integrates the derivative. Its odd part is a polynomial in cos φ; few torsions have an even part.
 func (t Torsion) energy(angle float64) (energy float64) {
 	const nodes = 24
 	cos := math.Cos(angle)
@@ -63,12 +63,12 @@ func (t Torsion) energy(angle float64) (energy float64) {
 	if len(t.Even) == 0 {
 		return energy
 	}
-	even := func(share float64) (slope float64) {
-		cos := math.Cos(share * angle)
+	even := func(fraction float64) (derivative float64) {
+		cos := math.Cos(fraction * angle)
 		for k := len(t.Even) - 1; k >= 0; k-- {
-			slope = slope*cos + t.Even[k]
+			derivative = derivative*cos + t.Even[k]
 		}
-		return slope
+		return derivative
 	}
 	return energy + angle*quad.Fixed(even, 0, 1, nodes, quad.Legendre{}, 0)
 }

@@ -71,10 +71,10 @@ func customEnergies(energies []element) *Solvent {
 	// find returns a term's factor, the solvent's and the solute's dielectric constants, and the offset.
 	find := func(p *regexp.Regexp, kind string) []float64 {
 		for _, e := range energies {
-			numbers, matches := match(p, e.expression("expression"))
-			if matches && e.text("type") == kind && math.Abs(numbers[3]-BornOffset) < 1e-12 {
+			constants, matches := match(p, e.expression("expression"))
+			if matches && e.text("type") == kind && math.Abs(constants[3]-BornOffset) < 1e-12 {
 				matched++
-				return numbers
+				return constants
 			}
 		}
 		return nil

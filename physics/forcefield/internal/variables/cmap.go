@@ -62,7 +62,7 @@ func mapEnergy(size, firstEntry int, torsions [2]*formula.Formula) *formula.Form
 	return energy
 }
 
-// basis is the four cubic B-splines at the share t of a cell.
+// basis is the four cubic B-splines at the fraction t of a cell.
 func basis(t *formula.Formula) [support]*formula.Formula {
 	outer := func(t *formula.Formula) *formula.Formula { return power(t, 3).Scale(1.0 / 6) }
 	inner := func(t *formula.Formula) *formula.Formula {

@@ -1,4 +1,4 @@
-// Package variables works out a molecule's geometric variables in the lanes, and the forces of any
+// Package variables evaluates a molecule's collective variables (CVs) in the SIMD lanes, and the forces of any
 // energy that is a formula of them: biases, walls, restraints and CMAP. It does so in double
 // precision, from formulas of the positions, whose derivatives package formula takes.
 package variables
@@ -11,7 +11,7 @@ import (
 	"github.com/spex/spex/physics/molecule"
 )
 
-// geometry writes measures as formulas. Their inputs are the coordinates, and then the held numbers.
+// geometry writes CVs as formulas. Their inputs are the coordinates, and then the held values.
 type geometry struct {
 	coordinates int
 	// held are formulas of the coordinates that count as constants in a derivative.

@@ -72,19 +72,19 @@ func isZero(f *formula.Formula) bool {
 	return isConstant && x == 0
 }
 
-// writeDerivatives stores ∂V/∂x = Σ ∂V/∂s·∂s/∂x, which is the gradient of Σ slope·s at fixed slopes.
+// writeDerivatives stores ∂V/∂x = Σ ∂V/∂s·∂s/∂x, which is the gradient of Σ g·s at fixed g = ∂V/∂s.
 func (w *writer) writeDerivatives(energy *formula.Formula, filter func(lanes.Value) lanes.Value) {
 	s := w.set
-	slopeFormulas := energy.Gradient(len(s.values))
-	slopes := formula.Emit(w.Builder, w.value, func(i int) lanes.Value { return w.load(s.Parameter(i)) }, slopeFormulas...)
+	partialFormulas := energy.Gradient(len(s.values))
+	partials := formula.Emit(w.Builder, w.value, func(i int) lanes.Value { return w.load(s.Parameter(i)) }, partialFormulas...)
 	linear := number(0)
-	for i, slope := range slopeFormulas {
-		if !isZero(slope) {
+	for i, partial := range partialFormulas {
+		if !isZero(partial) {
 			linear = linear.Add(formula.Parameter(i).Mul(s.values[i]))
 		}
 	}
 	gradient := linear.Gradient(s.coordinates)
-	for i, derivative := range formula.Emit(w.Builder, w.input, func(i int) lanes.Value { return slopes[i] }, gradient...) {
+	for i, derivative := range formula.Emit(w.Builder, w.input, func(i int) lanes.Value { return partials[i] }, gradient...) {
 		if !isZero(gradient[i]) {
 			w.Store(lanes.Slot{Offset: s.derivative(i)}, filter(derivative))
 			w.pushed = append(w.pushed, i)

@@ -25,8 +25,8 @@ func (g *geometry) rmsd(points []vector, reference []float64) *formula.Formula {
 		}
 	}
 	squares := sumOfSquares(points).Add(sumOfSquares(targets))
-	residue := squares.Sub(g.largestOverlap(covariance, squares.Scale(0.5)).Scale(2))
-	return formula.Call("sqrt", formula.Call("max", residue.Scale(1/float64(len(points))), number(least)))
+	sumOfDeviations := squares.Sub(g.largestOverlap(covariance, squares.Scale(0.5)).Scale(2))
+	return formula.Call("sqrt", formula.Call("max", sumOfDeviations.Scale(1/float64(len(points))), number(least)))
 }
 
 // largestOverlap is the largest root of P(λ) = λ⁴ − 2‖S‖²·λ² − 8·det S·λ + 2‖S·Sᵀ‖² − ‖S‖⁴.
@@ -43,17 +43,17 @@ func (g *geometry) largestOverlap(s [3]vector, bound *formula.Formula) *formula.
 	c1 := s[0].dot(s[1].cross(s[2])).Scale(-8)
 	c0 := gramNorm2.Scale(2).Sub(power(norm2, 2))
 	value := func(x *formula.Formula) *formula.Formula { return power(x, 2).Add(c2).Mul(x).Add(c1).Mul(x).Add(c0) }
-	slope := func(x *formula.Formula) *formula.Formula { return power(x, 2).Scale(4).Add(c2.Scale(2)).Mul(x).Add(c1) }
+	derivative := func(x *formula.Formula) *formula.Formula { return power(x, 2).Scale(4).Add(c2.Scale(2)).Mul(x).Add(c1) }
 
 	root := formula.Call("min", formula.Call("sqrt", norm2.Scale(3)), bound)
 	step := root
 	for range steps {
 		// From above, each step of Newton's is shorter than the last, until only rounding is left.
-		step = formula.Call("min", formula.Call("max", over(value(root), slope(root)), number(0)), step)
+		step = formula.Call("min", formula.Call("max", over(value(root), derivative(root)), number(0)), step)
 		root = root.Sub(step)
 	}
 	near := g.hold(root.Scale(aboveRoot))
 	// The change is zero, and has the derivative of P.
 	change := value(near).Sub(g.hold(value(near)))
-	return g.hold(root).Sub(over(change, g.hold(slope(near))))
+	return g.hold(root).Sub(over(change, g.hold(derivative(near))))
 }

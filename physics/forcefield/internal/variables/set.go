@@ -13,8 +13,8 @@ import (
 // field is the size of a double for each single-precision lane. The even lanes come first.
 const field = lanes.Singles
 
-// mostPoints bounds the programs, in which each pair of a measure has code of its own.
-const mostPoints = 20_000
+// maxPoints bounds the programs, in which each pair of a CV has code of its own.
+const maxPoints = 20_000
 
 // Wide is where in a field a lane's double is.
 func Wide(lane int) int { return lane/2 + lane%2*lanes.Group }
@@ -22,18 +22,18 @@ func Wide(lane int) int { return lane/2 + lane%2*lanes.Group }
 // Set is a molecule's variables, with their place in memory.
 type Set struct {
 	geometry
-	// values are the measures, and then two torsions for each map.
+	// values are the CVs, and then two torsions for each map.
 	values   []*formula.Formula
 	measures int
 	maps     []terms.Map
 	first    int
 }
 
-// NewSet takes the memory from first on. It says why, if a measure does not fit.
+// NewSet takes the memory from first on. It says why, if a CV does not fit.
 func NewSet(t *terms.Terms, measures []molecule.Measure, first int) (*Set, error) {
 	s := &Set{geometry: geometry{coordinates: 3 * len(t.Masses)}, measures: len(measures), maps: t.Maps, first: first}
-	if points := countPoints(measures); points > mostPoints {
-		return nil, fmt.Errorf("its variables take %d atoms, counting both of each pair, and the limit is %d", points, mostPoints)
+	if points := countPoints(measures); points > maxPoints {
+		return nil, fmt.Errorf("its collective variables use %d atoms, counting both of each pair, and the limit is %d", points, maxPoints)
 	}
 	all := slices.Clone(measures)
 	for _, m := range t.Maps {
@@ -63,10 +63,10 @@ func (s *Set) coordinate(i int) int { return s.first + 2*i*field }
 
 func (s *Set) derivative(i int) int { return s.coordinate(i) + field }
 
-// Input is the field in which Inputs leaves a measure.
+// Input is the field in which Inputs leaves a CV.
 func (s *Set) Input(i int) int { return s.coordinate(s.coordinates) + i*field }
 
-// Inside is the field that AnyOf sets to other bits than zero where a condition holds.
+// Inside is the field that AnyOf sets to a non-zero mask where a condition holds.
 func (s *Set) Inside() int { return s.Input(s.measures) }
 
 // Form is the field with the number of the Bias that each lane feels.
@@ -75,7 +75,7 @@ func (s *Set) Form() int { return s.Inside() + field }
 // Parameter is the field of one of a bias's. They come last.
 func (s *Set) Parameter(i int) int { return s.Form() + (1+i)*field }
 
-// Inputs works out all measures.
+// Inputs evaluates all CVs.
 func (s *Set) Inputs() *Program {
 	w := s.newWriter()
 	for i := range s.measures {
@@ -105,10 +105,10 @@ func (s *Set) Bias(energy *formula.Formula, form int) *Program {
 	return w.program()
 }
 
-// Standing adds the forces of the maps and of a restraint, which may be nil, in all lanes. They
+// Static adds the forces of the maps and of a restraint, which may be nil, in all lanes. They
 // all need the table. Without either there is no program.
-func (s *Set) Standing(restraint *formula.Formula) (p *Program, table []float64) {
-	energy, table := s.StandingEnergy(restraint)
+func (s *Set) Static(restraint *formula.Formula) (p *Program, table []float64) {
+	energy, table := s.StaticEnergy(restraint)
 	if energy == nil {
 		return nil, nil
 	}
@@ -117,8 +117,8 @@ func (s *Set) Standing(restraint *formula.Formula) (p *Program, table []float64)
 	return w.program(), table
 }
 
-// StandingEnergy is theirs, or nil. Its inputs are the measures, and then two torsions for each map.
-func (s *Set) StandingEnergy(restraint *formula.Formula) (energy *formula.Formula, table []float64) {
+// StaticEnergy is theirs, or nil. Its inputs are the CVs, and then two torsions for each map.
+func (s *Set) StaticEnergy(restraint *formula.Formula) (energy *formula.Formula, table []float64) {
 	if restraint == nil && len(s.maps) == 0 {
 		return nil, nil
 	}

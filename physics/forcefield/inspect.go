@@ -11,16 +11,16 @@ import (
 
 const (
 	// A trajectory has blown up beyond this Σ x² in nm², or this |r²/length² − 1| of a constraint.
-	mostExtent, mostStrain = 1e10, 2e-4
+	maxExtent, maxConstraintError = 1e10, 2e-4
 	// budgetInterval is how many frames are weighed at once for the early stop.
 	budgetInterval = 4
-	// mostShotBytes is what the atoms of a shot's half may take. Long shots are rare and seldom
+	// maxShotBytes is what the atoms of a shot's half may take. Long shots are rare and seldom
 	// accepted, so they are outlined, and run again if they are.
-	mostShotBytes = 4 << 20
+	maxShotBytes = 4 << 20
 )
 
-// look attends to the lanes that are due, whose positions have just moved.
-func (e *engine) look() {
+// inspect handles the lanes that are due, whose positions have just moved.
+func (e *engine) inspect() {
 	var due laneSet
 	e.earliest = math.MaxInt
 	for l := range e.used.each() {
@@ -34,7 +34,7 @@ func (e *engine) look() {
 		return
 	}
 	clear(e.memory.Singles()[2*step.Extent:][:width])
-	e.integrator.Gauge.Run(e.backend, &e.memory, due.span())
+	e.integrator.MeasureExtent.Run(e.backend, &e.memory, due.span())
 	e.inputs().Run(e.backend, &e.memory, due.span())
 	var tested *variables.Program
 	for l := range due.each() {
@@ -42,11 +42,11 @@ func (e *engine) look() {
 			stop.Run(e.backend, &e.memory, due.span())
 			tested = stop
 		}
-		e.lookAt(l)
+		e.inspectLane(l)
 	}
 }
 
-func (e *engine) lookAt(l int) {
+func (e *engine) inspectLane(l int) {
 	n := &e.lanes[l]
 	taken := e.clock - n.began
 	if !e.isSound(l) {
@@ -80,7 +80,7 @@ func (e *engine) isAtFrame(n *lane) bool {
 }
 
 func (e *engine) isSound(l int) bool {
-	return *e.single(step.Extent, l) < mostExtent && *e.single(step.Strain, l) < mostStrain
+	return *e.single(step.Extent, l) < maxExtent && *e.single(step.ConstraintError, l) < maxConstraintError
 }
 
 func (e *engine) blowUp(l, taken int) {
@@ -109,7 +109,7 @@ func (e *engine) takeFrame(l int) {
 func (e *engine) keepFrame(l int) {
 	n := &e.lanes[l]
 	frames := n.Frames
-	if n.Outline && 4*len(n.Start.Atoms)*(len(frames.Atoms)+len(frames.AtomVelocities)) > mostShotBytes {
+	if n.Outline && 4*len(n.Start.Atoms)*(len(frames.Atoms)+len(frames.AtomVelocities)) > maxShotBytes {
 		n.outlined = true
 		frames.Atoms = nil
 		frames.AtomVelocities = nil
@@ -138,7 +138,7 @@ func (e *engine) takeVelocities(l int) {
 	n := &e.lanes[l]
 	velocities := e.readVectors(step.OnStep, l)
 	for _, v := range velocities {
-		if !(v*v < mostExtent) {
+		if !(v*v < maxExtent) {
 			e.blowUp(l, n.Result.Steps+1)
 			return
 		}
