@@ -13,12 +13,13 @@ linters:
           deny: &module [{ pkg: github.com/spex/spex, desc: see the layers in docs/architecture.md }]
         rules:
           list-mode: lax
-          files: ["**/physics/bias/**", "**/physics/dynamics/**", "**/physics/formula/**", "**/physics/molecule/**", "**/physics/sampling/**", "**/physics/internal/**", "!$test"]
+          files: ["**/physics/bias/**", "**/physics/dynamics/**", "**/physics/formula/**", "**/physics/molecule/**", "**/physics/sampling/**", "**/physics/internal/**", "**/internal/restart/**", "!$test"]
           deny: *module
           allow:
             - github.com/spex/spex/internal/formats/text
             - github.com/spex/spex/internal/memory
             - github.com/spex/spex/internal/parallel
+            - github.com/spex/spex/internal/restart
             - github.com/spex/spex/physics/bias
             - github.com/spex/spex/physics/dynamics
             - github.com/spex/spex/physics/formula
@@ -33,6 +34,7 @@ linters:
             - github.com/spex/spex/internal/formats/text
             - github.com/spex/spex/internal/memory
             - github.com/spex/spex/internal/parallel
+            - github.com/spex/spex/internal/restart
             - github.com/spex/spex/physics
         formats:
           list-mode: lax
