@@ -21,7 +21,7 @@ SPEX_GMX ?= $(shell command -v $(PROGRAMS)/bin/gmx)
 SPEX_PLUMED ?= $(shell command -v $(PROGRAMS)/bin/plumed)
 GO_TEST = SPEX_PYTHON=$(PYTHON) SPEX_BROWSER=$(SPEX_BROWSER) SPEX_GMX=$(SPEX_GMX) SPEX_PLUMED=$(SPEX_PLUMED) go test
 
-.PHONY: tools build install dist example test test-arm64 validate gpu-wheels check-gpu fuzz lint lint-arm64 api bench bench-peers race paper-figure exchange-figure generate
+.PHONY: tools build install dist example test test-quick test-arm64 validate gpu-wheels check-gpu fuzz lint lint-arm64 api bench bench-peers race paper-figure exchange-figure generate
 
 build: ## bin/spex
 	CGO_ENABLED=0 go build -o bin/spex ./cmd/spex
@@ -40,6 +40,9 @@ example: ## the paper's double well
 test: $(VENV)/ready $(PROGRAMS)/ready ## all tests, and the concurrent parts again under the race detector
 	$(GO_TEST) -timeout 30m ./...
 	$(GO_TEST) -race ./actors ./internal/remote
+
+test-quick: ## the tests that need no other program and take no seconds; about a minute
+	SPEX_PYTHON= SPEX_BROWSER= SPEX_GMX= SPEX_PLUMED= go test -short ./...
 
 test-arm64: $(VENV)/ready ## the build for arm64 under qemu-user; FORM=long takes minutes
 	SPEX_PYTHON=$(PYTHON) tools/test-arm64.sh $(FORM)

@@ -169,7 +169,7 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 		"z-x":                 {hard("z-x"), nil, zPotential, "transitions between A and B", 3, true},
 		"metzner-alone":       {hard("metzner-alone"), nil, metzner, "other mechanisms", 10, false},
 		"wild-bias":           {hard("wild-bias"), nil, tiltedWell, "lower height and bias_factor", 10, false},
-		"narrow-hills":        {hard("narrow-hills"), nil, tiltedWell, "raise sigma", 10, false},
+		"narrow-hills":        {hard("narrow-hills"), []string{"walkers.0.metropolis=false"}, tiltedWell, "raise sigma", 10, false},
 		"short-limit":         {hard("short-limit"), nil, tiltedWell, "max_path_time", 10, false},
 		"overdamped-step":     {hard("overdamped-step"), nil, overdampedWell, "lower dynamics.timestep", 10, false},
 		"narrow-aim":          {hard("narrow-aim"), nil, twoChannels, "exchange", 12, false},
@@ -193,8 +193,9 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 		"direct jumps in RETIS": {hard("direct-jumps"), []string{
 			"samplers=[{count=2, ensemble='retis', order='x', interfaces=[-0.5, -0.35, -0.2]}]",
 		}, directJumps, "lower dynamics.stride", 10, false},
-		"a milder wild bias": {hard("wild-bias"), []string{"walkers.0.height=1", "walkers.0.bias_factor=40"}, tiltedWell, "", 10, true},
-		"a milder limit":     {hard("short-limit"), []string{"dynamics.max_path_time=1.8"}, tiltedWell, "", 10, true},
+		"narrow hills, with a Metropolis test": {hard("narrow-hills"), nil, tiltedWell, "", 10, true},
+		"a milder wild bias":                   {hard("wild-bias"), []string{"walkers.0.height=1", "walkers.0.bias_factor=40"}, tiltedWell, "", 10, true},
+		"a milder limit":                       {hard("short-limit"), []string{"dynamics.max_path_time=1.8"}, tiltedWell, "", 10, true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var v verdicts

@@ -58,9 +58,8 @@ func withAlanine(t *testing.T) *shell {
 func TestAnAmideMeetsItsReferenceFromItsStatesAlone(t *testing.T) {
 	s := withTwoStates(t, "nma.pdb", `["1:CH3", "1:C", "2:N", "2:C"]`, "trans = 'abs(s) > 150*deg'\ncis = 'abs(s) < 30*deg'")
 	out := s.ok("run -q in.toml --out run --workers 1")
-	for _, doubt := range regexp.MustCompile(`Warning: \[\d+\].*`).FindAllString(out, -1) {
-		assert.Contains(t, doubt, "the time step", "the reference has the same step, and nothing else may be in doubt")
-	}
+	assert.NotContains(t, out, "IN DOUBT")
+	assert.Contains(t, out, "is met")
 	assert.Regexp(t, "learned from .*zeta_1C_2N", out)
 	got := s.dimerSummary("run")
 	testkit.Agree(t, "cis", testkit.Measured{Value: 5.67, Error: 0.08}, got.States["cis"], 0.03)

@@ -128,9 +128,12 @@ func (a stepShift) max(b stepShift) stepShift {
 // scatter counts too. In a molecule it comes from all bonds, however far they are from the reaction.
 func (t *workTally) shiftOf(measured Estimate) stepShift {
 	const errorsInModel, errorsInMolecule = 2, 3
+	// A molecule that slides down a barrier heats up, and its shadow energy changes with that too. At a usual step
+	// this adds a few percent for a high barrier, which is no error of the rate.
+	const ofHeating = 0.12
 	size := math.Abs(measured.Value)
 	switch {
-	case t.sim.Molecular && size > errorsInMolecule*measured.Error:
+	case t.sim.Molecular && size > max(errorsInMolecule*measured.Error, ofHeating):
 		return stepShift{size, size}
 	case t.sim.Molecular:
 		return stepShift{}
