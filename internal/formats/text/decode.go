@@ -25,7 +25,8 @@ func Decode(raw []byte) string {
 	return strings.TrimRight(newlines.Replace(strings.ToValidUTF8(string(raw), Undecodable)), "\x00\x1a")
 }
 
-// wideEncoding goes by the byte-order mark, or else by the zero beside a first plain letter.
+// wideEncoding goes by the byte-order mark, or else by the zero beside a first ASCII letter.
+// unicode.BOMOverride knows neither UTF-32 nor unmarked UTF-16, and run folders keep their input as it was saved.
 func wideEncoding(raw []byte) encoding.Encoding {
 	starts := func(prefix string) bool { return bytes.HasPrefix(raw, []byte(prefix)) }
 	switch {

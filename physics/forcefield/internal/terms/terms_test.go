@@ -18,6 +18,8 @@ func fourAtoms(t *testing.T, force string) *Terms {
 	return read
 }
 
+func square(x float64) float64 { return x * x }
+
 // chain has three bonds of 0.15 nm at right angles, and the given torsion.
 func chain(torsion float64) []r3.Vec {
 	sin, cos := math.Sincos(torsion)
@@ -43,7 +45,7 @@ func TestBondedEnergiesFollowTheirDefinitions(t *testing.T) {
 		},
 		"angle": {
 			force:  `<Force type="HarmonicAngleForce"><Angles><Angle p1="0" p2="1" p3="2" k="300" a="2"/></Angles></Force>`,
-			energy: func(float64) float64 { return 150 * math.Pow(math.Pi/2-2, 2) },
+			energy: func(float64) float64 { return 150 * square(math.Pi/2-2) },
 		},
 		"periodic torsions, one listed backwards": {
 			force: `<Force type="PeriodicTorsionForce"><Torsions><Torsion ` + atoms + ` periodicity="3" k="5" phase="0.7"/>
@@ -61,11 +63,11 @@ func TestBondedEnergiesFollowTheirDefinitions(t *testing.T) {
 		},
 		"improper": {
 			force:  improper("k*(theta-theta0)^2"),
-			energy: func(phi float64) float64 { return 40 * math.Pow(phi-3, 2) },
+			energy: func(phi float64) float64 { return 40 * square(phi-3) },
 		},
 		"periodic improper": {
 			force:  improper("k*min(dtheta,2*pi-dtheta)^2; dtheta=abs(theta-theta0); pi=3.1415926535"),
-			energy: func(phi float64) float64 { return 40 * math.Pow(min(math.Abs(phi-3), 2*math.Pi-math.Abs(phi-3)), 2) },
+			energy: func(phi float64) float64 { return 40 * square(min(math.Abs(phi-3), 2*math.Pi-math.Abs(phi-3))) },
 		},
 	} {
 		read := fourAtoms(t, c.force)
@@ -95,7 +97,7 @@ func TestDistantIonsHaveTheBornEnergy(t *testing.T) {
 	screening := 138.935458 * (1 - 1.0/80)
 	want := -screening * (1/(2*0.2) + 4/(2*0.1) - 2.0/50)
 	for _, radius := range []float64{0.209, 0.109, 0.15, 0.15} {
-		want += 4 * math.Pi * 2 * math.Pow(radius+0.14, 2) * math.Pow(radius/(radius-0.009), 6)
+		want += 4 * math.Pi * 2 * square(radius+0.14) * math.Pow(radius/(radius-0.009), 6)
 	}
 	assert.InDelta(t, want, read.Energy([]r3.Vec{{}, {X: 50}, {Y: 50}, {Z: 50}}), 1e-4)
 }
