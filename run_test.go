@@ -64,7 +64,7 @@ func TestFirstPathsTurnUpUnaided(t *testing.T) {
 
 func TestFailedRunsSayWhatToChange(t *testing.T) {
 	for want, overrides := range map[string][]string{
-		"nothing ever reached state B":  {"states.B=(x - 1)^2 + y^2 < 1e-14"},
+		"no trajectory reached state B":  {"states.B=(x - 1)^2 + y^2 < 1e-14"},
 		"Raise dynamics.max_path_time":  {"dynamics.max_path_time=0.1"},
 		"states A and B overlap":        {"states.A=x < 0.5 and y < 2", "states.B=x > -0.5"},
 		"timestep is too large":         {"dynamics.timestep=1"},
@@ -87,7 +87,7 @@ func TestParseNamesMistakes(t *testing.T) {
 
 func TestShortRunsWarn(t *testing.T) {
 	s := runkit.Simulate(t, doubleWell, append(runkit.Counts(1, 1, 20), "dynamics.max_path_time=12")...)
-	for _, want := range []string{"errors are rough", "not converged", "length limit", "no exchange was accepted", "no walker was in state B", "still growing"} {
+	for _, want := range []string{"error estimates are unreliable", "not converged", "length limit", "no exchange was accepted", "no walker visited state B", "still growing"} {
 		assert.Contains(t, strings.Join(s.Warnings, "\n"), want)
 	}
 	assert.True(t, math.IsNaN(s.Samplers[0].Channels["upper"].Error))

@@ -67,7 +67,7 @@ func (in *Input) Until(target float64) error {
 
 func checkTarget(target float64) error {
 	if !(target >= 0 && target < 1) {
-		return fmt.Errorf("a target is a share below 1, such as 0.05 for 5%%, and not %g", target)
+		return fmt.Errorf("a target is a relative error below 1, such as 0.05 for 5%%, and not %g", target)
 	}
 	return nil
 }

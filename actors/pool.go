@@ -66,7 +66,7 @@ func (p *Pool) watchMemory() {
 			return
 		case <-ticker.C:
 			if err := memory.Check(); err != nil {
-				p.fail(fmt.Errorf("%w. `spex check` shows what takes it: fewer chains, shorter paths or a coarser bias need less", err))
+				p.fail(fmt.Errorf("%w. `spex check` shows what uses the memory: fewer chains, shorter paths or a coarser bias need less", err))
 			}
 		}
 	}

@@ -164,7 +164,7 @@ func TestWrongFiguresAreInDoubt(t *testing.T) {
 	testkit.Slow(t)
 	wq := hard("wolfe-quapp-x")
 	for name, c := range map[string]trial{
-		"wolfe-quapp-x":       {wq, nil, wolfeQuapp, "y tells these states apart", 10, false},
+		"wolfe-quapp-x":       {wq, nil, wolfeQuapp, "y distinguishes these states", 10, false},
 		"wolfe-quapp-windows": {hard("wolfe-quapp-windows"), nil, wolfeQuapp, "disagree on y", 10, false},
 		"z-x":                 {hard("z-x"), nil, zPotential, "transitions between A and B", 3, true},
 		"metzner-alone":       {hard("metzner-alone"), nil, metzner, "other mechanisms", 10, false},

@@ -54,7 +54,7 @@ func TestASharpBiasIsDoubtedInAnyTable(t *testing.T) {
 	walkers := "walkers=[{count=4, bias='opes', variables='x', barrier=10}, {count=32, bias='opes', variables='steep', barrier=17, sigma=1.8, metropolis=false}]"
 	s := runkit.Simulate(t, hard("bottleneck"), append(slices.Clone(steepVariable), walkers)...)
 	assert.Greater(t, math.Abs(s.States["B"].Value-bottleneckB().Value), 4*s.States["B"].Error)
-	assert.Contains(t, s.Doubts["state_free_energy.B"], "walkers.1: the bias bends sharply")
+	assert.Contains(t, s.Doubts["state_free_energy.B"], "walkers.1: the bias force changes sharply")
 }
 
 func TestALearnedVariableGetsASmoothBias(t *testing.T) {

@@ -57,6 +57,6 @@ func TestFiguresThatDependOnWhatIsBehindAWallAreDoubted(t *testing.T) {
 
 	open := runkit.Simulate(t, lopsided, append(valley, "states.B=x > 0.2")...)
 	assert.Contains(t, open.Doubts, "state_free_energy.B")
-	assert.Contains(t, open.Warnings, "state B goes on behind the walkers' wall, where they see little, so its weight is too small; "+
+	assert.Contains(t, open.Warnings, "state B extends beyond the walkers' wall, where they sample little, so its population is underestimated; "+
 		"end the state before the wall, or make the wall a part of the system")
 }

@@ -164,13 +164,13 @@ func TestAShakyCalculatorAndAKilledWorkerGiveTheRightResults(t *testing.T) {
 	s.env = append(s.env, "STRENGTH=1.2")
 	stronger := s.join("run")
 	assert.Equal(t, 1, stronger.exitCode())
-	assert.Contains(t, stronger.stderr.String(), "which is no rounding")
+	assert.Contains(t, stronger.stderr.String(), "which is more than rounding error")
 	s.env = s.env[:1]
 	worker := s.join("run")
 	s.succeeded(run)
 	s.succeeded(worker)
 	assert.Contains(t, worker.stderr.String(), codeWarning)
-	assert.Equal(t, 2, strings.Count(run.stderr.String(), "its trial forces differ from the run's in their bits"))
+	assert.Equal(t, 2, strings.Count(run.stderr.String(), "its trial forces are not bitwise identical to the run's"))
 
 	summary := s.dimerSummary("run")
 	agreeInKT(t, dimerByQuadrature(), summary.States["long"], precision)

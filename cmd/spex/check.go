@@ -51,11 +51,11 @@ func newCheckCommand() *cobra.Command {
 
 func describeProtocol(t *table, sim *input.Simulation) {
 	p := sim.Protocol
-	t.rowf("frames", "every %d steps of %g; paths may last %g", p.Stride, sim.Timestep, float64(p.MaxInterior+1)*sim.FrameTime())
+	t.rowf("frames", "every %d steps of %g%s; paths may last %g%[3]s", p.Stride, sim.Timestep, sim.Unit("ps"), float64(p.MaxInterior+1)*sim.FrameTime())
 	t.row("states", list(p.States.Names))
 	t.row("channels", list(p.ChannelNames()))
 	for i, walkers := range p.Walkers {
-		described := describeBias(walkers)
+		described := describeBias(walkers, sim.Unit("kJ/mol"))
 		if slices.Contains(sim.Open.Learned, i) {
 			described = "OPES along a committor that the run learns from " + describeFeatures(sim)
 		}
@@ -71,11 +71,11 @@ func describeProtocol(t *table, sim *input.Simulation) {
 	if why := analysis.WhyNoRates(p); why != "" {
 		t.row("rates", "none: "+why)
 	}
-	t.rowf("run", "%d cycles from seed %d; the first %g%% are left out of averages", sim.Cycles, sim.Seed, 100*sim.Discard)
+	t.rowf("run", "%d cycles from seed %d; the first %g%% are discarded as equilibration", sim.Cycles, sim.Seed, 100*sim.Discard)
 	if sim.Until > 0 {
-		t.rowf("", "those are the most: it ends once its errors are under %g%%", 100*sim.Until)
+		t.rowf("", "that is the maximum: the run ends once its errors are under %g%%", 100*sim.Until)
 	}
-	t.rowf("records", "%.1f MB, and the paths kept", float64(sim.Output.RecordsOf(sim.Cycles))*float64(sim.Layout.Size)/1e6)
+	t.rowf("records", "%.1f MB, plus the stored paths", float64(sim.Output.RecordsOf(sim.Cycles))*float64(sim.Layout.Size)/1e6)
 }
 
 func describeCycle(t *table, sim *input.Simulation) {
@@ -86,11 +86,11 @@ func describeCycle(t *table, sim *input.Simulation) {
 		}
 		return given
 	}
-	t.rowf("cycle", "%v steps for each walker, %v trials for each sampler, %d exchanges", count(sim.Open.Steps, p.Steps), count(sim.Open.Trials, p.Trials), p.Exchanges())
+	t.rowf("cycle", "%v steps per walker, %v trials per sampler, %d exchanges", count(sim.Open.Steps, p.Steps), count(sim.Open.Trials, p.Trials), p.Exchanges())
 	if sim.Open.Aim {
-		t.row("", "aimed by a committor that the run learns")
+		t.row("", "exchange shots are aimed by a committor that the run learns")
 	} else if p.Aim != nil {
-		t.row("", "aimed by a formula")
+		t.row("", "exchange shots are aimed by a formula")
 	}
 }
 
@@ -100,7 +100,7 @@ func describeFeatures(sim *input.Simulation) string {
 		names = append(names, v.Name)
 	}
 	if sim.LacksFeatures() {
-		names = append(names, "and torsions and distances that it picks")
+		names = append(names, "and torsions and distances that it selects")
 	}
 	return list(names)
 }
@@ -114,14 +114,14 @@ func describeModel(t *table, sim *input.Simulation) {
 	t.rowf("dynamics", "%s, friction %g, kT %g, mass %g", integrator, sim.Model.Friction, sim.Model.KT, sim.Model.Masses)
 }
 
-func describeBias(walkers sampling.WalkerTable) string {
+func describeBias(walkers sampling.WalkerTable, energyUnit string) string {
 	if walkers.Wall() != nil {
-		return describeMainBias(walkers) + ", beside a wall"
+		return describeMainBias(walkers, energyUnit) + ", with a wall"
 	}
-	return describeMainBias(walkers)
+	return describeMainBias(walkers, energyUnit)
 }
 
-func describeMainBias(walkers sampling.WalkerTable) string {
+func describeMainBias(walkers sampling.WalkerTable, energyUnit string) string {
 	m := walkers.Metadynamics
 	switch {
 	case len(walkers.Windows) > 0:
@@ -146,7 +146,7 @@ func describeMainBias(walkers sampling.WalkerTable) string {
 	if m == nil {
 		return "a frozen bias in " + list(axes)
 	}
-	return m.Method().Describe(list(axes))
+	return m.Method().Describe(list(axes), energyUnit)
 }
 
 func describeEnsembles(p *sampling.Protocol, samplers sampling.SamplerTable) string {

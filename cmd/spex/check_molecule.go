@@ -22,7 +22,7 @@ import (
 // describeMolecule builds the system without minimising or settling it, if there is an OpenMM to do so.
 func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, built *draft, chosen string, stderr io.Writer) (*input.Simulation, error) {
 	recipe := sim.Molecule.Recipe
-	t.rowf("dynamics", "VVVR, %g K, friction %g/ps", sim.Molecule.Temperature, sim.Molecule.Friction)
+	t.rowf("dynamics", "Langevin (VVVR), %g K, friction %g/ps", sim.Molecule.Temperature, sim.Molecule.Friction)
 	python, missing := openmm.FindPython(ctx, chosen)
 	if missing != nil {
 		t.row("platform", sim.Molecule.Platform)
@@ -103,7 +103,7 @@ func describeSystem(t *table, system *molecule.System) {
 	}
 	t.row("added", list(added))
 	if facts.Mended > 0 {
-		t.rowf("made whole", "%d of the molecules, which the box's edge cut", facts.Mended)
+		t.rowf("made whole", "%d of the molecules, which were split across the periodic boundary", facts.Mended)
 	}
 	if facts.Charge != nil {
 		t.rowf("net charge", "%g e", math.Round(*facts.Charge*1000)/1000+0) // adding 0 drops the sign of −0
@@ -113,9 +113,9 @@ func describeSystem(t *table, system *molecule.System) {
 
 func describeSettling(facts molecule.Facts) string {
 	if facts.Pressure == nil {
-		return "the box stays as it is"
+		return "the box stays fixed"
 	}
-	return fmt.Sprintf("before the run, the box settles at %g bar", *facts.Pressure)
+	return fmt.Sprintf("before the run, the box is equilibrated at %g bar", *facts.Pressure)
 }
 
 func describeStart(t *table, sim *input.Simulation) {

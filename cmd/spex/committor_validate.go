@@ -23,7 +23,7 @@ func newValidateCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use:   "validate DIR",
-		Short: "Set fresh shots from some configurations beside the model's predictions",
+		Short: "Compare the model's predictions with committors sampled by new shots",
 		Args:  oneArgument("the folder of one run"),
 		RunE: func(c *cobra.Command, args []string) error {
 			folder, err := run.Open(args[0])
@@ -72,6 +72,6 @@ func newValidateCommand() *cobra.Command {
 	c.Flags().StringVar(&pointsFile, "points", "", "shoot from those in `FILE`: CSV for a model, DCD, XTC, TRR or PDB for a molecule")
 	c.Flags().Var(&count{&points, 1, 1e4}, "count", "without --points, pick up to `N` frames of the run's paths")
 	c.Flags().Var(&count{&shots, 1, 1e6}, "shots", "shoot `N` times from each point")
-	c.Flags().Uint64Var(&seed, "seed", 1, "take all randomness from `N`")
+	c.Flags().Uint64Var(&seed, "seed", 1, "use the random seed `N`")
 	return c
 }

@@ -76,7 +76,7 @@ func reportCrash(line string, rest io.Reader, stderr io.Writer) {
 }
 
 func explainCrash(firstLine, details string) string {
-	const safe = "A run is safe up to its last checkpoint, and `spex resume` goes on from there"
+	const safe = "A run is safe up to its last checkpoint, and `spex resume` continues from there"
 	head, _, _ := strings.Cut(details, "\ngoroutine ")
 	if lackOfMemory.MatchString(head) {
 		return "the system has no more memory for spex. `spex check` shows what an input needs. " + safe

@@ -23,7 +23,7 @@ func newExportCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use:   "export DIR",
-		Short: "Write a run as PLUMED's files, CSV tables and trajectories, even while it goes on",
+		Short: "Write a run as PLUMED's files, CSV tables and trajectories, even while it is running",
 		Args:  oneArgument("the folder of one run"),
 		RunE: func(c *cobra.Command, args []string) error {
 			for i := range parts {

@@ -97,5 +97,5 @@ func (t *target) Set(written string) error {
 }
 
 func (t *target) register(c *cobra.Command) {
-	c.Flags().Var(t, "until", "end once the main figures have this `ERROR`, such as 5%, and none is in doubt; cycles is then the most")
+	c.Flags().Var(t, "until", "end once the main estimates have this relative `ERROR`, such as 5%, and none is in doubt; cycles is then the maximum")
 }

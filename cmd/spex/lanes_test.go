@@ -29,7 +29,7 @@ func (s *shell) withoutPython(do func()) {
 
 func TestAutoTakesTheLanesAndTheFolderKeepsThem(t *testing.T) {
 	s := newMoleculeShell(t)
-	const reason = "spex's own lanes: the system fits, and they are faster than OpenMM for 22 atoms in 20 chains"
+	const reason = "spex's SIMD engine (lanes): it supports this system, and is faster than OpenMM for 22 atoms in 20 chains"
 	assert.Contains(t, s.ok("check"+smallPhi), reason)
 	p := s.start("run" + smallPhi + " --out run --cycles 30 --workers 2")
 	s.succeeded(p)
@@ -58,12 +58,12 @@ func TestWhatTheLanesDoNotTakeGoesToOpenMM(t *testing.T) {
 	const walk = "run --example alanine-phi --cycles 1 --set samplers=[] --set walkers.0.count=1 --set molecule.equilibration=0 --set molecule.minimize=0"
 	p := s.start(walk + " --out run --set molecule.solvent=hct")
 	s.succeeded(p)
-	assert.Contains(t, p.stderr.String(), "OpenMM's CPU: the system does not fit the lanes, since its implicit solvent is not OBC2")
+	assert.Contains(t, p.stderr.String(), "OpenMM's CPU: the SIMD engine does not support this system, since its implicit solvent is not OBC2")
 	assert.Contains(t, s.read("run/run.json"), `molecule.platform=\"CPU\"`)
 
 	assert.Contains(t, s.ok("check"+smallPhi+" --set molecule.platform=Reference"), "OpenMM's Reference, as molecule.platform says")
-	assert.Contains(t, s.ok("check"+smallPhi+" --set molecule.properties.Threads=1"), "OpenMM's CPU: the input gives it properties")
-	s.fails(2, "the system does not fit the lanes: 21 of its constraints are coupled",
+	assert.Contains(t, s.ok("check"+smallPhi+" --set molecule.properties.Threads=1"), "OpenMM's CPU: the input sets molecule.properties")
+	s.fails(2, "the SIMD engine does not support this system: 21 of its constraints are coupled",
 		walk+" --out refused --set molecule.platform=lanes --set molecule.constraints=allbonds")
 	assert.NoDirExists(t, s.path("refused"))
 }

@@ -51,7 +51,7 @@ func TestFineGridIsRefusedBeforeTheFirstCycle(t *testing.T) {
 	assert.Regexp(t, `budget here +1\.\d+ GB +half of what ulimit -v leaves`, estimate)
 
 	said := s.failed(s.under4GB("run fine-grid.toml --workers 2 --out run"), 1)
-	assert.Contains(t, said, "the walkers' bias does not last 200 hills")
+	assert.Contains(t, said, "the walkers' bias outgrows its grid within 200 hills")
 	assert.Contains(t, said, "widen sigma")
 }
 
@@ -59,7 +59,7 @@ func TestTrapInTheSearchIsLocated(t *testing.T) {
 	s := newCappedShell(t)
 	p := s.under4GB("run trap.toml --workers 1 --out run")
 	said := s.failed(p, 1)
-	assert.Regexp(t, `reached no state in time; one ended at x = -?0\.[01]\d*, y = .* a trap`, said)
+	assert.Regexp(t, `reached no state in time; one ended at x = -?0\.[01]\d*, y = .* a metastable state`, said)
 	assert.Less(t, p.ProcessState.SysUsage().(*syscall.Rusage).Maxrss, int64(300_000), "kB")
 }
 
@@ -83,7 +83,7 @@ const trappedShots = "run -q trap.toml --workers 1 --out run --set dynamics.max_
 func TestTrapInARunIsLocated(t *testing.T) {
 	s := newCappedShell(t)
 	s.env[0] = "GOMEMLIMIT=300MiB"
-	assert.Regexp(t, `frames and has not ended; it is at \[-[01]\.?\d* 1\.?\d*\]\. If that is a trap`, s.failed(s.start(trappedShots), 1))
+	assert.Regexp(t, `frames and has not ended; it is at \[-[01]\.?\d* 1\.?\d*\]\. If that is a metastable state`, s.failed(s.start(trappedShots), 1))
 }
 
 func TestTooManyChainsAreRefused(t *testing.T) {
@@ -91,7 +91,7 @@ func TestTooManyChainsAreRefused(t *testing.T) {
 	s.env[0] = "GOMEMLIMIT=200MiB"
 	const million = "--example double-well --set walkers.0.count=1e6"
 	assert.Contains(t, s.ok("check "+million), "Warning: this cannot run here")
-	assert.Contains(t, s.failed(s.start("run --out run "+million), 1), "The largest part is chains and records")
+	assert.Contains(t, s.failed(s.start("run --out run "+million), 1), "The largest part is walkers, samplers and records")
 	assert.NoDirExists(t, s.path("run"))
 	assert.Contains(t, s.failed(s.start("run --out run --example double-well --set samplers.0.count=5e4"), 1), "lower samplers.count")
 }

@@ -75,7 +75,7 @@ func TestPullingFindsAPathOverTheProlineBarrier(t *testing.T) {
 	p := s.start("run --example kptp --set molecule.platform=CPU --cycles 1 --set walkers=[] --set molecule.equilibration=1 --set samplers.0.count=1",
 		"--set", "exchange={trials=1}", "--set", "samplers.0.pull={variable='zeta', to=0, steps=6000}")
 	assert.Contains(t, s.succeeded(p), "path time")
-	assert.NotContains(t, p.stderr.String(), "heated")
+	assert.NotContains(t, p.stderr.String(), "raised temperature")
 }
 
 func TestKilledPythonChangesNothing(t *testing.T) {
@@ -126,7 +126,7 @@ func TestPathMemoryBoundsPaths(t *testing.T) {
 	p := newShell(t).start(smallAlanine + " --cycles 25 --set molecule.path_memory=0.015")
 	require.Zero(t, p.exitCode(), "%s", &p.stderr)
 	assert.Contains(t, p.stderr.String(), "limits paths to 1.04 ps")
-	assert.Contains(t, p.stdout.String(), "passed the length limit")
+	assert.Contains(t, p.stdout.String(), "exceeded the path length limit")
 }
 
 func TestWarningsAboutTheSystemStayWithTheResults(t *testing.T) {

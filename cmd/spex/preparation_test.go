@@ -92,7 +92,7 @@ open("argon.xyz", "w").write("64\n\n" + "".join(f"Ar {i % 4 * 3.7} {i // 4 % 4 *
 	s.await("the first round", func() bool { return s.size("run/preparation.bin") > 0 })
 	require.NoError(t, p.Process.Kill())
 	p.exitCode()
-	require.NotContains(t, p.stderr.String(), "has settled", "the kill came too late to test anything")
+	require.NotContains(t, p.stderr.String(), "has equilibrated", "the kill came too late to test anything")
 	assert.Contains(t, p.stderr.String(), "equilibrating the box at constant pressure")
 
 	p = s.start("resume run --workers 1")

@@ -26,7 +26,7 @@ func newReportCommand() *cobra.Command {
 	var f reportFlags
 	c := &cobra.Command{
 		Use:     "report DIR",
-		Short:   "Write a run's report.html, even while it goes on",
+		Short:   "Write a run's report.html, even while it is running",
 		Example: `  spex report my-run --variable x --variable "hypot(x, y)"`,
 		Args:    oneArgument("the folder of one run"),
 		RunE:    func(c *cobra.Command, args []string) error { return f.write(c, args[0]) },

@@ -13,9 +13,9 @@ import (
 
 func TestReportsOpenInABrowser(t *testing.T) {
 	testkit.Slow(t)
-	always := []string{"Height of the hills", "Path times", "Sample paths", "Acceptance and rejections of samplers.0", "One walker of walkers.0", "Block errors", "How busy the engines were"}
+	always := []string{"Height of the hills", "Path times", "Sample paths", "Acceptance and rejections of samplers.0", "One walker of walkers.0", "Block errors", "Engine utilisation"}
 	for example, charts := range map[string][]string{
-		"double-well --cycles 1000":                          {"Free energy along x", "Free energy in x and y", "Path density", "Channel shares of samplers.0"},
+		"double-well --cycles 1000":                          {"Free energy along x", "Free energy in x and y", "Path density", "Channel fractions of samplers.0"},
 		"three-states --cycles 500":                          {"Free energy of the states"},
 		"retis --cycles 300":                                 {"Crossing curves of samplers.0", "Crossing probability of samplers.0"},
 		"alanine --cycles 12 --set molecule.equilibration=1": {"Free energy in psi and phi"},
@@ -68,6 +68,6 @@ func TestEveryKindOfRunHasAReport(t *testing.T) {
 	} {
 		s := newShell(t)
 		s.ok("run -q --out run --example " + run)
-		assert.Contains(t, s.read("run/report.html"), "How busy the engines were", run)
+		assert.Contains(t, s.read("run/report.html"), "Engine utilisation", run)
 	}
 }

@@ -46,8 +46,8 @@ func describeTarget(t *table, s *analysis.Summary, dir string) {
 	case s.Until.NeedsShorterStep:
 		t.heading("The target of %.3g%% is NOT met: it needs a new run with a shorter dynamics.timestep.", 100*s.Until.Target)
 	default:
-		t.heading("The target of %.3g%% is NOT met: %d cycles were the most.", 100*s.Until.Target, s.Cycles)
-		t.rowf("to go on", "spex resume %s --cycles %d", dir, min(10*s.Cycles, description.MaxCycles))
+		t.heading("The target of %.3g%% is NOT met: the run reached its maximum of %d cycles.", 100*s.Until.Target, s.Cycles)
+		t.rowf("to continue", "spex resume %s --cycles %d", dir, min(10*s.Cycles, description.MaxCycles))
 	}
 }
 
@@ -56,7 +56,7 @@ func describeResults(t *table, sim *description.Run, s *analysis.Summary) {
 	if evidence := report.Evidence(sim, s); evidence.Rows != nil {
 		t.add(evidence)
 	}
-	if tuning := report.TuningInBrief(s.Tuning); tuning.Rows != nil {
+	if tuning := report.TuningInBrief(sim, s.Tuning); tuning.Rows != nil {
 		t.add(tuning)
 	}
 	if why := analysis.WhyNoRates(sim.Protocol); why != "" && len(s.Rates) == 0 {
@@ -68,10 +68,10 @@ func describeResults(t *table, sim *description.Run, s *analysis.Summary) {
 func describeStop(t *table, sim *description.Run, dir string, stopped *run.StoppedError) {
 	t.heading("Stopped after %d of %d cycles: %v.", stopped.Cycles, stopped.Planned, stopped.Cause)
 	if stopped.Cycles == stopped.Planned {
-		t.row("to work out the results", "spex resume "+dir)
+		t.row("to compute the results", "spex resume "+dir)
 		return
 	}
-	t.row("to go on", "spex resume "+dir)
+	t.row("to continue", "spex resume "+dir)
 	if stopped.Cycles > 0 {
 		t.rowf("to end here, with results", "spex resume %s --cycles %d", dir, stopped.Cycles)
 	}

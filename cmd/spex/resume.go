@@ -18,7 +18,7 @@ func newResumeCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use:   "resume DIR",
-		Short: "Go on with a run that was stopped or killed, or extend a finished one",
+		Short: "Continue a run that was stopped or killed, or extend a finished one",
 		Args:  oneArgument("the folder of one run"),
 		RunE: func(c *cobra.Command, args []string) error {
 			folder, err := run.Open(args[0])
@@ -33,6 +33,6 @@ func newResumeCommand() *cobra.Command {
 	until.register(c)
 	how.register(c)
 	how.registerListen(c)
-	c.Flags().Var(&count{&cycles, 1, description.MaxCycles}, "cycles", "go on to `N` cycles in all (default: as many as last asked for)")
+	c.Flags().Var(&count{&cycles, 1, description.MaxCycles}, "cycles", "continue to `N` cycles in total (default: as many as last asked for)")
 	return c
 }

@@ -28,7 +28,7 @@ type runFlags struct {
 
 func (f *runFlags) register(c *cobra.Command) {
 	c.Flags().Var(&count{&f.engines, 0, maxEngines}, "workers", "run `N` engines here (default: one for each core, or for each listed GPU)")
-	c.Flags().BoolVar(&f.pureGo, "pure-go", false, "turn vector code off; the results stay the same")
+	c.Flags().BoolVar(&f.pureGo, "pure-go", false, "turn SIMD code off; the results stay the same")
 	registerPython(c, &f.python)
 	c.Flags().BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, and log only warnings")
 	c.Flags().Var(&f.maxTime, "max-time", "stop after `TIME`, such as 90m or 23h30m, or in Slurm's forms, such as 23:30:00 or 1-12")

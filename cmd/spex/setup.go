@@ -48,7 +48,7 @@ func afterSetup(ctx context.Context, extras openmm.Extras, python string) ([]str
 		}
 		switch {
 		case err == nil:
-			news = append(news, fmt.Sprintf("The GPU answers: say platform = %q in [molecule].", platform))
+			news = append(news, fmt.Sprintf("The GPU works: set platform = %q in [molecule].", platform))
 		case extras.GPU == "auto":
 			return nil, fmt.Errorf("the build for %s is installed, but does not run: %w", platform, err)
 		default:

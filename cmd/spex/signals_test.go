@@ -82,7 +82,7 @@ func TestLongStagesShowProgressAndHeedAStop(t *testing.T) {
 		"equilibration": {"--example alanine --set molecule.equilibration=2e5", "%, at the pace of the first steps"},
 		"a state out of reach": {
 			"--example alanine --set molecule.platform=Reference --set molecule.equilibration=0 --set states.C5=wrap(phi)^2+wrap(psi)^2<1e-12",
-			"nothing has reached state C5 yet, with phi from -",
+			"no trajectory has reached state C5 yet, with phi from -",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -41,7 +41,7 @@ func TestAStoppedRunGivesItsResultsSoFar(t *testing.T) {
 	_, err := fmt.Sscanf(soFar, "Stopped after %d", &cycles)
 	require.NoError(t, err)
 	unbroken := s.ok(fmt.Sprint(smallRing, " --out unbroken --cycles ", cycles))
-	figures := regexp.MustCompile(`(?s)Paths of samplers.*effective frames in B +\d+`)
+	figures := regexp.MustCompile(`(?s)Paths of samplers.*effective sample size in B +\d+`)
 	require.Regexp(t, figures, unbroken)
 	assert.Equal(t, figures.FindString(unbroken), figures.FindString(soFar))
 }
@@ -66,9 +66,9 @@ func TestTheAnalysisShowsProgressAndHeedsAStop(t *testing.T) {
 	s := newShell(t)
 	s.write("in.toml", oneWell+"[[walkers]]\nbias = 'umbrella'\nvariables = 'x'\nspring = 200\ncenters = { from = -1.3, to = 1.3, count = 1000 }\n")
 	p := s.start("run in.toml --out run --cycles 40 --set exchange.steps=10")
-	s.await("news of the analysis", func() bool { return strings.Contains(p.stderr.String(), "joining 1000 windows") })
+	s.await("news of the analysis", func() bool { return strings.Contains(p.stderr.String(), "MBAR over 1000 windows") })
 	require.NoError(t, p.Process.Signal(syscall.SIGTERM))
-	assert.Contains(t, s.succeeded(p), "to work out the results")
+	assert.Contains(t, s.succeeded(p), "to compute the results")
 	assert.NoFileExists(t, s.path("run/summary.json"))
 }
 

@@ -21,7 +21,7 @@ func newSweepCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use:     "sweep INPUT",
-		Short:   "Run a grid of settings with many repeats each; the same command goes on after a stop",
+		Short:   "Run a grid of settings with many repeats each; the same command continues after a stop",
 		Example: "  spex sweep --example double-well --cycles 500 --vary exchange.steps=10,100,1000 --repeats 8 --out my-sweep",
 		RunE: func(c *cobra.Command, args []string) error {
 			source, err := in.source(args)
@@ -53,7 +53,7 @@ func newSweepCommand() *cobra.Command {
 			}
 			t.warn(outcome.Warnings())
 			if outcome.Stop != nil {
-				t.heading("Stopped after %d of %d repeats: %v. The same command goes on.", outcome.Done, grid.Repeats*len(grid.Settings), outcome.Stop)
+				t.heading("Stopped after %d of %d repeats: %v. The same command continues the sweep.", outcome.Done, grid.Repeats*len(grid.Settings), outcome.Stop)
 			}
 			t.heading("All results are in %s and %s", filepath.Join(dir, "sweep.csv"), filepath.Join(dir, report.File))
 			return t.print(c.OutOrStdout())

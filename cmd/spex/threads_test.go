@@ -17,6 +17,6 @@ func TestTheLogSaysWhereTheDigestWillNotRepeat(t *testing.T) {
 		s := newShell(t)
 		p := s.start(brief + " --set molecule.properties={Threads=" + threads + "}")
 		s.succeeded(p)
-		assert.Equal(t, threads == "2", strings.Contains(p.stderr.String(), "the digest will not repeat, since several threads"))
+		assert.Equal(t, threads == "2", strings.Contains(p.stderr.String(), "the run will not be bitwise reproducible, since several threads"))
 	}
 }

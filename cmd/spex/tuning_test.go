@@ -97,7 +97,7 @@ func TestMistakesWithAuto(t *testing.T) {
 		s.fails(2, message, "check in.toml --set "+override)
 	}
 	// An input that has its own auto keeps its meaning.
-	assert.Contains(t, s.ok("check --example double-well --set parameters.auto=70 --set exchange.steps=auto"), "70 steps for each walker")
+	assert.Contains(t, s.ok("check --example double-well --set parameters.auto=70 --set exchange.steps=auto"), "70 steps per walker")
 }
 
 func TestTheReadmesOwnSystemLearnsItsVariable(t *testing.T) {

@@ -72,11 +72,11 @@ func TestARunThatMissesItsTargetSaysSo(t *testing.T) {
 	s := newShell(t)
 	s.write("in.toml", opesWell)
 	assert.Contains(t, s.ok("run -q in.toml --out run --until 1% --cycles 30"), "The target of 1% is NOT met")
-	assert.Contains(t, s.read("run/summary.json"), "short of its target of 1%")
+	assert.Contains(t, s.read("run/summary.json"), "without meeting its target error of 1%")
 	s.ok("resume -q run --cycles 45")
 	assert.Equal(t, &analysis.Until{Target: 0.01}, s.ending("run").Until)
 	s.ok("report run")
-	assert.Contains(t, s.read("run/report.html"), "short of its target of 1%")
+	assert.Contains(t, s.read("run/report.html"), "without meeting its target error of 1%")
 	s.ok("resume -q run --until none")
 	assert.Nil(t, s.ending("run").Until)
 	for _, mistake := range []string{"5", "0%", "NaN", "soon"} {

@@ -18,7 +18,7 @@ func TestWallsLastThroughCheckpointsAndReachRemoteWorkers(t *testing.T) {
 	s.succeeded(worker)
 	s.ok("resume run --cycles 40")
 	s.requireAsIfUnbroken("run", line, 40)
-	assert.Contains(t, s.ok("check --example umbrella --set walkers.1.potential=x^2"), "beside a wall")
+	assert.Contains(t, s.ok("check --example umbrella --set walkers.1.potential=x^2"), "with a wall")
 }
 
 // The restraint holds a methyl group eclipsed, which by itself it would leave within 0.1 ps.

@@ -17,7 +17,7 @@ func newWorkerCommand() *cobra.Command {
 	)
 	c := &cobra.Command{
 		Use:   "worker --join DIR/join.json",
-		Short: "Lend this machine's engines to a run that was started with --listen",
+		Short: "Contribute this machine's engines to a run that was started with --listen",
 		Args:  cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error {
 			if joinFile == "" {

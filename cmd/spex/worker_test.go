@@ -130,7 +130,7 @@ func TestWrongWorkersAreRefused(t *testing.T) {
 	require.NoError(t, run.Process.Signal(syscall.SIGTERM))
 	assert.Contains(t, s.succeeded(run), "Stopped after 0")
 
-	s.fails(2, "while it goes on with --listen", "worker --join run/join.json")
+	s.fails(2, "while it is running with --listen", "worker --join run/join.json")
 	s.fails(2, "not a join file", "worker --join run/run.json")
 	s.fails(2, "is not HOST:PORT", smallRing+" --listen 7000")
 }

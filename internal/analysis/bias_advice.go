@@ -18,8 +18,8 @@ func adviceFor(p *sampling.Protocol) biasAdvice {
 	for table, walkers := range p.Walkers {
 		if barrier := walkers.BiasTraits().Barrier; barrier > 0 {
 			key := fmt.Sprintf("walkers.%d.barrier", table)
-			limit := fmt.Sprintf("raise %s, since the bias fills no well by much more than its %.3g kT", key, barrier/p.KT)
-			return biasAdvice{more: limit, less: "lower " + key + "; if it is lower, raise that", limit: "; or " + limit}
+			limit := fmt.Sprintf("raise %s, since OPES cannot fill a well much deeper than its present %.3g kT", key, barrier/p.KT)
+			return biasAdvice{more: limit, less: "lower " + key + "; if the bias is lower than the barrier, raise that key", limit: "; or " + limit}
 		}
 	}
 	return biasAdvice{more: "raise the bias", less: "lower height and bias_factor"}
@@ -37,8 +37,8 @@ func warnOfLowBarriers(s *Summary, sim *description.Run) {
 		for _, axis := range walkers.Metadynamics.Axes {
 			top, found := FindBarrier(s.FreeEnergy[axis.Name], axis.Period)
 			if found && top.Value > barrier/p.KT+surmountable {
-				s.warn(fmt.Sprintf("walkers.%d.barrier is too low: the free energy along %s rises by %.3g kT or more; raise it from %.3g to over %.3g",
-					table, axis.Name, top.Value, barrier, top.Value*p.KT))
+				s.warn(fmt.Sprintf("walkers.%d.barrier is too low: the free energy along %s rises by %.3g kT or more; raise it from %.3g to over %.3g%s",
+					table, axis.Name, top.Value, barrier, top.Value*p.KT, sim.Unit("kJ/mol")))
 			}
 		}
 	}

@@ -163,7 +163,7 @@ func (t *bottleneckTally) flaw(cycles int, examined []feature) string {
 		}
 		if relaxations, passed := line.slowest(cycles); relaxations < fewest {
 			return fmt.Sprintf("there is a hidden barrier along %s, which does not separate the states, and the walkers crossed it only %.0f times, "+
-				"so the weights of its two sides have not converged; bias %[1]s too, or run many more cycles", t.features[i].variable.Name, passed)
+				"so the populations of its two sides have not converged; bias %[1]s too, or run many more cycles", t.features[i].variable.Name, passed)
 		}
 	}
 	return ""

@@ -59,7 +59,7 @@ func (t *pathTable) crossingFlaw(rate measurement) string {
 		return flaw
 	}
 	if rate.relativeError() > linear {
-		return t.about("the rate is known to %.0f%% only, so its error is rough; run more cycles, or add interfaces", 100*rate.relativeError())
+		return t.about("the rate has a relative error of %.0f%%, so the error estimate is itself unreliable; run more cycles, or add interfaces", 100*rate.relativeError())
 	}
 	return ""
 }
@@ -79,8 +79,8 @@ func (t *pathTable) ensemblesDisagree() string {
 			lower.Error = least
 		}
 		if errorsApart(pooled, lower) > tolerated {
-			return t.about("paths go on from %s with the probability %v, but those of lower ensembles with %v, so the ensembles are in "+
-				"different channels; choose a better order parameter, or add walkers to exchange with", t.levelName(level), pooled, lower)
+			return t.about("the crossing probability beyond %s is %v in its own ensemble but %v in the lower ones, so the ensembles sample "+
+				"different reaction channels; choose a better order parameter, or add walkers to exchange with", t.levelName(level), pooled, lower)
 		}
 	}
 	return ""
@@ -90,7 +90,7 @@ func (t *pathTable) levelName(level int) string {
 	if first := t.crossings.FirstInterface(); level >= first {
 		return fmt.Sprintf("the interface at %g", t.crossings.Interfaces[level-first])
 	}
-	return "the state's edge"
+	return "the state's boundary"
 }
 
 func (t *pathTable) warnOfInterfaces(s *Summary) {

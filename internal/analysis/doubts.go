@@ -66,7 +66,7 @@ func (s *Summary) compare(name string, a, b route, further ...string) {
 		return
 	}
 	sentence := fmt.Sprintf("%s is %v from %s, but %v from %s, so one of them misses part of the process; "+
-		"bias a further variable that tells the mechanisms apart, lower dynamics.timestep, or run more cycles",
+		"bias another CV that distinguishes the mechanisms, lower dynamics.timestep, or run more cycles",
 		name, a.Estimate, a.source, b.Estimate, b.source)
 	figures := append([]string{a.path, b.path}, further...)
 	s.doubt(sentence, slices.DeleteFunc(figures, func(path string) bool { return path == "" })...)

@@ -46,11 +46,11 @@ func (q *equilibrium) unlinked(a, b int) string {
 	if changes >= fewEvents && q.traffic.relaxations(a, b) >= fewestRelaxations {
 		return ""
 	}
-	advice := "run many more cycles, or bias a variable that leads over the barrier"
+	advice := "run many more cycles, or bias a CV that leads over the barrier"
 	if missed := missedVariable(q.sim, q.features, q.probe, a, b); missed != "" {
-		advice = fmt.Sprintf("%s tells these states apart and has no bias, so bias it, or run many more cycles", missed)
+		advice = fmt.Sprintf("%s distinguishes these states and is not biased, so bias it, or run many more cycles", missed)
 	}
-	return fmt.Sprintf("the walkers made only %.0f transitions between %s and %s, or %.2g each, so the weights of these states have not converged; %s",
+	return fmt.Sprintf("the walkers made only %.0f transitions between %s and %s, or %.2g each, so the populations of these states have not converged; %s",
 		changes, q.free.names[a], q.free.names[b], changes/float64(q.walkers), advice+q.free.advice.limit)
 }
 
@@ -75,7 +75,7 @@ func (q *equilibrium) summarizeFreeEnergies(s *Summary) {
 // there are states to change between, the changes vouch for the other profiles.
 func (q *equilibrium) doubtSlowVariables(s *Summary) {
 	for _, v := range stuckVariables(q.features, q.probe) {
-		sentence := fmt.Sprintf("each walker keeps to its own part of the range of %s, so that variable has not been sampled; "+
+		sentence := fmt.Sprintf("each walker stays in its own part of the range of %s, so that CV has not been sampled; "+
 			"bias it, or run many more cycles", v.Name)
 		if len(q.free.names) < 2 {
 			s.doubt(sentence, pathsOf("free_energy", s.FreeEnergy)...)
@@ -113,7 +113,7 @@ func (q *equilibrium) summarizeRate(s *Summary, from, to int) {
 	s.derive(path, basinWeight(names[from]), statePath(names[from]), statePath(names[to]))
 	if events := q.shots.effective(q.shots.transition(from, to)); events < fewEvents {
 		s.doubt(fmt.Sprintf("the rates between %s and %s rest on exchange shots with an effective sample size of only %.0f; run more cycles, "+
-			"or bias a variable that leads the walkers onto the barrier", names[min(from, to)], names[max(from, to)], events), path)
+			"or bias a CV that leads the walkers onto the barrier", names[min(from, to)], names[max(from, to)], events), path)
 	}
 	if frames := q.shots.effective(q.shots.origins + from); frames < fewEvents {
 		s.doubt(fmt.Sprintf("the exchange shots that came from %s have an effective sample size of only %.0f; run more cycles, or more samplers",
@@ -129,7 +129,7 @@ func (q *equilibrium) poorGuesses(state int) string {
 	if !(q.shots.untested(state) > tolerated) && !(q.shots.total(q.shots.basins+state) < 0) {
 		return ""
 	}
-	return fmt.Sprintf("too few exchanges were tried in the basin of %s to tell its weight; run more cycles, or raise exchange.aim there", q.free.names[state])
+	return fmt.Sprintf("too few exchanges were tried in the basin of %s to estimate its population; run more cycles, or raise exchange.aim there", q.free.names[state])
 }
 
 func summarizeBasins(s *Summary, f *freeEnergies, q *equilibrium) {

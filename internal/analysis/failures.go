@@ -69,13 +69,13 @@ func (r *Results) summarizeFailures(s *Summary) {
 	shots := all.total(failedShots)
 	walks := all.total(failedWalks)
 	s.Failures = &Failures{Shots: int(shots), Walks: int(walks)}
-	const cure = "what lies there is missing from the results. The log has its messages; make it more robust, or lower dynamics.timestep"
+	const cure = "those configurations are missing from the results. The log has the calculator's messages; make it more robust, or lower dynamics.timestep"
 	if shots > 0 {
 		sentence := fmt.Sprintf("the calculator failed in %.0f shots, against %.0f that gave a new path; %s", shots, all.total(newPaths), cure)
 		s.doubtBeyondError(sentence, shots, shots+all.total(newPaths), append(pathsOf("rates", s.Rates), s.pathFigures()...))
 	}
 	if walks > 0 {
-		sentence := fmt.Sprintf("the calculator failed in %.0f of the walkers' %.0f stretches, which were undone; %s", walks, all.total(allWalks), cure)
+		sentence := fmt.Sprintf("the calculator failed in %.0f of the walkers' %.0f segments, which were rejected; %s", walks, all.total(allWalks), cure)
 		s.doubtBeyondError(sentence, walks, all.total(allWalks), s.reweightedFigures())
 	}
 }

@@ -134,7 +134,7 @@ func (f *freeEnergies) results() FreeEnergies {
 func (f *freeEnergies) thinState(state int) string {
 	switch name := f.names[state]; {
 	case !f.visited(state):
-		return fmt.Sprintf("no walker was in state %s, so free energies and rates leave it out; run more cycles, or %s", name, f.advice.more)
+		return fmt.Sprintf("no walker visited state %s, so free energies and rates leave it out; run more cycles, or %s", name, f.advice.more)
 	case f.effective[state] < fewEvents:
 		return fmt.Sprintf("the reweighted frames in state %s have an effective sample size of only %.0f; run more cycles, widen the state, "+
 			"or, if the bias is far higher than the barrier, %s", name, f.effective[state], f.advice.less)

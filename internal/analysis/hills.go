@@ -64,7 +64,7 @@ func (t *hillTally) warn(s *Summary) {
 	const settled = 0.2
 	for table, walkers := range t.protocol.Walkers {
 		if height := t.lateHeight(table); walkers.BiasTraits().Decays && height > settled {
-			s.warn(fmt.Sprintf("walkers.%d: the bias is still growing, with hills at %.0f%% of their first height, "+
+			s.warn(fmt.Sprintf("walkers.%d: the bias is still growing, with hills at %.0f%% of their initial height, "+
 				"so free energies and rates may drift; run more cycles or more walkers, or lower bias_factor", table, 100*height))
 		}
 	}

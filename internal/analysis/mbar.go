@@ -33,7 +33,7 @@ func solveMBAR(ctx context.Context, logWeights sums, origin []int, tell func(str
 			break
 		}
 		size := max(slices.Max(step), -slices.Min(step))
-		tell(fmt.Sprintf("joining %d windows: round %d moves them by up to %.2g kT", len(step), iteration, size))
+		tell(fmt.Sprintf("MBAR over %d windows: iteration %d changes their free energies by up to %.2g kT", len(step), iteration, size))
 		before := slices.Clone(m.levels)
 		last := objective
 		for scale := min(1, longestStep/size); err == nil; scale /= 2 {

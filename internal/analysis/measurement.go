@@ -78,13 +78,13 @@ func (m measurement) flaw(name, chains string) string {
 	case finite(m.Value) == nil || finite(m.Error) == nil:
 		return fmt.Sprintf("the run has too few data for %s and its error; run more cycles", name)
 	case m.scatter > stuckRatio:
-		return fmt.Sprintf("the %s disagree on %s by %.1f times their own errors, so they are stuck in different places; "+
-			"find the slow variable that tells them apart and bias it, with exchange on", chains, name, m.scatter)
+		return fmt.Sprintf("the %s disagree on %s by %.1f times their statistical errors, so they are trapped in different regions; "+
+			"find the slow CV that distinguishes them and bias it, with the exchange on", chains, name, m.scatter)
 	case errorsApart(m.early, m.late) > disagreement:
 		return fmt.Sprintf("%s drifts, from %v in the first half of the run to %v in the second; run more cycles, or raise discard",
 			name, m.early, m.late)
 	case m.spells < fewestSpells:
-		return fmt.Sprintf("%s changes so slowly that the run holds only about %.0f independent values of it; run more cycles",
+		return fmt.Sprintf("%s changes so slowly that the run holds only about %.0f independent samples of it; run more cycles",
 			name, math.Ceil(m.spells))
 	}
 	return ""

@@ -19,7 +19,7 @@ func WhyNoRates(p *sampling.Protocol) string {
 	case len(p.Walkers) == 0:
 		return "TPS alone does not give them; add a table [[walkers]] to exchange with" + orTIS
 	case p.Exchanges() == 0:
-		return "they come from the shots of exchanges between walkers and samplers, and there are none; turn the exchange on" + orTIS
+		return "they come from exchange shots between walkers and samplers, and there are none; turn the exchange on" + orTIS
 	case !slices.Contains(description.CoveringTables(p), true):
 		return "they need one table of walkers that samples all states, and umbrella windows or several fixed biases each sample only a part; " +
 			"add a table with metadynamics or OPES, keep a single fixed bias" + orTIS

@@ -15,7 +15,7 @@ func (t *pathTable) doubt(s *Summary, pathTime average, shares []average) {
 	}
 	t.doubtLength(s, pathTime, shares)
 	if accepted := t.events.total(newTransitions); accepted < 2*fewEvents {
-		s.insist(t.about("only %.0f new transition paths were accepted, so the errors are rough; run more cycles", accepted), figures...)
+		s.insist(t.about("only %.0f new transition paths were accepted, so the error estimates are unreliable; run more cycles", accepted), figures...)
 	}
 	s.insist(t.neverSwitched(), figures...)
 	for _, a := range all {
@@ -68,7 +68,7 @@ func (t *pathTable) cutShort(tolerated float64) string {
 
 func (t *pathTable) lengthWarning() string {
 	count, _ := t.cutShots()
-	return t.about("%.0f shots passed the length limit; raise dynamics.max_path_time, or add the state that traps them", count)
+	return t.about("%.0f shots exceeded the path length limit; raise dynamics.max_path_time, or add the state that traps them", count)
 }
 
 // arrivals is how often a sampler came to the paths of a share; infinite for another average.
@@ -91,14 +91,14 @@ func (t *pathTable) neverSwitched() string {
 		return ""
 	}
 	return t.about("no path ever left its channel, so the channel fractions are not converged; " +
-		"run more cycles, with exchange on and a bias that reaches all channels")
+		"run more cycles, with the exchange on and a bias that reaches all channels")
 }
 
 func (t *pathTable) seldomReached(a average) string {
 	if t.arrivals(a) >= fewEvents || len(t.channels) == 1 && a.column == firstChannel {
 		return ""
 	}
-	return t.about("%s is not converged, with only %.0f switches to such paths; run more cycles, with exchange on and a bias that leads the walkers onto the barrier",
+	return t.about("%s is not converged, with only %.0f switches to such paths; run more cycles, with the exchange on and a bias that leads the walkers onto the barrier",
 		a.name, t.arrivals(a))
 }
 
@@ -108,8 +108,8 @@ func (t *pathTable) remembering(a average) string {
 	if a.decorrelated >= 2*fewEvents && t.relaxations(a) >= margin*fewestRelaxations {
 		return ""
 	}
-	return t.about("for %s, each sampler has had only about %.2g independent paths, so the initial paths still show and the errors are rough; "+
-		"run more cycles, with exchange on and a bias that leads the walkers onto the barrier", a.name, t.relaxations(a)/2)
+	return t.about("for %s, each sampler has had only about %.2g independent paths, so the result still depends on the initial paths and its error is unreliable; "+
+		"run more cycles, with the exchange on and a bias that leads the walkers onto the barrier", a.name, t.relaxations(a)/2)
 }
 
 // unvouched is a sentence if nothing could have shown that there is another mechanism. Shooting
@@ -122,7 +122,7 @@ func (t *pathTable) unvouched() string {
 	if renewed || switched || oneWayOnly || t.settings().Swaps {
 		return ""
 	}
-	return t.about("shooting keeps a path near the initial one, and neither exchanges nor changes of channel show that other mechanisms " +
+	return t.about("shooting keeps a path near the initial one, and neither exchanges nor channel switches show that other mechanisms " +
 		"are reached; add walkers to exchange with, or name [channels] so that switches can be counted")
 }
 
@@ -137,7 +137,7 @@ func (t *pathTable) warn(s *Summary) {
 	for walkers := range t.protocol.Walkers {
 		if pairing := t.pairingColumn(walkers); t.events.total(pairing) > 0 && t.events.total(pairing+1) == 0 {
 			s.warn(t.about("no exchange was accepted with walkers.%d; run more cycles, "+
-				"bias a variable that leads the walkers onto the barrier, or leave them out of partners", walkers))
+				"bias a CV that leads the walkers onto the barrier, or leave them out of partners", walkers))
 		}
 	}
 	if t.crossings != nil {

@@ -78,7 +78,7 @@ func (t *pathTable) doubtUnshotChannels(s *Summary, shots *shots) {
 		harmless := t.arrivals(held) >= fewEvents && held.Value < minorShare
 		if held.Value > 0 && worth < nextToNone && !harmless {
 			s.insist(t.about("the samplers have found paths in the channel %s, but the exchange shots through it have an effective sample size of %.0f, "+
-				"so the rates lack that channel; bias a variable that leads the walkers into it, raise exchange.aim there, or run more cycles", name, worth),
+				"so the rates lack that channel; bias a CV that leads the walkers into it, raise exchange.aim there, or run more cycles", name, worth),
 				t.mainRates(shots)...)
 		}
 	}

@@ -91,6 +91,6 @@ func (t *pathTable) warnOfFences(s *Summary) {
 	idle := float64(t.outcomes()[sampling.FencingMove][sampling.InsideState]) / t.total(fencings)
 	if idle > tolerated {
 		s.warn(t.about("%.0f%% of the wire-fencing moves found no frame between the interface and the cap, which makes the sampling slow; "+
-			"move the cap away from the interfaces, lower dynamics.stride, or choose a better order", 100*idle))
+			"move the cap away from the interfaces, lower dynamics.stride, or choose a better order parameter", 100*idle))
 	}
 }

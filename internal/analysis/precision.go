@@ -77,11 +77,11 @@ func Standing(s *Summary) string {
 	}
 	switch figure, share := LeastPrecise(s); {
 	case figure == "":
-		return "there is no estimate to judge"
+		return "there is no estimate to compare with the target"
 	case math.IsInf(share, 1):
 		return figure + " is zero or unknown"
 	default:
-		return fmt.Sprintf("the largest error is %.3g%%, that of %s", 100*share, figure)
+		return fmt.Sprintf("the largest relative error is %.3g%%, that of %s", 100*share, figure)
 	}
 }
 
@@ -118,6 +118,6 @@ func Judge(s *Summary, target float64) {
 	if s.Until.NeedsShorterStep {
 		s.warn(fmt.Sprintf("more cycles cannot meet the target of %.3g%%, since the time step shifts the rates; lower dynamics.timestep", 100*target))
 	} else if !s.Until.Met {
-		s.warn(fmt.Sprintf("the run ended at its most cycles, short of its target of %.3g%%: %s", 100*target, Standing(s)))
+		s.warn(fmt.Sprintf("the run reached its maximum number of cycles without meeting its target error of %.3g%%: %s", 100*target, Standing(s)))
 	}
 }

@@ -90,7 +90,7 @@ func (t *Tally) restore(content []byte) error {
 		to.Lengths, to.Reactive = nil, nil
 	}
 	if !slices.Equal(from.shape(), to.shape()) || from.Time.Span < 1 {
-		return errors.New("its sums do not fit the input")
+		return errors.New("its accumulated sums do not match the input")
 	}
 	for i, l := range from.Lengths {
 		to.Lengths[i].Stretches = l.Stretches

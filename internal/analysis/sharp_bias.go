@@ -54,7 +54,7 @@ func (c sharpness) flaw(p *sampling.Protocol) string {
 		return ""
 	}
 	table := p.WalkerTables()[c.walker]
-	return fmt.Sprintf("walkers.%d: the bias bends sharply within one step, so the walkers do not feel the bias that they are weighted with; "+
+	return fmt.Sprintf("walkers.%d: the bias force changes sharply within one time step, so the walkers do not sample the bias that is used to reweight them; "+
 		"lower dynamics.timestep, or %s", table, smoothingAdvice(p.Walkers[table]))
 }
 

@@ -40,6 +40,6 @@ func TestASharpFixedBiasIsNamedAsTheCause(t *testing.T) {
 		walkers := fmt.Sprintf("walkers=[{count=4, bias='fixed', potential='x'}, {count=4, bias='fixed', potential='9*tanh(x/%g)', metropolis=false}]", width*step)
 		return scripted(t, describe(t, walkers), 500, spread).Doubts["mbar.free_energy.x"]
 	}
-	assert.Contains(t, doubtWith(0.5), "walkers.1: the bias bends sharply")
-	assert.NotContains(t, doubtWith(20), "bends sharply")
+	assert.Contains(t, doubtWith(0.5), "walkers.1: the bias force changes sharply")
+	assert.NotContains(t, doubtWith(20), "changes sharply")
 }

@@ -123,8 +123,8 @@ func narrowHills(sim *description.Run, table int, probe *frameSample) string {
 	}
 	for _, axis := range b.Form.Axes {
 		if step := VariableStep(sim, axis.Variable, probe.Columns); axis.Sigma < fewestSteps*step {
-			return fmt.Sprintf("walkers.%d: one step moves %s by about %.2g, against a sigma of %.2g, so the walkers do not feel "+
-				"the bias that they are weighted with; raise sigma to %.2g or more, or lower dynamics.timestep", table, axis.Name, step, axis.Sigma, 2*step)
+			return fmt.Sprintf("walkers.%d: one step moves %s by about %.2g, against a sigma of %.2g, so the walkers do not sample "+
+				"the bias that is used to reweight them; raise sigma to %.2g or more, or lower dynamics.timestep", table, axis.Name, step, axis.Sigma, 2*step)
 		}
 	}
 	return ""
@@ -147,7 +147,7 @@ func VariableStep(sim *description.Run, variable *formula.Formula, frames [][]fl
 
 // longStep is one sentence for all rates, so with inertia it has no share: that differs from rate to rate.
 func longStep(sim *description.Run, stiffness, shift float64) string {
-	const form = "the step is long against the wells' curvature, %s those of plain dynamics; lower dynamics.timestep"
+	const form = "the time step is long for the curvature of the wells, %s those of unbiased dynamics; lower dynamics.timestep"
 	if sim.Dynamics.Overdamped {
 		return fmt.Sprintf(form, fmt.Sprintf("which puts rates about %.0f%% off", 100*shift))
 	}

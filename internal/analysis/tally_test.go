@@ -77,8 +77,8 @@ func TestEachSignRaisesItsDoubt(t *testing.T) {
 		cause, figure string
 		scripts       []script
 	}{
-		{"no walker was in state B", "rates.A->B", []script{hopping(0), shoot, exchange}},
-		{"y tells these states apart", "state_free_energy.B", []script{hopping(0.001), shoot, exchange}},
+		{"no walker visited state B", "rates.A->B", []script{hopping(0), shoot, exchange}},
+		{"y distinguishes these states", "state_free_energy.B", []script{hopping(0.001), shoot, exchange}},
 		{"sample size of only 1;", "rates.B->A", []script{walk, heavyFrame, shoot, exchange}},
 		{"drifts", "state_free_energy.B", []script{walk, spoil(1200, 1, lighterB), shoot, exchange}},
 		{"the walkers disagree", "state_free_energy.B", []script{walk, spoil(0, 2, lighterB), shoot, exchange}},
@@ -88,7 +88,7 @@ func TestEachSignRaisesItsDoubt(t *testing.T) {
 		{"from exchange shots, so one of them", "samplers.0.path_time", []script{walk, shoot, exchanging(0.1, 25)}},
 		{"from exchange shots, so one of them", "rates.B->A", []script{walk, shooting(0.3, 0.5), exchange}},
 		{"no path ever left its channel", "samplers.0.channels.upper", []script{walk, shooting(0.3, 0), exchanging(0, 20)}},
-		{"initial paths still show", "samplers.0.path_time", []script{walk, shooting(0.003, 0.5), exchanging(0, 20)}},
+		{"still depends on the initial paths", "samplers.0.path_time", []script{walk, shooting(0.003, 0.5), exchanging(0, 20)}},
 	} {
 		s := scripted(t, describe(t, someWalkers, someSamplers), 2000, c.scripts...)
 		assert.Contains(t, s.Doubts[c.figure], c.cause)
@@ -105,7 +105,7 @@ func TestOneShotOverTheLimitIsNoDoubt(t *testing.T) {
 	s := scripted(t, describe(t, someSamplers), 2000, shooting(0.3, 0.25), once)
 	assert.Empty(t, s.Doubts)
 	require.Len(t, s.Warnings, 1)
-	assert.Contains(t, s.Warnings[0], "1 shots passed the length limit")
+	assert.Contains(t, s.Warnings[0], "1 shots exceeded the path length limit")
 }
 
 func TestWalkersStuckInAVariableAreSeenWithoutStates(t *testing.T) {
@@ -147,7 +147,7 @@ func TestASavedTallyGoesOnAsTheOriginal(t *testing.T) {
 		gotText, err := summaryOf(t, second).JSON()
 		require.NoError(t, err)
 		assert.Equal(t, string(wantText), string(gotText), "saved after %d", cycles)
-		assert.ErrorContains(t, NewTally(describe(t, someSamplers), false).restore(content), "do not fit")
+		assert.ErrorContains(t, NewTally(describe(t, someSamplers), false).restore(content), "do not match")
 	}
 }
 

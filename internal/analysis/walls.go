@@ -98,16 +98,16 @@ func (t *wallTally) doubt(s *Summary, k kept) {
 			if own := statePath(name); slices.Contains(affected, own) {
 				affected = []string{own}
 			}
-			s.insist(fmt.Sprintf("state %s goes on behind the walkers' wall, where they see little, so its weight is too small; "+
+			s.insist(fmt.Sprintf("state %s extends beyond the walkers' wall, where they sample little, so its population is underestimated; "+
 				"end the state before the wall, or make the wall a part of the system", name), affected...)
 		}
 		if reachesOver(t.basins+2*state) && len(figures(ratePath(name+"->"))) > 0 {
-			s.doubt(fmt.Sprintf("the time spent behind the walkers' wall is mostly unseen, so the rates out of %s are too high; "+
+			s.doubt(fmt.Sprintf("the time spent beyond the walkers' wall is mostly unsampled, so the rates out of %s are too high; "+
 				"to define that state's volume, make the wall a part of the system", name), basinWeight(name))
 		}
 	}
 	if reachesOver(t.all) {
-		s.doubt("a basin goes on behind the walkers' wall, where they see little, so its weight is too small; "+
-			"take state_free_energy, or make the wall a part of the system", figures(basinPath(""))...)
+		s.doubt("a basin extends beyond the walkers' wall, where they sample little, so its population is underestimated; "+
+			"use state_free_energy, or make the wall a part of the system", figures(basinPath(""))...)
 	}
 }

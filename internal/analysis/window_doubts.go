@@ -13,7 +13,7 @@ import (
 func joinFlaw(ctx context.Context, sim *description.Run, features []feature, m *mbar, sample *frameSample, blockOf []int) string {
 	const about = "umbrella windows and fixed biases: "
 	if !m.joined(ctx) {
-		return about + "they do not all overlap, so their free energies cannot be joined; add windows in the gaps, or soften the springs"
+		return about + "they do not all overlap, so MBAR cannot combine their free energies; add windows in the gaps, or soften the springs"
 	}
 	if len(blockOf) == 0 {
 		return ""
@@ -26,13 +26,13 @@ func joinFlaw(ctx context.Context, sim *description.Run, features []feature, m *
 		}
 		v := features[i].variable
 		flaw = about + fmt.Sprintf("window %d and its neighbours disagree on %s where they overlap, so a barrier keeps them apart; "+
-			"bias the variable that has the barrier too, or run many more cycles", window, v.Name)
+			"also bias the CV that has the barrier, or run many more cycles", window, v.Name)
 		// A hidden barrier shows in the biased variables as well, but an unbiased one is its likelier seat.
 		if v.Sigma == 0 {
 			break
 		}
 		if sim.Dynamics != nil && sim.Dynamics.Overdamped && !sim.Protocol.Walkers[0].Metropolis() {
-			flaw += ". Springs that are stiff against an overdamped step look the same; for those, lower dynamics.timestep"
+			flaw += ". Springs that are too stiff for an overdamped time step have the same effect; for those, lower dynamics.timestep"
 		}
 	}
 	return flaw

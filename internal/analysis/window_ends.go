@@ -114,7 +114,7 @@ func (j *joinedWindows) doubtOpenEnds(s *Summary, givesBasins bool) {
 	for _, end := range j.ends {
 		name := j.names[end.state]
 		sentence := func(what string) string {
-			return fmt.Sprintf("%s continues beyond %s = %.3g, where the sampling of the umbrella windows and fixed biases ends, so its weight is too small; "+
+			return fmt.Sprintf("%s continues beyond %s = %.3g, where the sampling of the umbrella windows and fixed biases ends, so its population is underestimated; "+
 				"add windows beyond that value, until the free energy has risen by several kT", what, end.variable.Name, end.at)
 		}
 		for state, other := range j.names {

@@ -71,7 +71,7 @@ func (t *windowTally) join(ctx context.Context, k kept, tell func(string)) (*joi
 	if err != nil {
 		return nil, err
 	}
-	tell("working out the errors of the windows")
+	tell("estimating the errors of the umbrella windows")
 	if sample.Weights, err = m.weights(ctx); err != nil {
 		return nil, err
 	}

@@ -51,6 +51,15 @@ type Run struct {
 // FrameTime is the time between frames.
 func (r *Run) FrameTime() float64 { return r.Timestep * float64(r.Protocol.Stride) }
 
+// Unit is the suffix for a number in a message: a space and the given unit for a molecule, and nothing for a model,
+// whose units spex does not know.
+func (r *Run) Unit(molecular string) string {
+	if r.Molecular {
+		return " " + molecular
+	}
+	return ""
+}
+
 // MeanWalkerTimestep is over all walkers, each with its own.
 func (r *Run) MeanWalkerTimestep() float64 {
 	longer := 0.0

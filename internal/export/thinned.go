@@ -20,7 +20,7 @@ func Lacking(sim *description.Run) (parts []string, why string) {
 		return []string{"hills", "fes"}, fmt.Sprintf("with output.every = %d the folder lacks most hills, so there is no HILLS or fes.dat; "+
 			"summary.json has the free energy", sim.Output.Every)
 	case slices.ContainsFunc(tables, isOPES) && !slices.ContainsFunc(tables, hasHills):
-		return []string{"hills"}, "OPES lays no hills, and its kernels are summed on a grid, so there is no HILLS or KERNELS; " +
+		return []string{"hills"}, "OPES deposits no hills, and its kernels are summed on a grid, so there is no HILLS or KERNELS; " +
 			"fes.dat has the free energy that its bias implies, and COLVAR the bias, as metad.rbias"
 	}
 	return nil, ""

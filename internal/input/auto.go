@@ -33,10 +33,10 @@ func learnsVariable(top table) bool {
 // readLearned leaves the table with no bias but its wall, until the stages have found the variable.
 func (r *reader) readLearned(t table, kind string, walkers *sampling.WalkerTable) {
 	if _, keys := t.list("variables"); len(keys) > 1 {
-		t.failf("variables", `"auto" stands alone; to bias a variable of your own too, add another [[walkers]] table`)
+		t.failf("variables", `"auto" stands alone; to bias a CV of your own too, add another [[walkers]] table`)
 	}
 	if kind != "opes" {
-		t.failf("bias", `a learned variable is biased by OPES; leave this key out, or write "opes"`)
+		t.failf("bias", `a learned CV is biased by OPES; leave this key out, or write "opes"`)
 	}
 	t.forbid(`with variables = "auto"`, "period")
 	t.requireTwoStates("variables")

@@ -40,7 +40,7 @@ func (r *reader) readAim(t table) {
 	chance := t.formula("aim")
 	aim := sampling.NewAim(chance)
 	if g, isConstant := chance.Value(); isConstant && (g <= 0 || g > 1) {
-		t.failf("aim", "a chance must be above 0 and at most 1, not %g", g)
+		t.failf("aim", "a probability must be above 0 and at most 1, not %g", g)
 	}
 	if start := r.sim.Start.Inputs; start != nil {
 		if _, err := aim.ChanceAt(&r.evaluator, start); err != nil {

@@ -31,7 +31,7 @@ func (s *Simulation) CheckWidths(table int, widths []float64) error {
 		if axis.Period == 0 && !math.IsInf(bounds.High-bounds.Low, 0) && inTail && widths[i] < narrowest*scale {
 			return s.document.mistake(fmt.Sprintf("walkers.%d.variables", table), fmt.Sprintf(
 				"%s is flat near the start: it is %.3g there, at the end of its range, and fluctuates by only %.2g. Kernels of that width "+
-					"would blow the dynamics up where it gets steep, and wider ones exert no force here. Bias a variable that also changes within "+
+					"would blow the dynamics up where it gets steep, and wider ones exert no force here. Bias a CV that also changes within "+
 					"the initial state, such as the distance itself or a switching function with a longer tail; or set sigma", axis.Name, values[i], widths[i]))
 		}
 	}

@@ -135,7 +135,7 @@ func startingBias(t table, hills *plumed.Hills, m *bias.Metadynamics) *bias.Bias
 		}
 	}
 	if work > maxWork {
-		t.failf("hills", "laying these hills on so fine a grid would take too long; raise sigma or lower grid")
+		t.failf("hills", "depositing these hills on so fine a grid would take too long; raise sigma or lower grid")
 	}
 	if t.err != nil {
 		return nil

@@ -44,7 +44,7 @@ func (r *reader) readInterfaces(t table, samplers *sampling.SamplerTable) {
 
 func checkInterfaces(t table, interfaces []float64) {
 	if n := len(interfaces); n < 2 || n > maxInterfaces {
-		t.failf("interfaces", `must be "auto", or list from 2 to %d values of the order, leading away from the state`, maxInterfaces)
+		t.failf("interfaces", `must be "auto", or list from 2 to %d values of the order parameter, leading away from the state`, maxInterfaces)
 		return
 	}
 	for i, x := range interfaces[1:] {

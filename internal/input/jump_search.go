@@ -12,7 +12,7 @@ import (
 type jump struct {
 	at   []float64
 	size float64
-	// ofAngle says that an angle goes round there.
+	// ofAngle says that an angle wraps around there.
 	ofAngle bool
 }
 

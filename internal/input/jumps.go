@@ -53,7 +53,7 @@ func (l *landscape) refuseEnergyJump(t table, key string) {
 	j := largest(jumps)
 	advice := "make the pieces meet, or smooth the step, as with sigmoid(x/0.05) for step(x)"
 	if j.ofAngle {
-		advice = "an angle goes round there, so use it through cos and sin, or as wrap(angle - centre)^2"
+		advice = "an angle wraps around there, so use it through cos and sin, or as wrap(angle - centre)^2"
 	}
 	t.failf(key, "it jumps by %.3g at %s. A jump has no force, so the results would be wrong; %s", j.size, t.spell(j.at), advice)
 }

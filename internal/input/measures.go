@@ -94,7 +94,7 @@ func (t table) measureKind() (_ molecule.Kind, found bool) {
 	}
 	t.allow(slices.Concat(keys, options)...)
 	if len(named) != 1 {
-		t.failf("", `give one kind of variable, as in { torsion = ["1:C", "2:N", "2:CA", "2:C"] }`)
+		t.failf("", `give one kind of collective variable, as in { torsion = ["1:C", "2:N", "2:CA", "2:C"] }`)
 		return molecule.Kind{}, false
 	}
 	for _, option := range options {

@@ -155,7 +155,7 @@ func (t table) checkPrmtop(topology *openmm.File) {
 }
 
 func (t table) readSystem(recipe *openmm.Recipe) {
-	t.forbid("beside system, whose XML settles it", forceKeys...)
+	t.forbid("beside system, whose XML determines it", forceKeys...)
 	recipe.System = text.Decode(t.file("system"))
 	if recipe.System == "" {
 		t.failf("system", "the file is empty")

@@ -50,7 +50,7 @@ func (r *reader) readNames(top table) {
 		}
 	}
 	if len(r.sim.Inputs) == 0 {
-		top.failf("variables", "a molecule needs a variable of its atoms, such as a torsion")
+		top.failf("variables", "a molecule needs a collective variable (CV) of its atoms, such as a torsion")
 	}
 	for _, name := range parameters.keys() {
 		parameters.number(name)

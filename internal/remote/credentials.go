@@ -105,7 +105,7 @@ func (v invitation) write(path string) error {
 func readInvitation(path string) (v invitation, config *tls.Config, err error) {
 	content, err := text.ReadFile(path, 1<<20)
 	if err != nil {
-		return v, nil, &text.Error{File: path, Cause: err.Error() + "; a run has this file while it goes on with --listen"}
+		return v, nil, &text.Error{File: path, Cause: err.Error() + "; a run has this file while it is running with --listen"}
 	}
 	err = json.Unmarshal(content, &v)
 	if err == nil {

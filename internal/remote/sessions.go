@@ -88,7 +88,7 @@ func (l *Listener) greet(w *joinedWorker, hello *wire.Hello) {
 		l.refuse(w, name, printable(fmt.Sprintf("the worker has spex %s and the run has %s; use the same binary for both", hello.Version, l.Version)))
 	case w.name == "":
 		if hello.Architecture != runtime.GOARCH {
-			l.Log.Warn().Str("worker", name).Msg("it has another processor architecture, which may give other bits")
+			l.Log.Warn().Str("worker", name).Msg("it has another processor architecture, so its results may not be bitwise identical")
 		}
 		w.name = name
 		l.sendSystem(w)
@@ -112,7 +112,7 @@ func (l *Listener) sendSystem(w *joinedWorker) {
 func (l *Listener) addEngines(w *joinedWorker, ready *wire.Ready) error {
 	w.unanswered--
 	if w.unanswered < 0 || ready.Engines < 1 || ready.Engines > maxEngines || ready.Lanes < 1 || ready.Lanes > maxLanes {
-		return errors.New("it offered engines that cannot be")
+		return errors.New("it offered an invalid number of engines or lanes")
 	}
 	if w.unanswered > 0 || !w.hasSystem {
 		return nil

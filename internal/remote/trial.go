@@ -90,17 +90,17 @@ func (l *Listener) examine(w *joinedWorker, ready *wire.Ready) (alike bool, refu
 		return ready.Repeats && l.Engine == nil, ""
 	}
 	difference, err := l.trial.difference(newCodec(l.catalogue), ready.Trial)
-	cause := fmt.Sprintf("its trial forces differ from the run's in their bits, by %.1g of their size", difference)
+	cause := fmt.Sprintf("its trial forces are not bitwise identical to the run's: the relative difference is %.1g", difference)
 	switch {
 	case err != nil:
 		cause = fmt.Sprintf("its trial forces could not be compared with the run's (%v)", err)
 	case difference == 0:
 		return ready.Repeats, ""
 	case !(difference < otherForces):
-		return false, fmt.Sprintf("its trial forces differ from the run's by %.2g%%, which is no rounding; "+
+		return false, fmt.Sprintf("its trial forces differ from the run's by %.2g%%, which is more than rounding error; "+
 			"give it the same OpenMM, calculator and model files", 100*difference)
 	}
-	l.Log.Warn().Str("worker", w.name).Msg(cause + ". The sampling stays exact, but the digest will not repeat")
+	l.Log.Warn().Str("worker", w.name).Msg(cause + ". The sampling stays exact, but the run will not be bitwise reproducible")
 	return false, ""
 }
 
@@ -117,7 +117,7 @@ func (l *Listener) makeTrial(ctx context.Context, a *attachment, engine func() (
 		return
 	}
 	if err != nil {
-		l.Log.Warn().Msgf("this machine cannot work out trial forces, so those of the workers go unchecked: %v", err)
+		l.Log.Warn().Msgf("this machine cannot compute trial forces, so those of the workers go unchecked: %v", err)
 	} else {
 		a.trial = t
 		a.system.Trial = newCodec(a.catalogue).encodeRequest(1, &t.Segment, 0)

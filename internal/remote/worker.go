@@ -58,14 +58,14 @@ func (w *Worker) Serve(ctx context.Context) (err error) {
 		if heard.After(lastHeard) {
 			lastHeard = heard
 			if errors.As(err, new(interrupted)) {
-				w.Log.Warn().Msgf("lost the run, and trying to join it again: %v", err)
+				w.Log.Warn().Msgf("lost the connection to the run, and trying to rejoin: %v", err)
 			}
 		}
 		if ctx.Err() == nil && !errors.As(err, new(interrupted)) {
 			return err
 		}
 		if ctx.Err() == nil && time.Since(lastHeard) > w.Patience {
-			return fmt.Errorf("no word from the run at %s for %v (%w); each side must be able to connect to the other", w.run.Address, w.Patience, err)
+			return fmt.Errorf("no response from the run at %s for %v (%w); each side must be able to connect to the other", w.run.Address, w.Patience, err)
 		}
 		pause(ctx, beatInterval(w.timeout))
 	}

@@ -102,8 +102,8 @@ func chainsNeed(sim *input.Simulation) Need {
 	cycle := float64(sim.Layout.Size) + walkers*walker + 8*samplers
 	chains := (walkers + samplers) * chainBytes
 	return Need{
-		Part:  "chains and records",
-		Why:   fmt.Sprintf("%s for each of up to %d cycles under way", memory.Size(cycle), cyclesUnderWay),
+		Part:  "walkers, samplers and records",
+		Why:   fmt.Sprintf("%s for each of up to %d cycles in progress", memory.Size(cycle), cyclesUnderWay),
 		Least: chains + float64(min(sim.Cycles, 2))*cycle,
 		Most:  2*chains + (cyclesUnderWay+2)*cycle, // and the walkers as they began, and as they are
 	}
@@ -214,13 +214,13 @@ func pathNeeds(sim *input.Simulation) []Need {
 	}
 	spare := float64(engines * spareOfAnEngine)
 	held := Need{
-		Part: "paths held",
-		Why: fmt.Sprintf("%d, and those of the cycles under way: %s for each unit of time, and %s at the longest",
+		Part: "current paths",
+		Why: fmt.Sprintf("%d, and those of the cycles in progress: %s per unit of path time, and %s at the maximum length",
 			samplers, memory.Size(frame/sim.FrameTime()), memory.Size(longest)),
 		Most: float64(samplers*(1+cyclesUnderWay)) * longest,
 	}
 	// The room for a half doubles as it grows.
-	underWay := Need{Part: "shots under way", Why: fmt.Sprintf("up to %d", shots), Most: 2*float64(shots)*longest + spare}
+	underWay := Need{Part: "shots in progress", Why: fmt.Sprintf("up to %d", shots), Most: 2*float64(shots)*longest + spare}
 	return []Need{held, underWay, searchNeed(sim, scouts, frame, longest)}
 }
 
@@ -236,5 +236,5 @@ func searchNeed(sim *input.Simulation, scouts int, frame, longest float64) Need 
 	// A scout has a grid and its clone; a large one may be growing as well.
 	grids := 8 * (2*float64(scouts)*min(nodes, smallGridNodes) + 3*float64(min(scouts, largeGrids))*nodes)
 	frames := float64(scouts) * (frame*float64(trailFrames+legSteps/sim.Protocol.Stride) + 2*longest)
-	return Need{Part: "search for first paths", Why: fmt.Sprintf("%d scouts, each with its path and its own bias", scouts), Most: grids + frames}
+	return Need{Part: "initial-path search", Why: fmt.Sprintf("%d independent searches, each with its path and its own bias", scouts), Most: grids + frames}
 }

@@ -62,7 +62,7 @@ func (n *narrator) speak() {
 	}
 	elapsed := time.Since(n.began)
 	n.timer.Reset(silenceAfter(elapsed))
-	news, stuck := "still at work", false
+	news, stuck := "still running", false
 	if n.progress != nil {
 		news, stuck = n.progress()
 	}

@@ -20,7 +20,7 @@ type Choice struct {
 func (c Choice) String() string {
 	name := "OpenMM's " + c.Platform
 	if c.lanes != nil {
-		name = "spex's own lanes"
+		name = "spex's SIMD engine (lanes)"
 	}
 	if c.Reason == "" {
 		return name + ", as molecule.platform says"
@@ -35,7 +35,7 @@ func Choose(sim *input.Simulation, bound *openmm.Molecule) (Choice, error) {
 		KT: bound.KT, Timestep: bound.Timestep, Friction: bound.Friction, Stride: bound.Stride,
 	}
 	if bound.Calculator != nil {
-		return Choice{Platform: sim.Molecule.Platform, Reason: "it integrates, with the forces of " + bound.Calculator.String()}, nil
+		return Choice{Platform: sim.Molecule.Platform, Reason: "it integrates the forces of " + bound.Calculator.String()}, nil
 	}
 	switch sim.Molecule.Platform {
 	case input.AutoPlatform:
@@ -50,7 +50,7 @@ func Choose(sim *input.Simulation, bound *openmm.Molecule) (Choice, error) {
 	case input.LanesPlatform:
 		program, err := m.Compile()
 		if err != nil {
-			cause := fmt.Sprintf(`the system does not fit the lanes: %v. Say "auto", or name a platform of OpenMM`, err)
+			cause := fmt.Sprintf(`the SIMD engine does not support this system: %v. Set "auto", or name a platform of OpenMM`, err)
 			return Choice{}, sim.Mistake(&openmm.InputError{Key: "molecule.platform", Cause: cause})
 		}
 		return Choice{Platform: input.LanesPlatform, lanes: program}, nil
@@ -72,23 +72,23 @@ func chooseFastest(m forcefield.Molecule, chains int, hasProperties bool) Choice
 		return Choice{Platform: input.UsualPlatform, Reason: fmt.Sprintf(format, args...)}
 	}
 	if hasProperties {
-		return openMM("the input gives it properties")
+		return openMM("the input sets molecule.properties")
 	}
 	program, err := m.Compile()
 	if err != nil {
-		return openMM("the system does not fit the lanes, since %v", err)
+		return openMM("the SIMD engine does not support this system, since %v", err)
 	}
 	if !forcefield.HasVectorCode() {
-		return openMM("the lanes have no vector code on this machine")
+		return openMM("the SIMD engine has no SIMD code for this processor")
 	}
 	size := fmt.Sprintf("%d atoms in %d chains", len(m.Masses), chains)
 	if chains == 1 {
 		size = fmt.Sprintf("%d atoms in one chain", len(m.Masses))
 	}
 	if !program.BeatsOpenMM(chains) {
-		return openMM("the lanes would be no faster for %s", size)
+		return openMM("the SIMD engine would be no faster for %s", size)
 	}
-	return Choice{Platform: input.LanesPlatform, Reason: "the system fits, and they are faster than OpenMM for " + size, lanes: program}
+	return Choice{Platform: input.LanesPlatform, Reason: "it supports this system, and is faster than OpenMM for " + size, lanes: program}
 }
 
 // choosePlatform leaves the simulation with a platform that is not "auto".

@@ -38,7 +38,7 @@ func (j *job) noteFailure(err error) error {
 		return nil
 	}
 	j.broken.Store(true)
-	return fmt.Errorf("%w. The run is safe up to its last checkpoint: once it can be written again, go on with `spex resume %s`", err, j.writer.Dir)
+	return fmt.Errorf("%w. The run is safe up to its last checkpoint: once it can be written again, continue with `spex resume %s`", err, j.writer.Dir)
 }
 
 func (j *job) warnOfSpace() {

@@ -143,7 +143,7 @@ func (s *Simulator) adviseOnTempering(engines int) {
 	const servedInTurn = 12
 	for i, table := range s.Sim.Protocol.Walkers {
 		if table.BiasTraits().Serial && s.Molecule == nil && engines > servedInTurn && table.Count >= 2*sampling.ChainsInBlock {
-			s.Log.Info().Msgf(`walkers.%d lays its hills in turn, on one core; with tempering = "at-once" a new run can keep more engines busy`, i)
+			s.Log.Info().Msgf(`walkers.%d deposits its hills sequentially, on one core; with tempering = "at-once" a new run can keep more engines busy`, i)
 		}
 	}
 }

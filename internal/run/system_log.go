@@ -11,7 +11,7 @@ import (
 func (o *Options) WarnOfCode(code string) {
 	if code != "" && code != o.knownCode {
 		o.knownCode = code
-		o.Log.Warn().Msgf("about to run %s: it is Python code, and can do all that you can", code)
+		o.Log.Warn().Msgf("about to run %s: it is Python code, and runs with your permissions", code)
 	}
 }
 
@@ -24,17 +24,17 @@ func (s *Simulator) building() string {
 		return news
 	}
 	if recipe.Settling.Pressure > 0 || recipe.Solvate {
-		return news + ", and letting its box settle"
+		return news + ", and equilibrating its box at constant pressure"
 	}
 	if recipe.SolvateIfDry || strings.Contains(recipe.System, "Barostat") {
-		return news + ", and letting its box settle if need be"
+		return news + ", and equilibrating its box at constant pressure if necessary"
 	}
 	return news
 }
 
 func (s *Simulator) logSystem(system *molecule.System) {
 	if facts := system.Facts; facts.Settled > 0 && facts.Pressure != nil {
-		s.Log.Info().Msgf("in %.0f ps at %g bar, the box has settled to %v and %.3f g/ml",
+		s.Log.Info().Msgf("in %.0f ps at %g bar, the box has equilibrated to %v and %.3f g/ml",
 			facts.Settled, *facts.Pressure, structure.CellOf(system.Box), system.Density())
 	}
 	if warning := TimestepWarning(s.Molecule); warning != "" {
@@ -42,9 +42,9 @@ func (s *Simulator) logSystem(system *molecule.System) {
 	}
 	s.WarnOfCode(s.Molecule.UserCode())
 	if cause := s.Molecule.Platform.Unrepeatable(); cause != "" {
-		s.Log.Info().Msgf("the digest will not repeat, since %s; the sampling is as exact as elsewhere", cause)
+		s.Log.Info().Msgf("the run will not be bitwise reproducible, since %s; the sampling is as exact as elsewhere", cause)
 	} else if code := s.Molecule.UserCode(); code != "" {
-		s.Log.Info().Msgf("the digest will repeat only if %s gives the same bits each time; the sampling does not depend on that", code)
+		s.Log.Info().Msgf("the run will be bitwise reproducible only if %s is; the sampling does not depend on that", code)
 	}
 	s.logWarnings()
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/spex/spex/internal/tune"
+	"github.com/spex/spex/internal/view/report"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/molecule"
 )
@@ -36,7 +37,7 @@ func (s *Simulator) tune(ctx context.Context, saved []byte, keep tune.Keeper) (e
 	s.logChoices()
 	sim, err := s.Sim.Tuned(s.tuned.Tuning)
 	if err != nil {
-		return fmt.Errorf("the run cannot take what its stages chose: %w", err)
+		return fmt.Errorf("the run cannot use the settings that tuning chose: %w", err)
 	}
 	if err := s.adopt(sim); err != nil {
 		return err
@@ -53,7 +54,7 @@ func (s *Simulator) pickFeatures(system *molecule.System) error {
 	if err != nil {
 		return err
 	}
-	s.Log.Info().Msgf("picked %d torsions and distances to learn from", len(overrides))
+	s.Log.Info().Msgf("selected %d torsions and distances as features for the committor", len(overrides))
 	s.Sim, err = s.Sim.With(overrides...)
 	return err
 }
@@ -63,7 +64,7 @@ func (s *Simulator) logChoices() {
 	tuning := s.tuned.Tuning
 	for _, choice := range tuning.Choices {
 		if len(choice.Value) <= longest {
-			s.Log.Info().Msgf("%s is %s", choice.Key, choice.Value)
+			s.Log.Info().Msgf("tuning chose %s = %s", choice.Key, report.ChoiceWithUnit(&s.Sim.Run, choice))
 		}
 	}
 	if tuning.Warning != "" {

@@ -17,7 +17,7 @@ func CheckUnused(dir string) error {
 	refuse := func(cause string) error { return &text.Error{File: dir, Cause: cause} }
 	switch entries, err := os.ReadDir(dir); {
 	case slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == manifestFile }):
-		return refuse("there is a run here already; go on with `spex resume`, or choose another --out")
+		return refuse("there is a run here already; continue it with `spex resume`, or choose another --out")
 	case len(entries) > 0:
 		return refuse("this folder is not empty; choose another --out")
 	case err != nil && !errors.Is(err, fs.ErrNotExist):

@@ -127,7 +127,7 @@ func Open(dir string, describe func(description.Source) (*description.Run, error
 func (f *Folder) readManifest() error {
 	content, err := text.ReadFile(f.path(manifestFile), 16<<20)
 	if err != nil && f.has(SweepFile) {
-		return &text.Error{File: f.Dir, Cause: "this is a sweep; the same `spex sweep` command goes on with it, and writes its report"}
+		return &text.Error{File: f.Dir, Cause: "this is a sweep; the same `spex sweep` command continues it, and writes its report"}
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return &text.Error{File: f.Dir, Cause: "this is not a run folder: it has no " + manifestFile}

@@ -40,7 +40,7 @@ func (w *Writer) saveBlock(name string, content []byte) error {
 }
 
 // Stages is what was last kept, or nil.
-func (f *Folder) Stages() ([]byte, error) { return f.savedBlock(stagesFile, "the stages begin") }
+func (f *Folder) Stages() ([]byte, error) { return f.savedBlock(stagesFile, "the tuning begins") }
 
 // Preparation is what was last kept, or nil.
 func (f *Folder) Preparation() ([]byte, error) {

@@ -30,7 +30,7 @@ func ifCommon(sentences []string, repeats int) string {
 	return fmt.Sprintf("%s (in %d of %d repeats; the numbers are those of the first)", sentences[0], len(sentences), repeats)
 }
 
-var numbersInSentence = regexp.MustCompile(` [-+.\de]*\d%? `)
+var numbersInSentence = regexp.MustCompile(` [-+.\de]*\d%?[ ,;]`)
 
 // commonWarnings are those that many repeats have, apart from their numbers.
 func commonWarnings(repeats []*repeat) (warnings []string) {
@@ -55,7 +55,7 @@ func commonWarnings(repeats []*repeat) (warnings []string) {
 		}
 	}
 	if unchecked > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d repeats are from a spex that did not check its figures for doubts; sweep again to have them checked", unchecked))
+		warnings = append(warnings, fmt.Sprintf("%d repeats are from a spex that did not check its estimates for doubts; sweep again to have them checked", unchecked))
 	}
 	return warnings
 }

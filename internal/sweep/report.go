@@ -66,11 +66,11 @@ func (o *Outcome) page() page.Page {
 	}
 	warnings := o.Warnings()
 	if all := len(o.Settings) * o.Repeats; o.Done < all {
-		warnings = append(warnings, fmt.Sprintf("only %d of %d repeats are done; the same command goes on with the rest", o.Done, all))
+		warnings = append(warnings, fmt.Sprintf("only %d of %d repeats are done; the same command runs the rest", o.Done, all))
 	}
 	return page.Page{
 		Title: "spex sweep: " + o.Settings[0].Sim.Source.Name,
-		Lead:  fmt.Sprintf("%d settings with %d repeats each. Errors are one standard error, from the scatter of the repeats.", len(o.Settings), o.Repeats),
+		Lead:  fmt.Sprintf("%d settings with %d repeats each. Errors are one standard error, from the standard deviation between repeats.", len(o.Settings), o.Repeats),
 		Sections: []page.Section{
 			{Title: "Answers", Tables: []page.Table{o.Table("Means over the repeats", results...), o.Table("Efficiency", efficiency...)}},
 			{Title: "Warnings", Warnings: warnings},
@@ -141,9 +141,9 @@ func (o *Outcome) axisLabel(name string) string {
 	case "path_time", "walker_switch_time":
 		return report.TimeLabel(sim, "time")
 	case "rate", "rates", "flux":
-		return report.TimeLabel(sim, "events in unit time")
+		return report.TimeLabel(sim, "events per unit time")
 	case "autocorrelation_time":
-		return "trials for an effective sample"
+		return "trials per effective sample"
 	case "samples_per_step":
 		return "effective samples per force evaluation"
 	case "samples_per_cpu_second":
@@ -151,7 +151,7 @@ func (o *Outcome) axisLabel(name string) string {
 	case "state_free_energy":
 		return "free energy (kT)"
 	case "channels", "transitions":
-		return "share of paths"
+		return "fraction of paths"
 	}
 	return inWords(name)
 }
@@ -159,10 +159,10 @@ func (o *Outcome) axisLabel(name string) string {
 func (o *Outcome) courseCharts() []chart.Chart {
 	const mostLines = 9
 	cycles := chart.Axis{Label: "cycles"}
-	switches := chart.Chart{Title: "Channel switches so far", X: cycles, Y: chart.Axis{Label: "switches of one sampler"}}
+	switches := chart.Chart{Title: "Channel switches so far", X: cycles, Y: chart.Axis{Label: "switches per sampler"}}
 	scatter := chart.Chart{
-		Title: "Scatter of the first channel's share", X: cycles, Y: chart.Axis{Label: "standard deviation over repeats"},
-		Note: "Runs that are all stuck in one channel do not scatter, so look at the switches too.",
+		Title: "Standard deviation of the first channel's fraction", X: cycles, Y: chart.Axis{Label: "standard deviation over repeats"},
+		Note: "Runs that are all trapped in one channel also agree with each other, so check the channel switches too.",
 	}
 	for n := 0; n < len(o.Settings); n += int(math.Ceil(float64(len(o.Settings)) / mostLines)) {
 		counts := chart.Series{Name: o.name(n)}

@@ -36,7 +36,7 @@ func (p *Pilot) chooseBalance(c counts) balance {
 	shooting := float64(b.trials) * samplers / walkers * float64(c.Shooting.Steps) / float64(c.Shooting.Made)
 	if p.Sim.Open.Steps && shooting > float64(b.steps) {
 		b.steps = twoDigits(shooting)
-		b.stepsReason = "the walkers get as many steps as the samplers' own shots take"
+		b.stepsReason = "the walkers get as many steps as the samplers spend on their shooting moves"
 	}
 	return b
 }
@@ -47,7 +47,7 @@ const fewestSteps, fewestFrames = 20, 5
 func (b *balance) lengthen(fewest int) {
 	if b.steps < fewest {
 		b.steps = fewest
-		b.stepsReason += fmt.Sprintf("; but a cycle has %d steps and %d frames at least", fewestSteps, fewestFrames)
+		b.stepsReason += fmt.Sprintf("; raised to the minimum cycle length of %d steps and %d frames", fewestSteps, fewestFrames)
 	}
 }
 
@@ -63,7 +63,7 @@ func (b *balance) chooseSteps(c counts, exchanging float64, longSteps bool) {
 	perShot := float64(c.Exchange.Steps) * c.SquaredWeight / (c.Weight * c.Weight)
 	if c.Changes < enoughChanges/4 || !(perShot < math.MaxFloat64) {
 		b.steps = twoDigits(max(mostRatio*exchanging, float64(b.steps)))
-		b.stepsReason = fmt.Sprintf("the walkers seldom changed state, or their shots seldom joined two, so they get %d times the steps of those shots", mostRatio)
+		b.stepsReason = fmt.Sprintf("the walkers made few transitions, or few exchange shots were reactive, so the walkers get %d times the steps of those shots", mostRatio)
 		return
 	}
 	if longSteps {
@@ -73,8 +73,8 @@ func (b *balance) chooseSteps(c counts, exchanging float64, longSteps bool) {
 	}
 	ratio := min(max(math.Sqrt(perChange/perShot), leastRatio), mostRatio)
 	b.steps = twoDigits(max(ratio*exchanging, perChange/mostCyclesForChange))
-	b.stepsReason = fmt.Sprintf("a walker changes state once in %d steps, and an exchange shot of full worth takes %d; "+
-		"the exchange takes %d for each walker in a cycle", twoDigits(perChange), twoDigits(perShot), twoDigits(exchanging))
+	b.stepsReason = fmt.Sprintf("a walker makes one transition per %d steps, and one effective sample from exchange shots costs %d steps; "+
+		"the exchange costs %d steps per walker and cycle", twoDigits(perChange), twoDigits(perShot), twoDigits(exchanging))
 }
 
 // chooseTrials spends steps on the samplers' own shots only if exchanges renew their paths too
@@ -93,8 +93,8 @@ func (b *balance) chooseTrials(needed string, byExchange, byShooting, samplersFo
 		if byExchange < dearer*byShooting {
 			b.trials = 0
 		}
-		b.trialsReason = fmt.Sprintf("a new path takes %d steps by exchange, walking included, and %d by shooting; "+
-			"shooting adds nothing to the rates, so it must be %d times cheaper", twoDigits(byExchange), twoDigits(byShooting), dearer)
+		b.trialsReason = fmt.Sprintf("a new path costs %d steps by exchange, including the walkers' steps, and %d by shooting; "+
+			"shooting moves add nothing to the rates, so they are used only if they are %d times cheaper", twoDigits(byExchange), twoDigits(byShooting), dearer)
 	}
 }
 
@@ -102,7 +102,7 @@ func (b *balance) chooseTrials(needed string, byExchange, byShooting, samplersFo
 func (p *Pilot) needsTrials() string {
 	given := p.Sim.Protocol
 	if len(given.Samplers) == 0 {
-		return "there are no samplers to make any"
+		return "there are no samplers to make shooting moves"
 	}
 	for t, table := range given.Samplers {
 		paired := false
@@ -110,7 +110,7 @@ func (p *Pilot) needsTrials() string {
 			paired = paired || given.MayPair(walkers, t)
 		}
 		if table.Interfaces != nil {
-			return "the ensembles of TIS need moves of their own"
+			return "TIS ensembles need shooting moves of their own"
 		}
 		if !paired {
 			return fmt.Sprintf("samplers.%d has no walkers to exchange with", t)

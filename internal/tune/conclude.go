@@ -74,11 +74,11 @@ func (p *Pilot) conclude(ctx context.Context) (*Outcome, error) {
 	if !p.learns() {
 		return outcome, nil
 	}
-	c.choose("cycles", p.Sim.Cycles, "the most; unless told otherwise, the run ends once its errors are under 10% and nothing is in doubt")
+	c.choose("cycles", p.Sim.Cycles, "this is the maximum; by default, the run ends once its errors are under 10% and nothing is in doubt")
 	c.chooseLengthLimit()
 	if len(g.History) == mostLearning && best.Counts.Changes < enoughChanges {
-		c.tuning.Warning = fmt.Sprintf("after %d stages, the walkers changed state only %d times along the best variable that was learned; "+
-			"name further variables for it to learn from, or add a state for a trap between the two", len(g.History), best.Counts.Changes)
+		c.tuning.Warning = fmt.Sprintf("after %d tuning iterations, the walkers made only %d transitions along the best learned CV; "+
+			"define more CVs to learn from, or add a state for any intermediate that traps them", len(g.History), best.Counts.Changes)
 	}
 	return outcome, p.settleStart(ctx, outcome, best)
 }
@@ -101,9 +101,9 @@ func (c chooser) chooseVariable(number int, best finished) {
 	c.tuning.Variable = name
 	c.tuning.Logit = v.Logit
 	c.tuning.Features = v.Features
-	reason := fmt.Sprintf("the logit of the committor that stage %d ran with", number+1)
+	reason := fmt.Sprintf("the logit of the committor that was used in tuning iteration %d", number+1)
 	if c.learns() {
-		reason += fmt.Sprintf(", held softly between %g and %g, its values at the bottoms of the basins", v.Low, v.High)
+		reason += fmt.Sprintf(", smoothly clamped between %g and %g, its values at the bottoms of the basins", v.Low, v.High)
 	}
 	c.choose("variables."+name, v.text(), reason)
 	for _, table := range c.Sim.Open.Learned {
@@ -112,11 +112,11 @@ func (c chooser) chooseVariable(number int, best finished) {
 	if !c.Sim.Open.Aim {
 		return
 	}
-	c.choose("exchange.aim", v.chanceText(name), "4q(1 − q) of the committor q, and a floor")
-	c.choose("exchange.committor", "sigmoid("+name+")", "it tells where a walker has most likely come from")
+	c.choose("exchange.aim", v.chanceText(name), "4q(1 − q) for the committor q, plus a small minimum, which concentrates the shots near the transition state")
+	c.choose("exchange.committor", "sigmoid("+name+")", "the learned committor, which estimates the state that a walker has come from")
 	for t, table := range c.Sim.Protocol.Samplers {
 		if table.Interfaces == nil {
-			c.choose(fmt.Sprintf("samplers.%d.selection", t), v.chanceText(name), "as the aim")
+			c.choose(fmt.Sprintf("samplers.%d.selection", t), v.chanceText(name), "the same weight as exchange.aim")
 		}
 	}
 }
@@ -125,12 +125,12 @@ func (c chooser) chooseBias(table, name string, best finished) {
 	const margin, spare = 1.15, 4 // in kT
 	const highest = 190
 	barrier := min(margin*best.Barrier+spare, highest) * c.Sim.Protocol.KT
-	c.choose(table+"variables", name, "the learned variable")
-	c.choose(table+"bias", "opes", "it needs no height, and fills the basins quickly")
-	c.choose(table+"barrier", roundUp(barrier), fmt.Sprintf("the free energy along it spans %.1f kT, and a margin", best.Barrier))
-	c.choose(table+"sigma", roundUp(best.Plan.Variable.kernelWidth()), fmt.Sprintf("1, three of its steps of %.2g, or sigma_min", best.Plan.Variable.Jitter))
+	c.choose(table+"variables", name, "the learned CV")
+	c.choose(table+"bias", "opes", "OPES needs no hill height, and fills the basins quickly")
+	c.choose(table+"barrier", roundUp(barrier), fmt.Sprintf("the free energy along the learned CV spans %.1f kT, and a margin is added", best.Barrier))
+	c.choose(table+"sigma", roundUp(best.Plan.Variable.kernelWidth()), fmt.Sprintf("the largest of 1, sigma_min, and three times the CV's change in one time step, which is %.2g", best.Plan.Variable.Jitter))
 	if narrowest := best.Plan.Variable.Narrowest; narrowest > 0 {
-		c.choose(table+"sigma_min", roundUp(narrowest), "narrower kernels would bend the bias within a step, where the variable levels off")
+		c.choose(table+"sigma_min", roundUp(narrowest), "with narrower kernels, the bias force would change sharply within one time step where the CV levels off")
 	}
 }
 
@@ -144,7 +144,7 @@ func (c chooser) chooseLengthLimit() {
 	took := float64(longest) * c.Sim.Timestep
 	limit := min(roundUp(room*took), c.Sim.LongestPathTime())
 	if limit > float64(c.Sim.Protocol.MaxInterior+1)*c.Sim.FrameTime() {
-		c.choose("dynamics.max_path_time", limit, fmt.Sprintf("the longest shot took %.3g", took))
+		c.choose("dynamics.max_path_time", limit, fmt.Sprintf("the longest shot during tuning lasted %.3g%s", took, c.Sim.Unit("ps")))
 	}
 }
 

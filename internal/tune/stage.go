@@ -152,17 +152,17 @@ func (s *stage) protocolOf(round int) *sampling.Protocol {
 }
 
 func (s *stage) announce() {
-	what := "measuring the cost of walking and of shooting"
+	what := "measuring the cost of the walkers and of the shots"
 	switch v := s.progress.Plan.Variable; {
 	case v != nil && s.learns():
-		what = "walking along a committor in " + v.features()
+		what = "biasing the walkers along a committor learned from " + v.features()
 	case v != nil:
-		what = "aiming by a committor in " + v.features()
+		what = "aiming the exchange shots with a committor learned from " + v.features()
 	case s.learns() || s.Sim.Open.Aim:
-		what = "shooting for a first committor"
+		what = "shooting to learn a first committor"
 	}
 	s.round.Store(int64(s.progress.Round))
-	s.Beginning.Tell(fmt.Sprintf("stage %d: %s", len(s.progress.History)+1, what))
+	s.Beginning.Tell(fmt.Sprintf("tuning iteration %d: %s", len(s.progress.History)+1, what))
 	s.Beginning.Watch(func() (string, bool) { return fmt.Sprintf("%d of %d rounds", s.round.Load(), rounds), false })
 }
 

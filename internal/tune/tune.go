@@ -54,7 +54,7 @@ func (p *Pilot) Run(ctx context.Context, saved []byte) (*Outcome, error) {
 	}
 	for !p.progress.Ended {
 		if err := p.runStage(ctx); err != nil {
-			return nil, fmt.Errorf("in stage %d of the tuning: %w", len(p.progress.History)+1, err)
+			return nil, fmt.Errorf("in tuning iteration %d: %w", len(p.progress.History)+1, err)
 		}
 	}
 	outcome, err := p.conclude(ctx)

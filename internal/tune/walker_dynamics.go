@@ -306,15 +306,15 @@ func (c chooser) chooseDynamics() {
 		if open.Inertia {
 			c.choose(table+"integrator", "langevin", "walkers with inertia cross a barrier in fewer steps, and sample the same configurations")
 		}
-		reason := "that of [dynamics], since without a Metropolis test a longer step would bring an error"
+		reason := "the time step of [dynamics], since without a Metropolis test a longer one would add a discretisation error"
 		if d.Integrator.Metropolis {
-			reason = fmt.Sprintf("the longest at which the Metropolis test accepts %.0f%% of the steps in the wells and %.0f%% on the transition paths; "+
+			reason = fmt.Sprintf("the longest time step at which the Metropolis test accepts %.0f%% of the steps in the wells and %.0f%% on the transition paths; "+
 				"in the worst region it accepted %.0f%%", 100*(1-rejectedInWell), 100*(1-rejectedOnPaths), 100*(1-d.Rejected))
 		}
 		c.choose(table+"timestep", d.Integrator.Timestep, reason)
-		reason = "the pilot measured no frequency to go by"
+		reason = "the pilot run could not measure a frequency in the wells"
 		if c.Sim.Molecular {
-			reason = fmt.Sprintf("that of [dynamics], held between %g and %g/ps, where a molecule crosses barriers fastest", leastMolecularFriction, float64(mostMolecularFriction))
+			reason = fmt.Sprintf("the friction of [dynamics], clamped between %g and %g/ps, where a molecule crosses barriers fastest", leastMolecularFriction, float64(mostMolecularFriction))
 		} else if d.Frequency > 0 {
 			reason = fmt.Sprintf("%g times the lowest angular frequency in a well, which is %.2g", frictionRatio, d.Frequency)
 		}

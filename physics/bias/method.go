@@ -5,8 +5,8 @@ package bias
 // interface, and need not know which of them runs.
 type Method interface {
 	Traits() Traits
-	// Describe summarises the settings for the user, given a description of the biased variables.
-	Describe(variables string) string
+	// Describe summarises the settings for the user, given a description of the biased CVs and the suffix for an energy.
+	Describe(variables, energyUnit string) string
 	// Weight is the statistical weight of a Gaussian at a point that a walker has reached under the
 	// bias b. There is none if the Gaussian's size is determined only when it is deposited.
 	Weight(b *Bias, at []float64) (weight float64, weighted bool)

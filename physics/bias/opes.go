@@ -33,9 +33,9 @@ func (m opes) Traits() Traits {
 	}
 }
 
-func (m opes) Describe(variables string) string {
-	return fmt.Sprintf("OPES in %s, barrier %.6g (%.3g kT), bias factor %.4g, a kernel every %d steps",
-		variables, m.OPES.Barrier, m.OPES.Barrier/m.form.KT, m.Factor, m.Pace)
+func (m opes) Describe(variables, energyUnit string) string {
+	return fmt.Sprintf("OPES in %s, barrier %.6g%s (%.3g kT), bias factor %.4g, a kernel every %d steps",
+		variables, m.OPES.Barrier, energyUnit, m.OPES.Barrier/m.form.KT, m.Factor, m.Pace)
 }
 
 func (m opes) Weight(b *Bias, at []float64) (float64, bool) { return m.KernelWeight(b, at), true }

@@ -15,10 +15,10 @@ func (m wellTempered) Traits() Traits {
 	return Traits{UnitSize: m.Height, Decays: true, WidthKeys: "sigma", Serial: !m.AtOnce, Grids: 1, PrivateGrids: true}
 }
 
-func (m wellTempered) Describe(variables string) string {
-	described := fmt.Sprintf("metadynamics in %s, height %.6g, bias factor %.6g, a hill every %d steps", variables, m.Height, m.Factor, m.Pace)
+func (m wellTempered) Describe(variables, energyUnit string) string {
+	described := fmt.Sprintf("metadynamics in %s, height %.6g%s, bias factor %.6g, a hill every %d steps", variables, m.Height, energyUnit, m.Factor, m.Pace)
 	if m.AtOnce {
-		described += ", all of a cycle at once"
+		described += ", with each cycle's hills deposited at once"
 	}
 	return described
 }

@@ -61,8 +61,8 @@ func (g *laneGroup) grow(column *[]float64, s *dynamics.Segment) {
 	}
 	var last dynamics.Configuration
 	s.Frames.Read(filled-1, &last)
-	g.engine.failure = fmt.Errorf("%w. A trajectory has %d frames and has not ended; it is at %.3g. If that is a trap, "+
-		"a minimum outside all states, add it to [states]; else raise dynamics.stride, or lower dynamics.max_path_time", err, filled, last.Inputs)
+	g.engine.failure = fmt.Errorf("%w. A trajectory has %d frames and has not ended; it is at %.3g. If that is a metastable "+
+		"state outside all defined states, add it to [states]; otherwise raise dynamics.stride, or lower dynamics.max_path_time", err, filled, last.Inputs)
 }
 
 func (g *laneGroup) column(f *dynamics.Frames, i int) *[]float64 {

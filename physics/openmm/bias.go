@@ -79,7 +79,7 @@ func tableArguments(axes []bias.Axis) (arguments []*formula.Formula) {
 // CheckBias refuses a bias, or with nil the restraint alone, whose formula is too much for OpenMM.
 func (m *Molecule) CheckBias(b *bias.Bias) error {
 	if forces := m.split(m.energy(b)).forces(); forces > maxForces {
-		return fmt.Errorf("OpenMM works out a shared part of a formula anew for each use, and would need %.3g forces "+
+		return fmt.Errorf("OpenMM recomputes a shared subexpression of a formula for each use, and would need %.3g forces "+
 			"for this one, where the limit is %d: use fewer variables, or nest them less deeply", forces, maxForces)
 	}
 	return nil

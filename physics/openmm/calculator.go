@@ -82,7 +82,7 @@ func (w *failureWatch) note(s *dynamics.Segment) (failures int) {
 // fail ends a segment for want of forces.
 func fail(s *dynamics.Segment, cause error) {
 	s.Result.Region = dynamics.Nowhere
-	s.Result.Err = fmt.Errorf("%w after step %d from the frame with the variables %.4g: %w",
+	s.Result.Err = fmt.Errorf("%w after step %d from the frame with the CVs %.4g: %w",
 		dynamics.ErrNoForces, s.Result.Steps, s.Start.Inputs, cause)
 }
 
@@ -94,11 +94,11 @@ func (e *engine) watchFailures(s *dynamics.Segment) {
 	switch {
 	case !s.Result.Failed():
 	case failures >= tooManyFailures:
-		s.Result.Err = fmt.Errorf("%s fails too often, in %d of an engine's last %d trajectories; at last %v. "+ //nolint:errorlint // it is no mishap now
+		s.Result.Err = fmt.Errorf("%s fails too often, in %d of an engine's last %d trajectories; most recently, %v. "+ //nolint:errorlint // it is no mishap now
 			"Make it more robust, lower dynamics.timestep, or keep the molecule from such geometries with molecule.restraint",
 			e.molecule.Calculator, failures, len(w.latest), s.Result.Err)
 	case w.warned < mostWarnings:
 		w.warned++
-		e.warn(fmt.Sprintf("%v; that move is rejected, and the summary counts those of the cycles", s.Result.Err))
+		e.warn(fmt.Sprintf("%v; that move is rejected, and the summary counts such failures during the cycles", s.Result.Err))
 	}
 }

@@ -193,7 +193,7 @@ func (e *engine) restart() error {
 		return err
 	}
 	if reply.Version != e.molecule.Version {
-		e.warn(fmt.Sprintf("the run began with OpenMM %s and goes on with %s, which may give other bits", e.molecule.Version, reply.Version))
+		e.warn(fmt.Sprintf("the run began with OpenMM %s and continues with %s, so it may not be bitwise reproducible", e.molecule.Version, reply.Version))
 	}
 	return nil
 }

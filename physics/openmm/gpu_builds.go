@@ -64,7 +64,7 @@ func fittingBuild(ctx context.Context, asked string) (gpuBuild, error) {
 	}
 	names := strings.Join(gpuBuilds, ", ")
 	if asked != "auto" {
-		return gpuBuild{}, fmt.Errorf("--gpu=%s is no build of OpenMM; there are %s", asked, names)
+		return gpuBuild{}, fmt.Errorf("--gpu=%s is not a build of OpenMM; the builds are %s", asked, names)
 	}
 	if major, minor := versionIn(outputOf(ctx, "nvidia-smi"), `CUDA(?: UMD)? Version *: *`); major > 0 {
 		return cudaBuild(major, minor, outputOf(ctx, "nvidia-smi", "--query-gpu=compute_cap", "--format=csv,noheader"))
@@ -76,7 +76,7 @@ func fittingBuild(ctx context.Context, asked string) (gpuBuild, error) {
 		}
 		return gpuBuild{}, fmt.Errorf(`OpenMM has no build for ROCm %d; platform = "OpenCL" needs none`, major)
 	}
-	return gpuBuild{}, fmt.Errorf("found no GPU: neither nvidia-smi nor ROCm tells of a driver. "+
+	return gpuBuild{}, fmt.Errorf("found no GPU: neither nvidia-smi nor ROCm reports a driver. "+
 		`For the GPUs of other machines name a build, as in --gpu=cuda12; there are %s. platform = "OpenCL" needs none`, names)
 }
 

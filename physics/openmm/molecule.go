@@ -37,7 +37,7 @@ func (p Platform) onGPU() bool { return p.Name != "CPU" && p.Name != "Reference"
 func (p Platform) Unrepeatable() string {
 	switch {
 	case p.onGPU():
-		return "on " + p.Name + " each engine draws noise of its own"
+		return "on " + p.Name + " each engine draws its own random numbers"
 	case p.Name == "CPU" && p.threads() != "1":
 		return "several threads add up the forces in any order"
 	}

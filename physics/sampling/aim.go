@@ -35,7 +35,7 @@ func (a *Aim) ChanceAt(e *formula.Evaluator, frame []float64) (float64, error) {
 	const rounding = 1e-9
 	g := e.Value(a.given, nil, frame)
 	if !(g >= -rounding && g <= 1+rounding) {
-		return 0, fmt.Errorf("exchange.aim is %.4g at %.4g, but a chance must lie between 0 and 1", g, frame)
+		return 0, fmt.Errorf("exchange.aim is %.4g at %.4g, but a probability must lie between 0 and 1", g, frame)
 	}
 	return min(max(g, leastChance), 1), nil
 }

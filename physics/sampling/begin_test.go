@@ -87,7 +87,7 @@ func TestBeginFillsEachEnsembleAndTellsOfEachStage(t *testing.T) {
 		assert.NotNil(t, chain.Admit(&dynamics.Workspace{}, path.Frames, path.From, path.To), "path %d", i)
 	}
 	assert.Regexp(t, `^equilibrating for 5000 steps: 5000 of 5000 steps, stuck false
-searching for initial paths for samplers.0 by .*: 100% of this method's step limit, \d+ transitions, \d+ shots, stuck false
+searching for initial paths for samplers.0 by .*: initial-path search: \d+ of at most \d+ steps, \d+ transitions, \d+ shots, stuck false
 filling the ensembles of samplers.0: 6 of 6 paths, after \d+ shots`, b.log())
 
 	b.Watch = nil
@@ -101,7 +101,7 @@ func TestPilotCountsItsInterfaces(t *testing.T) {
 	interfaces, err := protocolOn(t, nil).PlaceInterfaces(b.Beginning, 0)
 	require.NoError(t, err)
 	assert.IsIncreasing(t, interfaces)
-	assert.Contains(t, b.log(), fmt.Sprintf("running the pilot of samplers.0: %d ensembles are sampled", len(interfaces)+1))
+	assert.Contains(t, b.log(), fmt.Sprintf("running the pilot simulation of samplers.0: %d ensembles are sampled", len(interfaces)+1))
 }
 
 func TestStatesOutOfReachAreNamedWithTheRangeThatWasSeen(t *testing.T) {
@@ -118,8 +118,8 @@ func TestStatesOutOfReachAreNamedWithTheRangeThatWasSeen(t *testing.T) {
 	}
 	p.States = dynamics.NewRegions([]string{"A", "B"}, conditions)
 	_, err := p.Begin(b.Beginning)
-	assert.Regexp(t, `nothing ever reached state A or B, though the search had x from -0\.\d+ to 0\.\d+\.`, err)
-	assert.Regexp(t, `nothing has reached state A or B yet, with x from .*, stuck true`, b.log())
+	assert.Regexp(t, `no trajectory reached state A or B, though the search covered x from -0\.\d+ to 0\.\d+\.`, err)
+	assert.Regexp(t, `no trajectory has reached state A or B yet, with x from .*, stuck true`, b.log())
 }
 
 func TestFailureOfAnEngineEndsTheSearch(t *testing.T) {

@@ -71,7 +71,7 @@ func (p *Protocol) enterWindows(b Beginning, table int) ([]dynamics.Configuratio
 	if len(windows) == 0 {
 		return []dynamics.Configuration{b.Start}, nil
 	}
-	taken := b.announceCount(fmt.Sprintf("leading walkers.%d into its windows", table), len(windows)*legs*steps, "steps")
+	taken := b.announceCount(fmt.Sprintf("steering walkers.%d into its umbrella windows", table), len(windows)*legs*steps, "steps")
 	starts := make([]dynamics.Configuration, len(windows))
 	err := parallel.For(len(windows), func(i int) error {
 		evaluator := &formula.Evaluator{PureGo: true}

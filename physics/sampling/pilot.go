@@ -28,7 +28,7 @@ func (p *Protocol) PlaceInterfaces(b Beginning, table int) ([]float64, error) {
 	sign := given.direction(transitions[0])
 	set := NewInterfaceSet(p.States, given.State, given.Order.Scale(sign), nil)
 	pilot := &pilot{system: &p.System, transitions: transitions, trials: max(b.PilotTrials/len(transitions), 4)}
-	b.announce(fmt.Sprintf("running the pilot of samplers.%d", table), pilot.progress)
+	b.announce(fmt.Sprintf("running the pilot simulation of samplers.%d", table), pilot.progress)
 
 	beyondReach := func(peak float32) bool { return reachesAnotherState(peak) || float64(peak) >= sign*given.Cap }
 	var interfaces []float64
@@ -60,8 +60,8 @@ func (p *Protocol) PlaceInterfaces(b Beginning, table int) ([]float64, error) {
 		level = next
 		interfaces = append(interfaces, sign*float64(next))
 	}
-	return nil, errors.New("cannot place interfaces: the order does not tell how near a path comes to another state, " +
-		"or nearly all paths get there; choose another order, or list the interfaces")
+	return nil, errors.New("cannot place interfaces: the order parameter does not measure how near a path comes to another state, " +
+		"or nearly all paths get there; choose another order parameter, or list the interfaces")
 }
 
 func reachesAnotherState(peak float32) bool { return math.IsInf(float64(peak), 1) }

@@ -35,7 +35,7 @@ func newFrames(inputs, room int) (frames dynamics.Frames, err error) {
 	err = memory.Allocate(8*inputs*room, func() { frames = dynamics.NewFrames(inputs, room) })
 	if err != nil {
 		return frames, fmt.Errorf("%w. A new path has about %d frames: raise dynamics.stride, or take fewer samplers. "+
-			"If paths linger in a trap, a minimum outside all states, add it to [states]", err, room)
+			"If paths linger in a metastable state outside all defined states, add it to [states]", err, room)
 	}
 	return frames, nil
 }

@@ -81,5 +81,5 @@ func (s *shot) landReplay(w *dynamics.Workspace) error {
 		s.release(w)
 		return nil
 	}
-	return errors.New("a segment that was run again ended elsewhere, on an engine that should give the same bits twice")
+	return errors.New("a segment that was run again ended elsewhere, on an engine that should be bitwise reproducible")
 }

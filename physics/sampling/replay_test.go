@@ -31,7 +31,7 @@ func blindShot(t *testing.T) *sampling.Turn {
 
 func TestAnEngineThatBreaksItsPromiseToRepeatIsAnError(t *testing.T) {
 	for _, later := range [][]float64{{0, -2}, {2}} {
-		assert.ErrorContains(t, drifting(later, func(*dynamics.Segment) {}).try(blindShot(t)), "same bits twice")
+		assert.ErrorContains(t, drifting(later, func(*dynamics.Segment) {}).try(blindShot(t)), "bitwise reproducible")
 	}
 }
 

@@ -40,7 +40,7 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 	for gap := firstGap; gap <= longestGap; gap *= gapGrowth {
 		most += gap * looksInRound * b.Scouts
 	}
-	b.announce(fmt.Sprintf("measuring the widths of walkers.%d", table), func() (string, bool) {
+	b.announce(fmt.Sprintf("measuring the kernel widths (sigma) of walkers.%d", table), func() (string, bool) {
 		return fmt.Sprintf("%d of at most %d steps", scouts.taken.Load(), most), false
 	})
 	widths, err := scouts.spreads(longestGap)
@@ -55,7 +55,7 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 		const rounding = 1e-6 // of a molecule's positions
 		if !(widths[i] > rounding*math.Abs(stepwise[i][0][0])) {
 			return nil, fmt.Errorf("%s hardly moves near the start, where it is %.6g, so it has no width to measure, and a bias on it has next to no force; "+
-				"bias a variable that changes within the state too, or set sigma", axis.Name, stepwise[i][0][0])
+				"bias a CV that changes within the state too, or set sigma", axis.Name, stepwise[i][0][0])
 		}
 		widths[i] = max(widths[i], 2*stepwise[i].step())
 		if axis.Period > 0 {

@@ -98,7 +98,7 @@ func TestAlanineBeginsHereAndGoesOnOnArm64(t *testing.T) {
 	const example, cycles = "alanine", 10
 	a := emulated(t)
 	testkit.Python(t)
-	assert.Contains(t, a.run(t, "check", "--example", example), "spex's own lanes")
+	assert.Contains(t, a.run(t, "check", "--example", example), "spex's SIMD engine")
 
 	settings := []string{"walkers.0.count=2", "samplers.0.count=16", "molecule.platform=lanes"}
 	dir := filepath.Join(t.TempDir(), "run")

@@ -79,7 +79,7 @@ for name, edge in ("near", 2.04), ("far", 2.2):
 	assert.Contains(t, b.warnings(), "box of 2.040 × 2.040 × 2.040 nm")
 
 	f.refuses(keys("far.dcd"), "samplers.0.start: frame 1 has a box of 2.200 × 2.200 × 2.200 nm, and the system one of 2.000")
-	f.refuses(keys("backwards.dcd"), "is torn")
+	f.refuses(keys("backwards.dcd"), "is broken")
 	f.refuses(keys("few.dcd"), "its frames have 22 atoms")
 }
 
@@ -127,6 +127,6 @@ save(system, "gas.xml")`)
 	assert.InDelta(t, 6*6*6, volume(f.build(keys+"pressure = 'none'")), 1e-6)
 
 	_, err := f.try(f.source("structure = 'after-npt.pdb'\nsystem = 'ion-pair.xml'\npressure = 1000"), true)
-	assert.ErrorContains(t, err, "molecule.pressure: as it settles, the box shrinks below twice the cutoff")
+	assert.ErrorContains(t, err, "molecule.pressure: during equilibration, the box shrinks below twice the cutoff")
 	f.refuses("structure = 'alanine.pdb'\n"+protein+"pressure = 1", "molecule.pressure: there is no periodic box")
 }

@@ -33,7 +33,7 @@ func TestCrystalWatersAreNoSolvent(t *testing.T) {
 	f.dropBox("liquid.pdb")
 	f.refuses("structure = 'boxless.pdb'\n"+explicit, "but no box", "solvate = true")
 	f.write("thin.pdb", "CRYST1   60.000   60.000   60.000  90.00  90.00  90.00 P 1           1\n"+f.read("boxless.pdb"))
-	f.refuses("structure = 'thin.pdb'\n"+explicit, "at 0.0", "g/ml, so it is no liquid")
+	f.refuses("structure = 'thin.pdb'\n"+explicit, "at 0.0", "g/ml, so it is not a liquid")
 }
 
 func TestWaterIsNeverRunAsVacuumUnasked(t *testing.T) {

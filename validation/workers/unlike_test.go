@@ -111,7 +111,7 @@ func TestARunOnUnlikeWorkersThatDieMeetsTheReferences(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "signal: killed", <-endings)
 	assert.Equal(t, "exit status 0", <-endings)
-	assert.Regexp(t, "(?s)has joined.*a worker is gone.*trial forces differ from the run's in their bits", log.String())
+	assert.Regexp(t, "(?s)has joined.*a worker is gone.*trial forces are not bitwise identical to the run's", log.String())
 	assert.Equal(t, 1, strings.Count(log.String(), "trial forces differ"))
 
 	agree := func(what string, value, err float64, got testkit.Measured, precision float64) {

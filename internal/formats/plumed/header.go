@@ -60,7 +60,7 @@ func (h *Header) bounds(lower, upper string) (low, high float64, err error) {
 		return 0, 0, err
 	}
 	if high <= low {
-		return 0, 0, errors.New("they do not rise")
+		return 0, 0, errors.New("the minimum is not below the maximum")
 	}
 	return low, high, nil
 }
@@ -83,7 +83,7 @@ func readNumber(word string) (float64, error) {
 	x, err := strconv.ParseFloat(word, 64)
 	switch {
 	case strings.Contains(word, ","):
-		return 0, fmt.Errorf("%q has a comma: write a decimal comma as a point, and part the columns with spaces", text.Shorten(word))
+		return 0, fmt.Errorf("%q has a comma: write a decimal comma as a point, and separate the columns with spaces", text.Shorten(word))
 	case err != nil || !(math.Abs(x) < 1e30):
 		return 0, fmt.Errorf("%q is not a finite number", text.Shorten(word))
 	}

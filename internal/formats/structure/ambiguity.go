@@ -43,7 +43,7 @@ func (s Selector) twoResidues(a, b Atom) error {
 	rest := ":" + s.residue + ":" + s.atom
 	advice := fmt.Sprintf("name the chain, as in %q", a.Chain+rest)
 	if a.Chain == b.Chain {
-		advice = `name the atoms by their places in the file, as in "#1-22"`
+		advice = `name the atoms by their positions in the file, as in "#1-22"`
 	}
 	return fmt.Errorf("%s is ambiguous: the number %s is that of %s and of %s; %s, or write %q for all",
 		s.written, a.Number, whereabouts(a), whereabouts(b), advice, "*"+rest)
@@ -67,7 +67,7 @@ func (s Selector) numberOrName(atoms []Atom, selected []int) error {
 	if numbered < 0 || named < 0 {
 		return nil
 	}
-	return fmt.Errorf("%s is ambiguous: %s is the number of %s, and the name of residue %s; name the atoms by their places in the file",
+	return fmt.Errorf("%s is ambiguous: %s is the number of %s, and the name of residue %s; name the atoms by their positions in the file",
 		s.written, s.residue, whereabouts(atoms[selected[numbered]]), atoms[selected[named]].Number)
 }
 

@@ -92,7 +92,7 @@ func (c *Counterparts) inSamePlace(i int) (int, error) {
 	case c.count != c.places:
 		return 0, fmt.Errorf("atoms without names go by their order, but it has %d and the structure %d", c.count, c.places)
 	case a.Place == 0:
-		return 0, errors.New("it lacks the atoms that building added")
+		return 0, errors.New("it lacks the atoms that were added when the system was built")
 	default:
 		k = a.Place - 1
 	}

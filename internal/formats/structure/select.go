@@ -99,7 +99,7 @@ func (s Selector) whatThereIs(atoms []Atom) string {
 	}
 	switch {
 	case s.byPlace:
-		return "building removed it"
+		return "it was removed when the system was built"
 	case len(names) > 0:
 		return fmt.Sprintf("residue %s has %s", s.residue, strings.Join(names, ", "))
 	case !slices.ContainsFunc(chains, func(chain string) bool { return matches(s.chain, chain) }):

@@ -41,7 +41,7 @@ func TestSelections(t *testing.T) {
 
 func TestSelectionsWithTwoMeaningsAreRefused(t *testing.T) {
 	for written, want := range map[string]string{
-		"2:O": `name the chain, as in "A:2:O"`, "1-2:*": `write "*:1-2:*" for all`, ":7:O": "by their places", "*:CA": "names the ion",
+		"2:O": `name the chain, as in "A:2:O"`, "1-2:*": `write "*:1-2:*" for all`, ":7:O": "by their positions", "*:CA": "names the ion",
 		"9:C1*": "write C1[*]", "478:N": "478 is the number of GLY", "#10-99": "the structure has 17", "Z:1:CA": "the chains are",
 	} {
 		_, err := selected(t, mixed, written, false)

@@ -54,7 +54,7 @@ func ParseSelector(written string) (Selector, error) {
 		s.byPlace = true
 		s.span = newSpan(bounds[1], bounds[2])
 		if s.span.low < 1 || s.span.high < s.span.low {
-			return Selector{}, fmt.Errorf(`%q names no atom: places count from 1, and a range runs upwards, as in "#1-126"`, s.written)
+			return Selector{}, fmt.Errorf(`%q names no atom: positions count from 1, and a range runs upwards, as in "#1-126"`, s.written)
 		}
 		return s, nil
 	}
@@ -65,7 +65,7 @@ func ParseSelector(written string) (Selector, error) {
 	}
 	if len(parts) != 3 || slices.Contains(parts[1:], "") {
 		return Selector{}, fmt.Errorf(`%q does not name an atom: write the residue's number and the atom's name, as in "2:CA", `+
-			`or its place in the file, as in "#17"`, s.written)
+			`or its position in the file, as in "#17"`, s.written)
 	}
 	s.chain, s.residue, s.atom = parts[0], parts[1], parts[2]
 	if bounds := residueRange.FindStringSubmatch(s.residue); bounds != nil {

@@ -80,8 +80,8 @@ func (t *Trajectory) For(system *molecule.System) (frames [][]float32, warning s
 		box := cmp.Or(t.Boxes[i], system.Box)
 		system.MakeWhole(frame, box)
 		if first, second, torn := system.TornBond(frame); torn {
-			return nil, "", fmt.Errorf("in frame %d the bond from %s to %s is torn: the atoms are in another order than the "+
-				"structure's, or a box has cut the molecule and the file does not have that box", i+1, label(system, first), label(system, second))
+			return nil, "", fmt.Errorf("in frame %d the bond from %s to %s is broken: the atoms are in another order than the "+
+				"structure's, or the molecule is split across the periodic boundary and the file does not have that box", i+1, label(system, first), label(system, second))
 		}
 		if boxIsFinal && strain(box, system.Box) > sameCell {
 			cells := fmt.Sprintf("frame %d has a box of %v, and the system one of %v", i+1, CellOf(box), CellOf(system.Box))

@@ -107,7 +107,7 @@ func samplerAnswers(sim *description.Run, summary *analysis.Summary, n int) page
 		a.add("channel "+name, table+".channels."+name, s.Channels[name])
 	}
 	if len(s.Channels) > 1 {
-		a.Add("channel switches", fmt.Sprintf("%.1f for each sampler", s.ChannelSwitches))
+		a.Add("channel switches", fmt.Sprintf("%.1f per sampler", s.ChannelSwitches))
 	}
 	a.addKnown("shooting acceptance", s.ShootingAcceptance)
 	if s.FencingAcceptance != (analysis.Estimate{}) {

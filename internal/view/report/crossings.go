@@ -23,12 +23,12 @@ func (r *Run) crossingCharts() (charts []chart.Chart) {
 			}
 		}
 		each := chart.Chart{
-			Title: fmt.Sprintf("Crossing curves of samplers.%d", n), X: order, Y: chart.Axis{Label: "share of paths that get this far", Max: 1.02},
-			Note: "One for each ensemble. Each should still be above about 0.1 where the next one starts.",
+			Title: fmt.Sprintf("Crossing curves of samplers.%d", n), X: order, Y: chart.Axis{Label: "fraction of paths that reach this value", Max: 1.02},
+			Note: "There is one curve for each ensemble. Each should still be above about 0.1 where the next one starts.",
 		}
 		joined := chart.Chart{
 			Title: fmt.Sprintf("Crossing probability of samplers.%d", n), X: order, Y: chart.Axis{Label: "probability", Log: true},
-			Note: "Of getting from the first interface to each value. The dashed line is that of reaching another state.",
+			Note: "The probability that a path from the first interface reaches each value. The dashed line is the probability of reaching another state.",
 		}
 		summary := &r.Summary.Samplers[n]
 		sign := math.Copysign(1, set.Interfaces[1]-set.Interfaces[0])

@@ -14,17 +14,17 @@ import (
 
 // Evidence is what free energies and rates rest on. It has no rows without walkers.
 func Evidence(sim *description.Run, s *analysis.Summary) page.Table {
-	t := page.Table{Title: "What the free energies and rates rest on"}
+	t := page.Table{Title: "Sampling behind the free energies and rates"}
 	e := s.Evidence
 	if len(e.EffectiveFrames) > 1 {
-		t.Add("walkers' changes of state", e.StateChanges)
+		t.Add("walker transitions", e.StateChanges)
 	}
 	if len(e.EffectiveFrames) > 1 && sim.Protocol.Exchanges() > 0 {
-		t.Add("… with an exchange on the way", e.StateChangesByExchange)
+		t.Add("… of which involved an exchange", e.StateChangesByExchange)
 	}
 	for _, name := range sim.Protocol.States.Names {
 		if frames, known := e.EffectiveFrames[name]; known {
-			t.Add("effective frames in "+name, fmt.Sprintf("%.0f", frames))
+			t.Add("effective sample size in "+name, fmt.Sprintf("%.0f", frames))
 		}
 	}
 	for table, acceptance := range s.MetropolisAcceptance {
@@ -45,11 +45,11 @@ func (r *Run) evidenceTables() []page.Table {
 func (r *Run) courseCharts() []chart.Chart {
 	states := chart.Chart{
 		Title: "Free energy of the states", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: freeEnergyLabel},
-		Note: "Over that of the first state, from all kept cycles so far. It should level off.", Series: r.courses("state_free_energy."),
+		Note: "The running estimate, relative to the first state and without the discarded cycles. It should level off.", Series: r.courses("state_free_energy."),
 	}
 	rates := chart.Chart{
 		Title: "Rates against run time", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: withUnit("rate", rateUnit(r.Sim)), Log: true},
-		Note: "From exchange shots, in all kept cycles so far. They should level off.", Series: r.courses("rates."),
+		Note: "The running estimates from exchange shots, without the discarded cycles. They should level off.", Series: r.courses("rates."),
 	}
 	return []chart.Chart{states, rates}
 }

@@ -21,7 +21,7 @@ func (r *Run) freeEnergyCharts() (charts []chart.Chart) {
 	for _, v := range variables[:min(len(variables), 2*mostCharts)] {
 		c := chart.Chart{
 			Title: marked(r.Summary, "free_energy."+v.Name, "Free energy along "+v.Name), X: chart.Axis{Label: Label(v)}, Y: chart.Axis{Label: freeEnergyLabel},
-			Note: "It has converged if the curves from early parts of the run lie on the whole run's.",
+			Note: "The profile has converged if the curves from the early parts of the run agree with that of the whole run.",
 			Series: []chart.Series{
 				{Name: "whole run"}, // takes the first colour, and is drawn last
 				profileLine("first half", chart.Thin, r.Survey.Early[1][v.Name]), profileLine("first quarter", chart.Thin, r.Survey.Early[0][v.Name]),
@@ -45,7 +45,7 @@ func (r *Run) freeEnergyCharts() (charts []chart.Chart) {
 func (r *Run) Surface(x, y *description.Variable, pale bool) chart.Chart {
 	c := chart.Chart{
 		Title: fmt.Sprintf("Free energy in %s and %s", x.Name, y.Name), X: chart.Axis{Label: Label(x)}, Y: chart.Axis{Label: Label(y)},
-		Note: "From a sample of the walkers' frames. The states are outlined, and no frame fell where it is white.",
+		Note: "The surface is reweighted from a sample of the walkers' frames. The states are outlined, and white regions were not sampled.",
 	}
 	frames, weights := r.Survey.Frames, r.Survey.Weights
 	if len(weights) == 0 {
@@ -80,8 +80,8 @@ func (r *Run) Surface(x, y *description.Variable, pale bool) chart.Chart {
 
 func (r *Run) biasCourses() []chart.Chart {
 	hills := chart.Chart{
-		Title: "Height of the hills", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: "share of the first height", Log: true},
-		Note: "A well-tempered bias settles as its hills shrink.",
+		Title: "Height of the hills", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: "fraction of the initial height", Log: true},
+		Note: "The hills shrink as well-tempered metadynamics converges.",
 	}
 	kernels := chart.Chart{
 		Title: "Weight of the kernels", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: "mean of exp(V/kT)", Log: true},

@@ -18,13 +18,13 @@ func (r *Run) pathCharts(paths []drawnPath) (charts []chart.Chart) {
 	}
 	times := chart.Chart{
 		Title: "Path times", X: chart.Axis{Label: TimeLabel(r.Sim, "duration")}, Y: chart.Axis{Label: "probability density"},
-		Note: "Of transition paths. A tail that ends abruptly has met dynamics.max_path_time.",
+		Note: "The distribution of transition path times. A tail that ends abruptly was cut off by dynamics.max_path_time.",
 	}
 	for n, table := range r.Survey.Tables[:min(len(r.Survey.Tables), mostCharts)] {
 		times.Series = append(times.Series, r.durations(fmt.Sprint("samplers.", n), r.heldTransitions(n)))
 		shares := chart.Chart{
-			Title: fmt.Sprintf("Channel shares of samplers.%d", n), X: chart.Axis{Label: "trials of each sampler"},
-			Y: chart.Axis{Label: "share of paths", Max: 1}, Note: "From all kept trials so far. They should level off.",
+			Title: fmt.Sprintf("Channel fractions of samplers.%d", n), X: chart.Axis{Label: "trials per sampler"},
+			Y: chart.Axis{Label: "fraction of paths", Max: 1}, Note: "The running estimates, without the discarded trials. They should level off.",
 		}
 		for c, name := range r.Sim.Protocol.ChannelNames() {
 			shares.Series = append(shares.Series, line(name, chart.Line, table.Shares[c]))
@@ -62,7 +62,7 @@ func unbroken(name string, x, y []float64, xPeriod, yPeriod float64) chart.Serie
 func (r *Run) pathsOverSurface(paths []drawnPath, x, y *description.Variable) chart.Chart {
 	c := r.Surface(x, y, true)
 	c.Title = "Sample paths"
-	c.Note = "The latest of each kind, over the free energy and the states if there are walkers."
+	c.Note = "The latest paths of each kind. If the run has walkers, the free energy and the states are drawn behind them."
 	var lines []chart.Series
 	for _, path := range examples(paths) {
 		lines = append(lines, unbroken(path.name, path.x, path.y, x.Period, y.Period))
@@ -72,7 +72,7 @@ func (r *Run) pathsOverSurface(paths []drawnPath, x, y *description.Variable) ch
 }
 
 func (r *Run) pathsInTime(paths []drawnPath, v *description.Variable) chart.Chart {
-	c := chart.Chart{Title: "Sample paths", X: chart.Axis{Label: TimeLabel(r.Sim, "time")}, Y: chart.Axis{Label: Label(v)}, Note: "The latest."}
+	c := chart.Chart{Title: "Sample paths", X: chart.Axis{Label: TimeLabel(r.Sim, "time")}, Y: chart.Axis{Label: Label(v)}, Note: "The latest paths of each kind."}
 	for _, path := range examples(paths) {
 		times := make([]float64, len(path.x))
 		for i := range times {
@@ -96,7 +96,7 @@ func pathDensity(paths []drawnPath, x, y *description.Variable) chart.Chart {
 	}
 	return chart.Chart{
 		Title: "Path density", X: chart.Axis{Label: Label(x)}, Y: chart.Axis{Label: Label(y)}, Field: field.MinusLog(),
-		Note: fmt.Sprintf("Where %d kept paths spend their time; output.paths_every keeps more.", len(paths)),
+		Note: fmt.Sprintf("The density of the frames of %d stored paths. A lower output.paths_every stores more.", len(paths)),
 	}
 }
 

@@ -34,12 +34,12 @@ func (r *Run) Write(ctx context.Context, file string, tell func(string)) error {
 	s := r.Summary
 	lead := fmt.Sprintf("%d cycles and %.3g steps of %s.", s.Cycles, float64(s.Steps), r.Sim.Source.Name)
 	if planned := r.Folder.Cycles(); s.Cycles < planned {
-		lead += fmt.Sprintf(" The run is not finished: it is to have %d cycles.", planned)
+		lead += fmt.Sprintf(" The run is not finished: %d cycles are planned.", planned)
 	}
 	name, _ := filepath.Abs(r.Folder.Dir)
 	content, err := page.Page{
 		Title: "spex run: " + filepath.Base(name),
-		Lead:  lead + fmt.Sprintf(" The first %.3g%% are left out of averages. Errors are one standard error.", 100*r.Sim.Discard),
+		Lead:  lead + fmt.Sprintf(" The first %.3g%% are discarded as equilibration. Errors are one standard error.", 100*r.Sim.Discard),
 		Sections: []page.Section{
 			{Title: "Answers", Tables: Answers(r.Sim, s)},
 			{Title: "Warnings", Warnings: Warnings(s)},

@@ -19,8 +19,8 @@ func (r *Run) samplingCharts() (charts []chart.Chart) {
 		charts = append(charts, r.traceChart(i, r.Survey.Traces[i]))
 	}
 	blocks := chart.Chart{
-		Title: "Block errors", X: chart.Axis{Label: "cycles in a block", Log: true}, Y: chart.Axis{Label: "relative error", Log: true},
-		Note: "The error if blocks were independent. One that still rises at the right needs a longer run.",
+		Title: "Block errors", X: chart.Axis{Label: "cycles per block", Log: true}, Y: chart.Axis{Label: "relative error", Log: true},
+		Note: "The standard error from block averaging. A curve that still rises at the right needs a longer run.",
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Survey.BlockErrors)) {
 		if curve := r.Survey.BlockErrors[name]; len(curve) > 0 && curve[0].Value > 0 {
@@ -32,8 +32,8 @@ func (r *Run) samplingCharts() (charts []chart.Chart) {
 
 func outcomeChart(table int, outcomes *analysis.Outcomes) chart.Chart {
 	c := chart.Chart{
-		Title: fmt.Sprintf("Acceptance and rejections of samplers.%d", table), X: chart.Axis{Label: "share of trials", Max: 1},
-		Note: "A shot is too heavy if it fails the test of weights, and too long if it meets the length limit.",
+		Title: fmt.Sprintf("Acceptance and rejections of samplers.%d", table), X: chart.Axis{Label: "fraction of trials", Max: 1},
+		Note: "A shot is \"too heavy\" if the Metropolis test on its selection weights rejects it, and \"too long\" if it exceeds dynamics.max_path_time.",
 	}
 	for _, name := range sampling.OutcomeNames {
 		c.Series = append(c.Series, chart.Series{Name: strings.ReplaceAll(name, "_", " ")})
@@ -83,15 +83,15 @@ func (r *Run) traceChart(table int, trace []analysis.TracePoint) chart.Chart {
 	}
 	return chart.Chart{
 		Title: fmt.Sprintf("One walker of walkers.%d", table), X: chart.Axis{Label: "cycle"}, Y: chart.Axis{Label: Label(v)},
-		Note: "Its last cycles.", Series: []chart.Series{unbroken("walker", cycles, values, 0, v.Period), exchanges},
+		Note: "Its trajectory over the last cycles.", Series: []chart.Series{unbroken("walker", cycles, values, 0, v.Period), exchanges},
 	}
 }
 
 func (r *Run) usageChart() chart.Chart {
 	const mostBars = 12
 	c := chart.Chart{
-		Title: "How busy the engines were", X: chart.Axis{Label: "share of their time", Max: 1}, Series: []chart.Series{{}},
-		Note: "With segments and with the actors between them, since the run was last started or resumed. Idle engines want more walkers and samplers.",
+		Title: "Engine utilisation", X: chart.Axis{Label: "fraction of time busy", Max: 1}, Series: []chart.Series{{}},
+		Note: "Measured since the run was last started or resumed. If engines are idle, add walkers and samplers.",
 	}
 	usage := r.Folder.Usage()
 	for group := range slices.Chunk(usage, 1+(max(len(usage), 1)-1)/mostBars) {

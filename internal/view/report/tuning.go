@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spex/spex/internal/description"
@@ -11,8 +12,8 @@ import (
 )
 
 // TuningInBrief is for the terminal. It has no rows if the run has not tuned itself.
-func TuningInBrief(t *description.Tuning) page.Table {
-	table := page.Table{Title: "What the run chose"}
+func TuningInBrief(sim *description.Run, t *description.Tuning) page.Table {
+	table := page.Table{Title: "Settings chosen by tuning"}
 	if t == nil {
 		return table
 	}
@@ -22,10 +23,28 @@ func TuningInBrief(t *description.Tuning) page.Table {
 	}
 	for _, choice := range t.Choices {
 		if slices.Contains([]string{".steps", ".trials", ".integrator", ".timestep", ".friction"}, path.Ext(choice.Key)) {
-			table.Add(choice.Key, choice.Value)
+			table.Add(choice.Key, ChoiceWithUnit(sim, choice))
 		}
 	}
 	return table
+}
+
+// ChoiceWithUnit is the value that tuning chose, with its unit where spex knows it.
+func ChoiceWithUnit(sim *description.Run, choice description.Choice) string {
+	if strings.HasPrefix(choice.Key, "variables.") {
+		return choice.Value
+	}
+	switch path.Ext(choice.Key) {
+	case ".timestep", ".max_path_time":
+		return choice.Value + sim.Unit("ps")
+	case ".friction":
+		return choice.Value + sim.Unit("/ps")
+	case ".barrier":
+		if barrier, err := strconv.ParseFloat(choice.Value, 64); err == nil {
+			return fmt.Sprintf("%s%s (%.3g kT)", choice.Value, sim.Unit("kJ/mol"), barrier/sim.Protocol.KT)
+		}
+	}
+	return choice.Value
 }
 
 func tuningSection(source description.Source) page.Section {
@@ -34,26 +53,26 @@ func tuningSection(source description.Source) page.Section {
 	if t == nil {
 		return section
 	}
-	section.Text = fmt.Sprintf("These were chosen before the first cycle, in %.3g steps. They set the efficiency, and nothing else of them enters a result.", float64(t.Steps))
+	section.Text = fmt.Sprintf("Tuning chose these settings before the first cycle, in %.3g steps. They affect the efficiency; no data from the tuning enter the results.", float64(t.Steps))
 	if t.Variable != "" {
 		section.Formulas = append(section.Formulas, page.Formula{
 			Title: "The learned logit of the committor, ln(q/(1 − q))", Text: t.Logit,
-			Note: "From " + strings.Join(t.Features, ", ") + ", the most important first. It is rough: `spex committor train` fits a precise one.",
+			Note: "It was learned from " + strings.Join(t.Features, ", ") + ", the most important first. It is rough: `spex committor train` fits a precise one.",
 		})
 	}
 	// Features that spex picked are not in the input's text.
 	for _, override := range source.Overrides {
 		key, definition, _ := strings.Cut(override, "=")
 		if name, isVariable := strings.CutPrefix(key, "variables."); isVariable && slices.Contains(t.Features, name) {
-			section.Formulas = append(section.Formulas, page.Formula{Title: key, Text: definition, Note: "a feature"})
+			section.Formulas = append(section.Formulas, page.Formula{Title: key, Text: definition, Note: "a feature that spex selected"})
 		}
 	}
 	for _, choice := range t.Choices {
 		section.Formulas = append(section.Formulas, page.Formula{Title: choice.Key, Text: choice.Value, Note: choice.Reason})
 	}
-	stages := page.Table{Title: "Stages", Head: []string{"stage", "its variable is of", "steps", "shots", "walkers' steps for a change of state"}}
+	stages := page.Table{Title: "Tuning iterations", Head: []string{"iteration", "features of the learned CV", "steps", "shots", "walker steps per transition"}}
 	for n, stage := range t.Stages {
-		perChange := "no change"
+		perChange := "no transition"
 		if stage.StateChanges > 0 {
 			perChange = fmt.Sprintf("%.2g", float64(stage.WalkerSteps)/float64(stage.StateChanges))
 		}

@@ -136,7 +136,7 @@ def refuse_torn_bonds(model: Model, system: openmm.System) -> None:
     if np.linalg.norm(wrapped(vectors, model.box)[worst]) - rests[worst] < _MOST_STRETCH:
         cause = "The molecule is bonded to its own periodic image, which needs a System whose bonded forces are periodic"
     elif model.box is None:
-        cause += "; or a box has cut the molecule, and the file no longer has that box"
+        cause += "; or the molecule is split across the periodic boundary, and the file no longer has that box"
     raise InputError(
         "molecule.structure",
         f"the bond from {model.describe(first[worst])} to {model.describe(second[worst])} "

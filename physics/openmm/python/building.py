@@ -159,7 +159,7 @@ def _energy(context: openmm.Context) -> float:
     try:
         energy = context.getState(getEnergy=True).getPotentialEnergy().value_in_unit(unit.kilojoule_per_mole)
     except openmm.OpenMMException as error:
-        raise InputError("molecule.structure", f"OpenMM cannot work out its energy: {error}") from error
+        raise InputError("molecule.structure", f"OpenMM cannot compute its energy: {error}") from error
     if not np.isfinite(energy):
         raise InputError("molecule.structure", f"its energy is {energy}; look for atoms on top of each other")
     return float(energy)

@@ -21,7 +21,7 @@ def facts_of(model: Model, system: openmm.System, settles: bool) -> Header:
         solvent = "periodic"
         density = model.density(masses_of(system).sum())
         if waters and density < _THIN_WATER and not settles:
-            advice = "; pressure = 1 lets the box settle" if density > THINNEST_LIQUID else ""
+            advice = "; pressure = 1 equilibrates the box at 1 bar" if density > THINNEST_LIQUID else ""
             model.warnings.append(f"the density is {density:.3f} g/ml, too low for water{advice}")
         if charge is not None and abs(charge) > 0.1:
             model.warnings.append(f"the box has a net charge of {charge:+.2f} e, which no ions balance")

@@ -121,7 +121,7 @@ def _check_solvent(recipe: Header, model: Model, system: openmm.System) -> None:
         way_out = f'list one, such as "implicit/gbn2.xml", or name a model here: {", ".join(GENERALISED_BORN)}'
         raise InputError("molecule.solvent", f"the force field has no implicit solvent; {way_out}")
     if recipe["solvent"] == "vacuum" and has_implicit_solvent(system):
-        model.warnings.append('this is no vacuum: the force field has an implicit solvent, so say solvent = "implicit"')
+        model.warnings.append('this is not a vacuum: the force field has an implicit solvent, so say solvent = "implicit"')
     found = water_model(model.topology, system)
     if not recipe["water"] or not found or found == recipe["water"]:
         return

@@ -64,7 +64,7 @@ def add_obc(system: openmm.System, topology: app.Topology) -> None:
     """Adds OBC2 as the built-in force, which is several times faster than implicit/obc2.xml."""
     charges = forces_of(system, openmm.NonbondedForce)
     if len(charges) != 1 or has_implicit_solvent(system):
-        cause = 'it needs one plain NonbondedForce, and no solvent of its own, for which there is solvent = "implicit"'
+        cause = 'it needs one standard NonbondedForce, and no solvent of its own, for which there is solvent = "implicit"'
         raise InputError("molecule.solvent", f'"obc" does not fit this force field: {cause}')
     solvent = openmm.GBSAOBCForce()
     for atom, (radius, scale) in enumerate(GBSAOBC2Force.getStandardParameters(topology)):

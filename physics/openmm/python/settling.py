@@ -33,7 +33,7 @@ def choose_barostat(settling: Header, model: Model, system: openmm.System, own: 
     pressure = settling["pressure"]
     if settling["never"] or not (pressure or own or model.added["water"]):
         if settling["time"]:
-            raise InputError("molecule.settling", "this key has no meaning unless the box settles; give a pressure")
+            raise InputError("molecule.settling", "this key has no meaning unless the box is equilibrated at constant pressure; give a pressure")
         return None
     if not system.usesPeriodicBoundaryConditions():
         raise InputError(_KEY if pressure else "molecule.system", "there is no periodic box for a barostat to act on")
@@ -215,7 +215,7 @@ def _state_near(sampler: _Sampler, volume: float, most_samples: int) -> openmm.S
 def _explained(failure: openmm.OpenMMException) -> InputError:
     if "cutoff" in str(failure):
         way_out = 'take a larger box or a shorter cutoff, or say pressure = "none"'
-        return InputError(_KEY, f"as it settles, the box shrinks below twice the cutoff; {way_out}")
+        return InputError(_KEY, f"during equilibration, the box shrinks below twice the cutoff; {way_out}")
     causes = "dynamics.timestep is too large, or molecule.minimize too small"
     said = without_link(failure)
     return InputError(

@@ -28,7 +28,7 @@ def wants_water(recipe: Header, model: Model, contents: Contents) -> bool:
         way_out = "add water around it, or false to take it as it is"
         if model.box is None:
             way_out = "add water around it; or save it with the box that it had"
-        raise InputError("molecule.structure", f"{contents}, so it is no liquid. Say solvate = true to {way_out}")
+        raise InputError("molecule.structure", f"{contents}, so it is not a liquid. Say solvate = true to {way_out}")
     return True
 
 

@@ -12,7 +12,7 @@ from wire import InputError
 
 _REFUSED = {
     "DrudeForce": "Drude particles must be kept cold, and spex's integrator would heat them. Take a force field without them",
-    "AndersenThermostat": "remove it, for spex has its own thermostat",
+    "AndersenThermostat": "remove it, because spex has its own thermostat",
 }
 
 # The energy of these does not change when all atoms are shifted alike.

@@ -13,13 +13,17 @@ func (s *Search) progress(scouts []*scout) (news string, stuck bool) {
 	for _, scout := range scouts {
 		f.add(scout.report())
 	}
-	news = fmt.Sprintf("%.0f%% of this method's step limit, %d transitions, %d shots", 100*f.Done/float64(len(scouts)), f.Crossings, f.Shots)
+	news = fmt.Sprintf("%d shots", f.Shots)
+	if f.MaxSteps > 0 {
+		news = fmt.Sprintf("%d of at most %d steps, %d transitions, %s", f.Steps, f.MaxSteps*len(scouts), f.Crossings, news)
+	}
+	news = "initial-path search: " + news
 	if f.LostShots > 0 {
 		news += fmt.Sprintf(", of which %d reached no state in time", f.LostShots)
 	}
 	unreached := f.unreached(s.States.Names)
 	if len(unreached) > 0 && f.Low != nil {
-		return fmt.Sprintf("%s; nothing has reached state %s yet, with %s", news, strings.Join(unreached, " or "), s.ranges(&f)), true
+		return fmt.Sprintf("%s; no trajectory has reached state %s yet, with %s", news, strings.Join(unreached, " or "), s.ranges(&f)), true
 	}
 	return news, f.manyLost()
 }
@@ -42,18 +46,18 @@ func (s *Search) advise(f *findings) (string, error) {
 	case f.Shots == 0 && f.Crossings > 0:
 		sentences = append(sentences, "no frame fell between the states. Move the states apart, or lower dynamics.stride")
 	case f.Shots == 0:
-		sentences = append(sentences, "each state was reached, but no scout went from one to another. Help with samplers.start or samplers.pull")
+		sentences = append(sentences, "each state was reached, but no trajectory went from one to another. Guide the search with samplers.start or samplers.pull")
 	default:
 		sentences = append(sentences, fmt.Sprintf("all %d shots fell back into the state that they came from. "+
-			"Set samplers.start to a point on top of the barrier, pull along a better variable, or lower dynamics.stride", f.Shots))
+			"Set samplers.start to a point on top of the barrier, pull along a better CV, or lower dynamics.stride", f.Shots))
 	}
 	return strings.Join(sentences, ". "), nil
 }
 
 func (s *Search) adviseOnUnreached(f *findings, unreached []string) string {
-	advice := "nothing ever reached state " + strings.Join(unreached, " or ")
+	advice := "no trajectory reached state " + strings.Join(unreached, " or ")
 	if f.Low != nil {
-		advice += ", though the search had " + s.ranges(f)
+		advice += ", though the search covered " + s.ranges(f)
 	}
 	if f.Setback != "" {
 		advice += ". One attempt ended early: " + f.Setback
@@ -62,7 +66,7 @@ func (s *Search) adviseOnUnreached(f *findings, unreached []string) string {
 	if s.Start.Atoms != nil {
 		advice += " with angles in radians and lengths in nm"
 	}
-	return advice + ", lies around a minimum, and is wide enough to be hit; or help with samplers.start or samplers.pull"
+	return advice + ", lies around a minimum, and is wide enough to be hit; or guide the search with samplers.start or samplers.pull"
 }
 
 // adviseOnTrap runs a lost half again, to see where it ended.
@@ -74,7 +78,7 @@ func (s *Search) adviseOnTrap(f *findings) (string, error) {
 	}
 	end := again.segment.Result.End.Inputs
 	where := s.list(len(end), func(i int) string { return fmt.Sprintf("= %.3g", end[i]) })
-	return fmt.Sprintf("%d of %d shots reached no state in time; one ended at %s. If that is a trap, a minimum outside all states, "+
+	return fmt.Sprintf("%d of %d shots reached no state in time; one ended at %s. If that is a metastable state outside all defined states, "+
 		"add it to [states]. Raise dynamics.max_path_time if it is not", f.LostShots, f.Shots, where), nil
 }
 

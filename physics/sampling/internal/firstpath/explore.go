@@ -42,7 +42,8 @@ func (s *scout) explore(with push) (*Path, error) {
 		past = append(past, pastLeg{From: from, Rejected: leg.segment.Result.Rejected})
 		s.note(func(f *findings) {
 			f.see(leg.frames, leg.visited)
-			f.Done = float64(n+1) / float64(with.legs)
+			f.Steps = (n + 1) * leg.segment.Steps
+			f.MaxSteps = with.legs * leg.segment.Steps
 		})
 		if path, err := s.bisectCrossings(&way, leg); path != nil || err != nil {
 			return path, err

@@ -9,8 +9,8 @@ import (
 
 // findings are what a search has met. They tell how far it has come, and why it failed.
 type findings struct {
-	// Done is the fraction of its work that a scout has behind it, or the sum of several.
-	Done             float64
+	// Steps are those of the biased or heated trajectories so far, and MaxSteps is the limit for one of them.
+	Steps, MaxSteps  int
 	Crossings, Shots int
 	// Visited has a bit for each state that was entered.
 	Visited uint64
@@ -27,7 +27,8 @@ type findings struct {
 }
 
 func (f *findings) add(other *findings) {
-	f.Done += other.Done
+	f.Steps += other.Steps
+	f.MaxSteps = max(f.MaxSteps, other.MaxSteps)
 	f.Crossings += other.Crossings
 	f.Shots += other.Shots
 	f.Visited |= other.Visited

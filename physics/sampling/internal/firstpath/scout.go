@@ -16,7 +16,7 @@ const (
 	largeGrids = 2
 )
 
-var errRecalled = errors.New("another scout has failed")
+var errRecalled = errors.New("another initial-path search has failed")
 
 // party is what the scouts of one strategy share.
 type party struct {
@@ -75,7 +75,6 @@ func (s *scout) leave() {
 	if s.hasLargeGrid {
 		<-s.party.largeGrids
 	}
-	s.note(func(f *findings) { f.Done = 1 })
 }
 
 func (s *scout) note(change func(*findings)) {

@@ -51,7 +51,7 @@ func (s *scout) shootFrom(frames []dynamics.Configuration) (*Path, error) {
 
 func (s *scout) shootAtRandom(frames []dynamics.Configuration) (*Path, error) {
 	const tries, mostLost = 200, 20
-	for try := range tries {
+	for range tries {
 		if len(frames) == 0 || s.findings.LostShots > mostLost || s.exhausted() {
 			break
 		}
@@ -59,7 +59,6 @@ func (s *scout) shootAtRandom(frames []dynamics.Configuration) (*Path, error) {
 		if path, _, err := s.fire(point); path != nil || err != nil {
 			return path, err
 		}
-		s.note(func(f *findings) { f.Done = float64(try+1) / tries })
 	}
 	return nil, nil
 }

@@ -43,7 +43,7 @@ func Given(frames []dynamics.Configuration) Strategy {
 // Flooding pushes with a private copy of a walker's metadynamics. Its hills never shrink, and
 // grow from round to round until they are 2 kT high.
 func Flooding(recipe *bias.Metadynamics, integrator *dynamics.Integrator) Strategy {
-	return pushing("shooting from a biased walker's crossings", func(s *scout) push { return s.flood(recipe, integrator) })
+	return pushing("shooting from a biased walker's transitions", func(s *scout) push { return s.flood(recipe, integrator) })
 }
 
 func (s *scout) flood(recipe *bias.Metadynamics, integrator *dynamics.Integrator) push {
@@ -74,7 +74,7 @@ func (s *scout) flood(recipe *bias.Metadynamics, integrator *dynamics.Integrator
 			return err // to try something else would let the machine decide the paths
 		case s.Frugal && round == 0:
 			// These are the walkers' own hills, so the run would end in the same way.
-			return fmt.Errorf("the walkers' bias does not last %d hills: %w", hillsPerRound, err)
+			return fmt.Errorf("the walkers' bias outgrows its grid within %d hills: %w", hillsPerRound, err)
 		}
 		return setback{err}
 	}}
@@ -88,7 +88,7 @@ func Drifting(b *bias.Bias, integrator *dynamics.Integrator) Strategy {
 		leg.Steps = 1000
 		return nil
 	}}
-	return pushing("shooting from a walker's crossings under its fixed bias", func(*scout) push { return drift })
+	return pushing("shooting from a walker's transitions under its fixed bias", func(*scout) push { return drift })
 }
 
 // Heating pushes by raising the temperature from round to round, to about 400 times the system's.
@@ -99,14 +99,14 @@ func Heating() Strategy {
 		leg.Steps = 1000
 		return nil
 	}}
-	return pushing("shooting from a heated walker's crossings", func(*scout) push { return heat })
+	return pushing("shooting from a walker's transitions at raised temperature", func(*scout) push { return heat })
 }
 
 // HeatingQuickly is Heating with long steps that have a Metropolis test, and so needs far fewer. It
 // shortens them as the heat makes the test reject more.
 func HeatingQuickly(integrator dynamics.Integrator) Strategy {
 	const legsPerRound, steps, mostRejected = 6, 128, 0.25
-	return pushing("shooting from the crossings of a heated walker with long steps", func(*scout) push {
+	return pushing("shooting from a walker's transitions at raised temperature, with long time steps", func(*scout) push {
 		own := integrator
 		return push{rounds * legsPerRound, func(n int, _ dynamics.Configuration, leg *dynamics.Segment) error {
 			if float64(leg.Result.Rejected) > mostRejected*float64(leg.Steps) {
