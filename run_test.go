@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	lopsided   = "testdata/lopsided.toml"
+	asymmetric = "testdata/asymmetric.toml"
 	doubleWell = "examples/double-well.toml"
 )
 
@@ -47,7 +47,7 @@ func TestResultsDependOnInputAndSeedAlone(t *testing.T) {
 	}
 }
 
-func TestFirstPathsTurnUpUnaided(t *testing.T) {
+func TestInitialPathsTurnUpUnaided(t *testing.T) {
 	testkit.Slow(t)
 	for name, overrides := range map[string][]string{
 		"over 40 kT":           {"samplers=[{count=1}]", "parameters.barrier=40"},
@@ -64,14 +64,14 @@ func TestFirstPathsTurnUpUnaided(t *testing.T) {
 
 func TestFailedRunsSayWhatToChange(t *testing.T) {
 	for want, overrides := range map[string][]string{
-		"no trajectory reached state B":  {"states.B=(x - 1)^2 + y^2 < 1e-14"},
+		"no trajectory reached state B": {"states.B=(x - 1)^2 + y^2 < 1e-14"},
 		"Raise dynamics.max_path_time":  {"dynamics.max_path_time=0.1"},
 		"states A and B overlap":        {"states.A=x < 0.5 and y < 2", "states.B=x > -0.5"},
 		"timestep is too large":         {"dynamics.timestep=1"},
 		"selection must be positive":    {"samplers.0.selection=x"},
 		"widen sigma, lower grid, or k": {"walkers.0.sigma=1e-8", "samplers=[]"},
 	} {
-		in, err := spex.Load(lopsided, append([]string{"samplers.0.count=2"}, overrides...)...)
+		in, err := spex.Load(asymmetric, append([]string{"samplers.0.count=2"}, overrides...)...)
 		require.NoError(t, err)
 		_, err = spex.Run(t.Context(), in, "", spex.Options{})
 		assert.ErrorContains(t, err, want)

@@ -55,7 +55,7 @@ func (in *Input) Extend(change func(*sampling.Protocol, *formula.Scope) error) e
 	return in.sim.Recheck()
 }
 
-// Until has a run end once the errors of its main figures are under a target, such as 0.05 for 5%, and
+// Until has a run end once the errors of its main estimates are under a target, such as 0.05 for 5%, and
 // nothing is in doubt. The input's cycles are then the most. A target of 0 is none.
 func (in *Input) Until(target float64) error {
 	if err := checkTarget(target); err != nil {
@@ -108,7 +108,7 @@ func load(source description.Source, overrides []string) (*Input, error) {
 type Options struct {
 	// Workers is the number of engines; 0 takes one for each core.
 	Workers int
-	// PureGo turns vector code off.
+	// PureGo turns SIMD code off.
 	PureGo bool
 	// Python runs OpenMM, for molecules. If it is empty, one is looked for.
 	Python string

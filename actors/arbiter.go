@@ -11,10 +11,10 @@ import (
 
 // arbiter brings one group of walkers together with their partners, and has their exchanges made.
 type arbiter struct {
-	addresses    *addresses
-	home         *driver // nil without one
-	group, first int
-	plans        [window]*messages.Plan
+	addresses      *addresses
+	affinityDriver *driver // nil without one
+	group, first   int
+	plans          [window]*messages.Plan
 	// A walker is in one exchange at a time, so each has its own.
 	meetings []meeting
 	// offered has the cycle of each walker's latest offer.
@@ -41,7 +41,7 @@ type meeting struct {
 
 func newArbiter(runs []Run, to *addresses, group int) *arbiter {
 	first, end := to.walkers.span(group)
-	a := &arbiter{addresses: to, home: to.walkers.homes[group], group: group, first: first}
+	a := &arbiter{addresses: to, affinityDriver: to.walkers.affinityDrivers[group], group: group, first: first}
 	a.meetings = make([]meeting, end-first)
 	a.offered = make([]int, end-first)
 	inRun := len(runs[0].From.Walkers)
@@ -52,7 +52,7 @@ func newArbiter(runs []Run, to *addresses, group int) *arbiter {
 		p := runs[m.run].Protocol
 		m.key = p.ChainKey(sampling.Exchanging, int(m.index))
 		m.exchange.Aim = p.Aim
-		m.job = messages.Job{Task: &m.exchange, Chain: i, Rank: group, Housed: a.home != nil}
+		m.job = messages.Job{Task: &m.exchange, Chain: i, Rank: group, Housed: a.affinityDriver != nil}
 		a.offered[i] = -1
 	}
 	for slot := range a.early {
@@ -90,7 +90,7 @@ func (a *arbiter) match(c actor.Context, offers *messages.Offers) {
 			waiting.attempt = nil
 		}
 	}
-	a.jobs.send(func(_ int, jobs []*messages.Job) { a.addresses.submit(c, a.home, jobs) })
+	a.jobs.send(func(_ int, jobs []*messages.Job) { a.addresses.submit(c, a.affinityDriver, jobs) })
 }
 
 func (a *arbiter) meet(c actor.Context, walker, cycle int, with partner) {

@@ -26,15 +26,15 @@ type chainKind interface {
 // chains is the actor that carries a group of walkers, or of samplers. Each chain goes through its
 // cycles at its own pace: work, offer, verdict.
 type chains struct {
-	addresses *addresses
-	home      *driver // nil without one
-	kind      chainKind
+	addresses      *addresses
+	affinityDriver *driver // nil without one
+	kind           chainKind
 	// first is the number of its first chain among those of all groups.
 	group, first int
 	// jobs has each chain's one job, and in it the cycle that the chain is in.
 	jobs    []messages.Job
 	plans   [window]*messages.Plan
-	settled [window]int
+	decided [window]int
 	planned int   // the first cycle without a plan
 	idle    []int // chains that wait for it
 
@@ -46,9 +46,9 @@ type chains struct {
 
 func newChains(to *addresses, all *groups, group, cycle int) *chains {
 	first, end := all.span(group)
-	a := &chains{addresses: to, home: all.homes[group], group: group, first: first, jobs: make([]messages.Job, end-first), planned: cycle}
+	a := &chains{addresses: to, affinityDriver: all.affinityDrivers[group], group: group, first: first, jobs: make([]messages.Job, end-first), planned: cycle}
 	for i := range a.jobs {
-		a.jobs[i] = messages.Job{Chain: i, Cycle: cycle, Housed: a.home != nil}
+		a.jobs[i] = messages.Job{Chain: i, Cycle: cycle, Housed: a.affinityDriver != nil}
 		a.idle = append(a.idle, i)
 	}
 	return a
@@ -63,9 +63,9 @@ func (a *chains) receive(c actor.Context) error {
 			return err
 		}
 	case messages.Verdicts:
-		a.settle(c, m)
+		a.applyVerdicts(c, m)
 	}
-	a.started.send(func(_ priority, jobs []*messages.Job) { a.addresses.submit(c, a.home, jobs) })
+	a.started.send(func(_ priority, jobs []*messages.Job) { a.addresses.submit(c, a.affinityDriver, jobs) })
 	return nil
 }
 
@@ -107,7 +107,7 @@ func (a *chains) finish(c actor.Context, jobs messages.Finished) error {
 	a.offers.send(func(arbiter int, list []messages.Offer) {
 		c.Send(a.addresses.arbiters[arbiter], &messages.Offers{FromWalkers: a.kind.areWalkers(), List: list})
 	})
-	a.settle(c, a.unpaired)
+	a.applyVerdicts(c, a.unpaired)
 	a.unpaired = a.unpaired[:0]
 	return nil
 }
@@ -123,16 +123,16 @@ func (a *chains) offer(chain int, plan *messages.Plan, offer messages.Offer) {
 	}
 }
 
-func (a *chains) settle(c actor.Context, verdicts messages.Verdicts) {
+func (a *chains) applyVerdicts(c actor.Context, verdicts messages.Verdicts) {
 	a.started.expect(len(verdicts))
 	for _, verdict := range verdicts {
 		chain := verdict.Chain - a.first
 		job := &a.jobs[chain]
 		slot := job.Cycle % window
 		a.kind.apply(chain, verdict, a.plans[slot])
-		a.settled[slot]++
-		if a.settled[slot] == len(a.jobs) {
-			a.settled[slot] = 0
+		a.decided[slot]++
+		if a.decided[slot] == len(a.jobs) {
+			a.decided[slot] = 0
 			c.Send(a.addresses.recorder, messages.PartDone{Plan: a.plans[slot]})
 		}
 		job.Cycle++

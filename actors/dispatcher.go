@@ -10,7 +10,7 @@ import (
 // lanes at once, and lets one message carry many results.
 const jobsPerLane = 6
 
-// dispatcher hands jobs that have no home to engines, by their priority. A chain has one job at a time, which bounds
+// dispatcher hands jobs that have no engine affinity to engines, by their priority. A chain has one job at a time, which bounds
 // its queues.
 type dispatcher struct {
 	engines []engineLoad // one without lanes is lost
@@ -66,12 +66,12 @@ func (d *dispatcher) assign(c actor.Context, engines []engineLoad) {
 	total := d.backlog.waiting + d.running
 	for i := 0; i < len(engines) && d.backlog.waiting > 0; i++ {
 		e := &engines[i]
-		share := e.lanes
+		portion := e.lanes
 		if e.lanes > 1 {
 			busy := min(d.present, 1+total/e.lanes)
-			share = min((total+busy-1)/busy, jobsPerLane*e.lanes)
+			portion = min((total+busy-1)/busy, jobsPerLane*e.lanes)
 		}
-		if n := min(share-e.held, d.backlog.waiting); n > 0 {
+		if n := min(portion-e.held, d.backlog.waiting); n > 0 {
 			e.held += n
 			d.running += n
 			c.Send(e.driver, d.backlog.take(n))

@@ -28,7 +28,7 @@ type driver struct {
 	mailbox   actor.Mailbox
 	engine    dynamics.Engine
 	workspace dynamics.Workspace
-	home
+	affinity
 
 	held     int
 	finished []*messages.Job
@@ -36,8 +36,8 @@ type driver struct {
 	turning  bool
 	lost     bool
 	// Each is a time.Duration.
-	busy, atErrands atomic.Int64
-	_               [2]cpu.CacheLinePad // drivers lie side by side in memory, and run on different cores
+	busy, inlineTime atomic.Int64
+	_                [2]cpu.CacheLinePad // drivers lie side by side in memory, and run on different cores
 }
 
 func (d *driver) receive(c actor.Context) error {
@@ -49,7 +49,7 @@ func (d *driver) receive(c actor.Context) error {
 	case messages.Jobs:
 		if d.lost {
 			c.Send(d.pool.dispatcher, messages.Lost{Engine: d.index, Jobs: m})
-			d.pool.errands.run(d.label)
+			d.pool.inlineQueue.run(d.label)
 			break
 		}
 		start := d.pool.age()
@@ -57,7 +57,7 @@ func (d *driver) receive(c actor.Context) error {
 		d.busy.Add(int64(d.pool.age() - start))
 	case messages.HomeJobs:
 		d.backlog.add(messages.Jobs(m))
-		d.housing = true
+		d.hasAffinityJobs = true
 	case messages.Turn:
 		if err := d.takeTurn(c); err != nil {
 			return err
@@ -65,7 +65,7 @@ func (d *driver) receive(c actor.Context) error {
 	}
 	if !d.idle() && !d.turning {
 		d.turning = true
-		d.errands.setAttended(true)
+		d.inlineQueue.setAttended(true)
 		c.Send(c.Self(), messages.Turn{})
 	}
 	return nil
@@ -84,17 +84,17 @@ func (d *driver) takeTurn(c actor.Context) error {
 	}
 	d.deliver(c)
 	d.turning = false
-	d.runErrands()
-	d.atErrands.Add(int64(d.pool.age() - end))
+	d.runInline()
+	d.inlineTime.Add(int64(d.pool.age() - end))
 	if d.idle() {
 		d.retire()
 	}
 	return nil
 }
 
-func (d *driver) runErrands() {
-	d.errands.run(d.label)
-	d.pool.errands.run(d.label)
+func (d *driver) runInline() {
+	d.inlineQueue.run(d.label)
+	d.pool.inlineQueue.run(d.label)
 }
 
 func (d *driver) idle() bool { return d.held+d.backlog.waiting == 0 }
@@ -125,7 +125,7 @@ func (d *driver) proceed(job *messages.Job) {
 	d.engine.Start(segment)
 }
 
-// turn runs the engine until a fair share of its jobs have finished.
+// turn runs the engine until a good fraction of its jobs have finished.
 func (d *driver) turn() error {
 	for n := 0; n < advancesPerTurn && len(d.finished) <= d.held/3; n++ {
 		segments, err := d.engine.Advance()

@@ -11,10 +11,10 @@ import (
 // groups shares out the walkers, or the samplers, of all runs among actors. It changes no result.
 type groups struct {
 	// bounds has the first chain of each group, and then the number of chains.
-	bounds []int
-	of     []int32 // for each chain
-	pids   []*actor.PID
-	homes  []*driver // nil for a group that has none
+	bounds          []int
+	of              []int32 // for each chain
+	pids            []*actor.PID
+	affinityDrivers []*driver // nil for a group that has none
 }
 
 // newGroups makes about so many, of even size. Each starts with a chain for which mayStart holds.

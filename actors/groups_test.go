@@ -40,10 +40,10 @@ func TestGroupsGiveTheDigestOfTheRelease(t *testing.T) {
 	}
 	// From `spex run` at fae6ab9, which had one actor of each kind and no blocks.
 	const released = "79eb5667aa2816a7d01287ee39d525f1ed282fdf389af9e5004170fd7311a449"
-	const scouts = 32
-	source := lopsided(t, "walkers.0.count=400", "samplers.0.count=300")
+	const searches = 32
+	source := asymmetric(t, "walkers.0.count=400", "samplers.0.count=300")
 	source.Format = 1
-	assert.Equal(t, released, fixtureOf(t, source, scouts, 2, nil).digest(t, 12))
+	assert.Equal(t, released, fixtureOf(t, source, searches, 2, nil).digest(t, 12))
 }
 
 func TestExchangesAcrossGroupsAreRecordedForTheirChains(t *testing.T) {

@@ -56,17 +56,17 @@ func (p *Pool) spawn(r receiver, fail func(error), options ...actor.PropsOption)
 }
 
 func (p *Pool) spawnLight(name string, r receiver) *actor.PID {
-	return p.spawn(r, p.fail, actor.WithDispatcher(asErrand{errands: &p.errands, label: labelOf(name)}))
+	return p.spawn(r, p.fail, actor.WithDispatcher(inlineDispatcher{inlineQueue: &p.inlineQueue, label: labelOf(name)}))
 }
 
 // send is for those who are not actors.
 func (p *Pool) send(to *actor.PID, message any) {
 	p.system.Root.Send(to, message)
-	p.errands.run(context.Background())
+	p.inlineQueue.run(context.Background())
 }
 
 // stop ends a light actor.
 func (p *Pool) stop(pid *actor.PID) {
 	p.system.Root.Stop(pid)
-	p.errands.run(context.Background())
+	p.inlineQueue.run(context.Background())
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // keeper merges the walkers' hills into the shared biases, and opens each cycle as soon as
-// its snapshots exist. In a large run, layers do most of the merging.
+// its snapshots exist. In a large run, deposition actors do most of the merging.
 type keeper struct {
 	runs      []Run
 	addresses *addresses
@@ -24,10 +24,10 @@ type keeper struct {
 	// For each cycle under way: its plan, and the groups of walkers whose hills are in it.
 	plans  [window]*messages.Plan
 	walked [window]int
-	// layings are those of the cycle that so many layers are at, for each run and table in turn.
-	layings []*bias.Laying
-	parts   messages.Lay
-	busy    int
+	// depositions are those of the cycle that so many deposition actors are at, for each run and table in turn.
+	depositions []*bias.Laying
+	parts       messages.Lay
+	busy        int
 }
 
 func newKeeper(runs []Run, addresses *addresses) *keeper {
@@ -93,22 +93,22 @@ func (k *keeper) beginMerge(c actor.Context) error {
 	k.walked[k.merged%window] = 0
 	for n, tables := range k.ahead {
 		for t, snapshots := range tables {
-			laying, err := k.runs[0].Protocol.BeginMerge(t, plan.Cycle, snapshots[len(snapshots)-1], plan.Runs[n].Record.Hills[t])
+			deposition, err := k.runs[0].Protocol.BeginMerge(t, plan.Cycle, snapshots[len(snapshots)-1], plan.Runs[n].Record.Hills[t])
 			if err != nil {
 				return ofWalkers(t, err)
 			}
-			k.layings = append(k.layings, laying)
-			for part := 0; laying != nil && part < laying.Parts(); part++ {
-				k.parts = append(k.parts, messages.PartToLay{Laying: laying, Part: part, Table: t})
+			k.depositions = append(k.depositions, deposition)
+			for part := 0; deposition != nil && part < deposition.Parts(); part++ {
+				k.parts = append(k.parts, messages.PartToLay{Laying: deposition, Part: part, Table: t})
 			}
 		}
 	}
-	if len(k.addresses.layers) == 0 || len(k.parts) == 0 {
+	if len(k.addresses.depositionActors) == 0 || len(k.parts) == 0 {
 		return k.finishMerge(c)
 	}
-	for i, share := range evenShares(k.parts) {
+	for i, portion := range splitEvenly(k.parts) {
 		k.busy++
-		c.Send(k.addresses.layers[i], messages.Lay(share))
+		c.Send(k.addresses.depositionActors[i], messages.Lay(portion))
 	}
 	return nil
 }
@@ -118,8 +118,8 @@ func (k *keeper) finishMerge(c actor.Context) (err error) {
 	for n, tables := range k.ahead {
 		for t, snapshots := range tables {
 			next := snapshots[len(snapshots)-1]
-			if laying := k.layings[n*len(tables)+t]; laying != nil {
-				if next, err = laying.Finish(); err != nil {
+			if deposition := k.depositions[n*len(tables)+t]; deposition != nil {
+				if next, err = deposition.Finish(); err != nil {
 					return ofWalkers(t, err)
 				}
 			}
@@ -129,9 +129,9 @@ func (k *keeper) finishMerge(c actor.Context) (err error) {
 			after.Biases[t] = append(after.Biases[t][:0], snapshots...)
 		}
 	}
-	clear(k.layings)
+	clear(k.depositions)
 	clear(k.parts)
-	k.layings = k.layings[:0]
+	k.depositions = k.depositions[:0]
 	k.parts = k.parts[:0]
 	k.merged++
 	c.Send(k.addresses.recorder, messages.PartDone{Plan: plan})
@@ -180,9 +180,9 @@ func blankPlan(run *Run) messages.RunPlan {
 	for i := range walkers {
 		// A walker's numbers share a cache line.
 		n := len(from.Walkers[i].Inputs)
-		numbers := make([]float64, 2*n)
-		walkers[i].Inputs = numbers[:0:n]
-		walkers[i].Velocities = numbers[n:n]
+		values := make([]float64, 2*n)
+		walkers[i].Inputs = values[:0:n]
+		walkers[i].Velocities = values[n:n]
 	}
 	return messages.RunPlan{
 		Record: run.Layout.New(), Biases: make([]*bias.Bias, len(from.Biases)),

@@ -2,7 +2,7 @@
 // arbiters, a bias keeper and a recorder, over a pool of engines.
 //
 // Only engines have goroutines of their own. The others do little for each message, and run
-// as errands between the engines' turns, which saves waking a thread.
+// as inline tasks between the engines' turns, which saves waking a thread.
 //
 // It serves spex's own parts; programs use package spex.
 package actors
@@ -29,22 +29,22 @@ const messagesBeforeYield = 300
 
 // Pool is a set of engines with the dispatcher that feeds them. Runs may share one.
 type Pool struct {
-	system     *actor.ActorSystem
-	dispatcher *actor.PID
-	errands    errands
-	pureGo     bool
-	opened     time.Time
+	system      *actor.ActorSystem
+	dispatcher  *actor.PID
+	inlineQueue inlineQueue
+	pureGo      bool
+	opened      time.Time
 	// alive ends with the cause of an engine's failure, or when the pool is closed.
 	alive context.Context
 	fail  context.CancelCauseFunc
 
 	mutex   sync.Mutex
 	drivers []*driver
-	// homes are the drivers, after MakeHomes.
-	homes []*driver
+	// affinityDrivers are the drivers, once MakeHomes has turned engine affinity on.
+	affinityDrivers []*driver
 }
 
-// NewPool has no engines yet; jobs wait for one. With pureGo, moves use no vector code.
+// NewPool has no engines yet; jobs wait for one. With pureGo, moves use no SIMD code.
 func NewPool(pureGo bool, log zerolog.Logger) *Pool {
 	quiet := slog.New(zerolog.NewSlogHandler(log.Level(max(log.GetLevel(), zerolog.WarnLevel))))
 	p := &Pool{pureGo: pureGo, opened: time.Now()}
@@ -74,7 +74,7 @@ func (p *Pool) watchMemory() {
 
 // Add takes over an engine, at any time before Close.
 func (p *Pool) Add(name string, engine dynamics.Engine) {
-	defer p.errands.run(context.Background()) // once unlocked, since an errand may ask for the usage
+	defer p.inlineQueue.run(context.Background()) // once unlocked, since an inline task may ask for the usage
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	d := &driver{pool: p, index: len(p.drivers), name: name, joined: time.Now(), engine: engine}
@@ -97,7 +97,7 @@ func (p *Pool) Usage() (all []record.Usage) {
 	for _, d := range p.drivers {
 		all = append(all, record.Usage{
 			Engine: d.name, Seconds: time.Since(d.joined).Seconds(),
-			BusySeconds: time.Duration(d.busy.Load()).Seconds(), ActorSeconds: time.Duration(d.atErrands.Load()).Seconds(),
+			BusySeconds: time.Duration(d.busy.Load()).Seconds(), ActorSeconds: time.Duration(d.inlineTime.Load()).Seconds(),
 		})
 	}
 	return all

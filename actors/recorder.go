@@ -15,10 +15,10 @@ type recorder struct {
 	addresses *addresses
 	parts     int // that make a cycle complete
 	count     [window]int
-	// complete has the cycles that are not yet recorded. The first is with so many talliers.
+	// complete has the cycles that are not yet recorded. The first is with so many accumulators.
 	complete []*messages.Plan
 	tallying int
-	tallies  []tally // that no tallier has
+	tallies  []tally // that no accumulator has
 	// last is held back from reuse, so that the run can stop at any moment with a whole state.
 	last *messages.Plan
 	// failure is a tally's, which leaves its cycle unrecorded.
@@ -43,20 +43,20 @@ func newRecorder(runs []Run, to *addresses) *recorder {
 	return r
 }
 
-// shareTallies gives them all away.
-func (r *recorder) shareTallies() [][]tally {
-	shares := evenShares(r.tallies)
+// splitTallies gives them all away.
+func (r *recorder) splitTallies() [][]tally {
+	portions := splitEvenly(r.tallies)
 	r.tallies = nil
-	return shares
+	return portions
 }
 
-// evenShares has one for each helper that is needed.
-func evenShares[T any](all []T) (shares [][]T) {
+// splitEvenly has one for each helper that is needed.
+func splitEvenly[T any](all []T) (portions [][]T) {
 	count := min(len(all), mostHelpers)
 	for i := range count {
-		shares = append(shares, all[i*len(all)/count:(i+1)*len(all)/count])
+		portions = append(portions, all[i*len(all)/count:(i+1)*len(all)/count])
 	}
-	return shares
+	return portions
 }
 
 func (r *recorder) receive(c actor.Context) error {
@@ -106,8 +106,8 @@ func (r *recorder) begin(c actor.Context) {
 		}
 	}
 	r.failure = addToAll(r.tallies, plan)
-	r.tallying = len(r.addresses.talliers)
-	for _, pid := range r.addresses.talliers {
+	r.tallying = len(r.addresses.accumulators)
+	for _, pid := range r.addresses.accumulators {
 		c.Send(pid, plan)
 	}
 	if r.tallying == 0 {

@@ -36,7 +36,7 @@ type Run struct {
 type addresses struct {
 	dispatcher, keeper, matchmaker, recorder *actor.PID
 	walkers, samplers                        *groups
-	arbiters, layers, talliers               []*actor.PID
+	arbiters, depositionActors, accumulators []*actor.PID
 }
 
 // Run returns each run's state after the last cycle that the sinks took, even if there is an error.
@@ -47,7 +47,7 @@ type addresses struct {
 func (p *Pool) Run(ctx context.Context, runs ...Run) ([]*sampling.State, error) {
 	to := &addresses{dispatcher: p.dispatcher}
 	to.walkers, to.samplers = groupChains(runs)
-	p.house(to.walkers, to.samplers)
+	p.assignAffinity(to.walkers, to.samplers)
 	recorder := newRecorder(runs, to)
 	if runs[0].From.Cycles >= runs[0].Cycles {
 		return recorder.states(), nil
@@ -76,34 +76,34 @@ type team struct {
 }
 
 func (t *team) spawnAll(runs []Run, recorder *recorder) {
-	t.recorder = t.spawn("recorder", recorder, asErrand{})
-	t.keeper = t.spawn("keeper", newKeeper(runs, t.addresses), asErrand{})
-	t.matchmaker = t.spawn("matchmaker", newMatchmaker(runs, t.addresses), asErrand{})
+	t.recorder = t.spawn("recorder", recorder, inlineDispatcher{})
+	t.keeper = t.spawn("keeper", newKeeper(runs, t.addresses), inlineDispatcher{})
+	t.matchmaker = t.spawn("matchmaker", newMatchmaker(runs, t.addresses), inlineDispatcher{})
 	for group := range t.walkers.count() {
-		t.walkers.pids = append(t.walkers.pids, t.spawn(fmt.Sprint("walkers ", group), newWalkers(runs, t.addresses, group), asErrand{home: t.walkers.homes[group]}))
-		t.arbiters = append(t.arbiters, t.spawn(fmt.Sprint("arbiter ", group), newArbiter(runs, t.addresses, group), asErrand{home: t.walkers.homes[group]}))
+		t.walkers.pids = append(t.walkers.pids, t.spawn(fmt.Sprint("walkers ", group), newWalkers(runs, t.addresses, group), inlineDispatcher{affinityDriver: t.walkers.affinityDrivers[group]}))
+		t.arbiters = append(t.arbiters, t.spawn(fmt.Sprint("arbiter ", group), newArbiter(runs, t.addresses, group), inlineDispatcher{affinityDriver: t.walkers.affinityDrivers[group]}))
 	}
 	recycler := &sampling.Recycler{}
 	seats := runs[0].Protocol.Seats()
 	for group := range t.samplers.count() {
-		t.samplers.pids = append(t.samplers.pids, t.spawn(fmt.Sprint("samplers ", group), newSamplers(runs, seats, t.addresses, group, recycler), asErrand{home: t.samplers.homes[group]}))
+		t.samplers.pids = append(t.samplers.pids, t.spawn(fmt.Sprint("samplers ", group), newSamplers(runs, seats, t.addresses, group, recycler), inlineDispatcher{affinityDriver: t.samplers.affinityDrivers[group]}))
 	}
 	if max(t.walkers.count(), t.samplers.count()) == 1 {
 		return // the keeper and the recorder have too little work to hand any out
 	}
 	for i := range mostHelpers {
-		t.layers = append(t.layers, t.spawn(fmt.Sprint("layer ", i), layer{t.addresses}, asErrand{lengthy: true}))
+		t.depositionActors = append(t.depositionActors, t.spawn(fmt.Sprint("deposition ", i), depositionActor{t.addresses}, inlineDispatcher{lengthy: true}))
 	}
-	for i, tallies := range recorder.shareTallies() {
-		t.talliers = append(t.talliers, t.spawn(fmt.Sprint("tallier ", i), &tallier{t.addresses, tallies}, asErrand{lengthy: true}))
+	for i, tallies := range recorder.splitTallies() {
+		t.accumulators = append(t.accumulators, t.spawn(fmt.Sprint("accumulator ", i), &accumulator{t.addresses, tallies}, inlineDispatcher{lengthy: true}))
 	}
 }
 
-// mostHelpers is the most layers, and the most talliers.
+// mostHelpers is the most deposition actors, and the most accumulators.
 const mostHelpers = 16
 
-func (t *team) spawn(name string, r receiver, how asErrand) *actor.PID {
-	how.errands = &t.pool.errands
+func (t *team) spawn(name string, r receiver, how inlineDispatcher) *actor.PID {
+	how.inlineQueue = &t.pool.inlineQueue
 	how.label = labelOf(name)
 	pid := t.pool.spawn(r, t.halt, actor.WithDispatcher(how))
 	t.all = append(t.all, pid)

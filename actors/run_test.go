@@ -57,17 +57,17 @@ type fixture struct {
 
 func newFixture(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamics.Engine, overrides ...string) *fixture {
 	t.Helper()
-	return fixtureOf(t, lopsided(t, overrides...), 3, engines, wrap)
+	return fixtureOf(t, asymmetric(t, overrides...), 3, engines, wrap)
 }
 
-func lopsided(t *testing.T, overrides ...string) description.Source {
-	source, err := description.FromFile("../testdata/lopsided.toml")
+func asymmetric(t *testing.T, overrides ...string) description.Source {
+	source, err := description.FromFile("../testdata/asymmetric.toml")
 	require.NoError(t, err)
 	source.Overrides = overrides
 	return source
 }
 
-func fixtureOf(t *testing.T, source description.Source, scouts, engines int, wrap func(int, dynamics.Engine) dynamics.Engine) *fixture {
+func fixtureOf(t *testing.T, source description.Source, searches, engines int, wrap func(int, dynamics.Engine) dynamics.Engine) *fixture {
 	t.Helper()
 	var err error
 	r := &fixture{watch: func(*record.Record, *sampling.State) error { return nil }}
@@ -83,7 +83,7 @@ func fixtureOf(t *testing.T, source description.Source, scouts, engines int, wra
 	}
 	t.Cleanup(func() { assert.NoError(t, r.pool.Close()) })
 	r.state, err = r.sim.Protocol.Begin(sampling.Beginning{
-		Start: r.sim.Start, Scouts: scouts, Tell: func(string) {},
+		Start: r.sim.Start, Scouts: searches, Tell: func(string) {},
 		Drive: func(task dynamics.Task) error { return r.pool.Drive(t.Context(), task) },
 	})
 	require.NoError(t, err)

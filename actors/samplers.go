@@ -17,8 +17,8 @@ type samplers struct {
 	protocol *sampling.Protocol
 	all      []sampler
 	// selecting is the table of walkers whose bias weighs shooting points.
-	selecting   int
-	workChances [window]float64
+	selecting         int
+	workProbabilities [window]float64
 
 	recycler *sampling.Recycler
 	// replaced has the paths that each cycle from recycled on has replaced. Until it is recorded, a
@@ -83,7 +83,7 @@ func (s *samplers) add(run *Run, n, index int, seat sampling.Seat) {
 
 // prepare recycles the paths that no state holds any more.
 func (s *samplers) prepare(plan *messages.Plan) {
-	s.workChances[plan.Cycle%window] = s.protocol.WorkChance(plan.Cycle)
+	s.workProbabilities[plan.Cycle%window] = s.protocol.WorkChance(plan.Cycle)
 	for ; s.recycled < plan.Recorded; s.recycled++ {
 		dead := &s.replaced[s.recycled%len(s.replaced)]
 		for _, path := range *dead {
@@ -112,7 +112,7 @@ func (s *samplers) task(chain int, plan *messages.Plan) dynamics.Task {
 	turn.Key = sampler.key.Child(plan.Cycle)
 	turn.Trials = run.Record.Shots[int(sampler.index)*trials:][:trials]
 	turn.Multiplicities = run.Record.OwnMultiplicities(trials, int(sampler.index))
-	turn.Attempt.WorkChance = s.workChances[plan.Cycle%window]
+	turn.Attempt.WorkChance = s.workProbabilities[plan.Cycle%window]
 	turn.Attempt.Work = sampling.ShadowWork{}
 	if sampler.selectByBias {
 		turn.Attempt.Selection = run.Biases[s.selecting]

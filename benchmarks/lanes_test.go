@@ -42,7 +42,7 @@ func BenchmarkLanes(b *testing.B) {
 }
 
 // BenchmarkGainBySize sets the lanes beside OpenMM's fastest bare loop, for clusters of alanine
-// dipeptide. It times `spex resume` of plain walkers: as many as fill the lanes, and a lone one.
+// dipeptide. It times `spex resume` of unbiased walkers: as many as fill the lanes, and a lone one.
 func BenchmarkGainBySize(b *testing.B) {
 	spex := testkit.Binary(b)
 	for _, solvent := range []string{"vacuum", "obc"} {

@@ -40,7 +40,7 @@ func (s sleeper) Advance() (done []*dynamics.Segment, err error) {
 	return done, err
 }
 
-// BenchmarkEmulatedScaling is the share of the engines' time that goes into steps. The shots are real
+// BenchmarkEmulatedScaling is the fraction of the engines' time that goes into steps. The shots are real
 // ones, of the double well at 5 kT, whose longest take ten times the mean.
 func BenchmarkEmulatedScaling(b *testing.B) {
 	for _, engines := range []int{8, 64, 256} {

@@ -15,7 +15,7 @@ import (
 )
 
 // Plan opens a cycle. It goes from the bias keeper to the matchmaker, and from there to the
-// arbiters, the samplers and the walkers. The recorder sends it to the talliers once it is complete.
+// arbiters, the samplers and the walkers. The recorder sends it to the accumulators once it is complete.
 type Plan struct {
 	Cycle int
 	// Runs has a part for each of the runs that go in step. Chains are numbered through them all.
@@ -29,7 +29,7 @@ type Plan struct {
 // Unpaired is in a plan for a chain that has no exchange.
 const Unpaired = -1
 
-// RunPlan is one run's cycle. Each actor fills in its own share of Record and After.
+// RunPlan is one run's cycle. Each actor fills in its own part of Record and After.
 type RunPlan struct {
 	// Biases has the snapshot for each table of walkers.
 	Biases []*bias.Bias
@@ -66,7 +66,7 @@ type Verdicts []Verdict
 // HillsLaid tells the bias keeper that a group of walkers has put a cycle's hills into its record.
 type HillsLaid struct{ Plan *Plan }
 
-// Lay goes from the bias keeper to a layer.
+// Lay goes from the bias keeper to a deposition actor.
 type Lay []PartToLay
 
 // PartToLay is some hills of a table of walkers.
@@ -75,10 +75,10 @@ type PartToLay struct {
 	Part, Table int
 }
 
-// Laid is a layer's answer.
+// Laid is a deposition actor's answer.
 type Laid struct{}
 
-// Tallied is a tallier's answer to a plan.
+// Tallied is an accumulator's answer to a plan.
 type Tallied struct{ Err error }
 
 // PartDone tells the recorder that a group of chains, or the keeper, has finished a cycle.
@@ -109,7 +109,7 @@ type Job struct {
 // there to an engine.
 type Jobs []*Job
 
-// HomeJobs go from their owner straight to the engine that is its home, which may pass some on to another.
+// HomeJobs go from their owner straight to the engine that it has affinity with, which may pass some on to another.
 type HomeJobs []*Job
 
 // Finished returns jobs to their owner.

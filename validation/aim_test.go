@@ -11,10 +11,10 @@ import (
 	"github.com/spex/spex/internal/testkit/runkit"
 )
 
-// offCentre favours one side of the barrier and one channel, so that a g left out of W shows in every figure.
+// offCentre favours one side of the barrier and one channel, so that a g left out of W shows in every estimate.
 const offCentre = "exchange.aim=0.01 + 0.99*exp(-4*(x - 0.3)^2)*sigmoid(2*y + 1)"
 
-func TestAimedExchangeAgreesWithPlainDynamics(t *testing.T) {
+func TestAimedExchangeAgreesWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
 		"OPES":             {"walkers=[{count=16, bias='opes', variables='x', barrier=6}]", "exchange.trials=0", "cycles=60000"},
@@ -23,34 +23,34 @@ func TestAimedExchangeAgreesWithPlainDynamics(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "OPES", "a poor committor")
-			s := runkit.Simulate(t, lopsided, append(overrides, offCentre)...)
-			plain := lopsidedReference()
-			agreeOnPaths(t, plain, s.Samplers[0])
-			agreeOnRates(t, plain, s)
+			s := runkit.Simulate(t, asymmetric, append(overrides, offCentre)...)
+			unbiased := asymmetricReference()
+			agreeOnPaths(t, unbiased, s.Samplers[0])
+			agreeOnRates(t, unbiased, s)
 			time, upper := s.Samplers[0].Routes["path_time"], s.Samplers[0].Routes["channels.upper"]
-			testkit.Agree(t, "path time of the samplers", plain.PathTime(), testkit.Measured(time.Samplers), 0.01)
-			testkit.Agree(t, "path time of the shots", plain.PathTime(), testkit.Measured(time.Shots), 0.01)
-			testkit.Agree(t, "upper share of the samplers", plain.Upper(), testkit.Measured(upper.Samplers), 0.035)
-			testkit.Agree(t, "upper share of the shots", plain.Upper(), testkit.Measured(upper.Shots), 0.035)
+			testkit.Agree(t, "path time of the samplers", unbiased.PathTime(), testkit.Measured(time.Samplers), 0.01)
+			testkit.Agree(t, "path time of the shots", unbiased.PathTime(), testkit.Measured(time.Shots), 0.01)
+			testkit.Agree(t, "upper share of the samplers", unbiased.Upper(), testkit.Measured(upper.Samplers), 0.035)
+			testkit.Agree(t, "upper share of the shots", unbiased.Upper(), testkit.Measured(upper.Shots), 0.035)
 			assert.Empty(t, s.Warnings)
 		})
 	}
 	t.Run("with TIS", func(t *testing.T) {
 		testkit.Long(t)
-		s := runkit.Simulate(t, lopsided, lopsidedRETIS, offCentre, "cycles=25000", "walkers.0.count=32")
-		agreeOnCrossings(t, lopsidedReference(), s.Samplers[0])
-		testkit.Agree(t, "rate from exchange shots", lopsidedReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.03)
+		s := runkit.Simulate(t, asymmetric, asymmetricRETIS, offCentre, "cycles=25000", "walkers.0.count=32")
+		agreeOnCrossings(t, asymmetricReference(), s.Samplers[0])
+		testkit.Agree(t, "rate from exchange shots", asymmetricReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.03)
 	})
 }
 
 func TestAnAimedRunMeetsItsTargetWithTheRightValues(t *testing.T) {
 	t.Parallel()
-	in, err := spex.Load(lopsided, offCentre, "exchange.trials=0", "cycles=1e6")
+	in, err := spex.Load(asymmetric, offCentre, "exchange.trials=0", "cycles=1e6")
 	require.NoError(t, err)
 	require.NoError(t, in.Until(0.03))
 	s, err := spex.Run(t.Context(), in, "", spex.Options{})
 	require.NoError(t, err)
 	require.True(t, s.Until.Met)
-	testkit.Agree(t, "rate A->B", lopsidedReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.03)
-	testkit.Agree(t, "upper share", lopsidedReference().Upper(), testkit.Measured(s.Samplers[0].Channels["upper"]), 0.05)
+	testkit.Agree(t, "rate A->B", asymmetricReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.03)
+	testkit.Agree(t, "upper share", asymmetricReference().Upper(), testkit.Measured(s.Samplers[0].Channels["upper"]), 0.05)
 }

@@ -44,7 +44,7 @@ func TestHowSoonAlaninePhiConverges(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			differences := differencesByNanosecond(t, "walkers=[{variables=['phi', 'psi'], "+keys+"}]", seeds)
 			var meanErrors []float64
-			lastMiss := 0
+			lastDeviation := 0
 			for i, values := range differences {
 				meanError := 0.0
 				for _, value := range values {
@@ -52,12 +52,12 @@ func TestHowSoonAlaninePhiConverges(t *testing.T) {
 				}
 				meanErrors = append(meanErrors, meanError)
 				if !(meanError < goal) {
-					lastMiss = i + 1
+					lastDeviation = i + 1
 				}
 			}
 			t.Logf("the mean error in kcal/mol after each ns: %.3f", meanErrors)
-			t.Logf("it stays under %g from %d ns on", goal, lastMiss+1)
-			assert.Less(t, lastMiss, len(differences), "it never gets there")
+			t.Logf("it stays under %g from %d ns on", goal, lastDeviation+1)
+			assert.Less(t, lastDeviation, len(differences), "it never gets there")
 			mean, deviation := stat.MeanStdDev(differences[len(differences)-1], nil)
 			testkit.Agree(t, "the mean of all seeds", reference, testkit.Measured{Value: mean, Error: stat.StdErr(deviation, seeds)}, 0.01)
 		})

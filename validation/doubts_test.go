@@ -16,7 +16,7 @@ import (
 	"github.com/spex/spex/internal/testkit/runkit"
 )
 
-// truths are figures by their paths in the summary. Free energies are by quadrature; the rest is
+// truths are estimates by their paths in the summary. Free energies are by quadrature; the rest is
 // from separate programs, and good to 1%.
 type truths map[string]float64
 
@@ -27,8 +27,8 @@ func twoStates(stateB, forward, backward, pathTime float64) truths {
 	}
 }
 
-func (t truths) withUpper(share float64) truths {
-	t["samplers.0.channels.upper"] = share
+func (t truths) withUpper(fraction float64) truths {
+	t["samplers.0.channels.upper"] = fraction
 	return t
 }
 
@@ -48,14 +48,14 @@ var (
 	periodicWell = truths{"state_free_energy.B": 0.943}
 )
 
-// figuresOf are those of a summary that can be in doubt, by their paths. Profiles have no one value.
-func figuresOf(s *spex.Summary) map[string]spex.Estimate {
-	figures := map[string]spex.Estimate{}
+// estimatesOf are those of a summary that can be in doubt, by their paths. Profiles have no one value.
+func estimatesOf(s *spex.Summary) map[string]spex.Estimate {
+	all := map[string]spex.Estimate{}
 	addAll := func(field string, estimates map[string]spex.Estimate) {
 		for name, e := range estimates {
 			// A reference state, or the only kind of transition, is exact.
 			if e.Error != 0 {
-				figures[field+"."+name] = e
+				all[field+"."+name] = e
 			}
 		}
 	}
@@ -63,7 +63,7 @@ func figuresOf(s *spex.Summary) map[string]spex.Estimate {
 	addAll("state_free_energy", s.States)
 	addAll("basin_free_energy", s.Basins)
 	for name := range s.FreeEnergy {
-		figures["free_energy."+name] = spex.Estimate{}
+		all["free_energy."+name] = spex.Estimate{}
 	}
 	if s.MBAR != nil {
 		addAll("mbar.state_free_energy", s.MBAR.States)
@@ -76,10 +76,10 @@ func figuresOf(s *spex.Summary) map[string]spex.Estimate {
 		addAll(path+".channels", table.Channels)
 		addAll(path+".transitions", table.Transitions)
 	}
-	return figures
+	return all
 }
 
-// verdicts count the figures of many runs.
+// verdicts count the estimates of many runs.
 type verdicts struct {
 	all, doubted int
 	// Of those whose truth is known: wrong ones are over four errors off, and missed if not in doubt.
@@ -89,9 +89,9 @@ type verdicts struct {
 }
 
 func (v *verdicts) judge(t *testing.T, s *spex.Summary, truth truths) {
-	figures := figuresOf(s)
-	for _, path := range slices.Sorted(maps.Keys(figures)) {
-		e := figures[path]
+	estimates := estimatesOf(s)
+	for _, path := range slices.Sorted(maps.Keys(estimates)) {
+		e := estimates[path]
 		sentence, doubted := s.Doubts[path]
 		v.all++
 		if doubted {
@@ -160,7 +160,7 @@ const (
 	retisAlongX     = "samplers=[{count=4, ensemble='retis', selection='uniform', order='x', interfaces=[-0.8, -0.6, -0.4, -0.2, 0, 0.3, 0.6]}]"
 )
 
-func TestWrongFiguresAreInDoubt(t *testing.T) {
+func TestWrongEstimatesAreInDoubt(t *testing.T) {
 	testkit.Slow(t)
 	wq := hard("wolfe-quapp-x")
 	for name, c := range map[string]trial{
@@ -219,7 +219,7 @@ func TestATargetIsNotMetWhileTheAimLeavesAChannelUntested(t *testing.T) {
 	assert.Contains(t, s.Doubts["rates.A->B"], "may lack a reaction channel")
 }
 
-func TestSoundFiguresAreSeldomInDoubt(t *testing.T) {
+func TestSoundEstimatesAreSeldomInDoubt(t *testing.T) {
 	testkit.Slow(t)
 	var all verdicts
 	for name, c := range map[string]trial{
@@ -243,7 +243,7 @@ func TestSoundFiguresAreSeldomInDoubt(t *testing.T) {
 	assert.Zero(t, all.missed)
 }
 
-func TestTrustedFiguresOfShortRunsAreCovered(t *testing.T) {
+func TestTrustedEstimatesOfShortRunsAreCovered(t *testing.T) {
 	testkit.Long(t)
 	var all verdicts
 	for name, c := range map[string]trial{
@@ -265,7 +265,7 @@ func TestTrustedFiguresOfShortRunsAreCovered(t *testing.T) {
 	assert.GreaterOrEqual(t, float64(all.covered), 0.88*float64(all.trusted))
 }
 
-func TestTrustedFiguresOfShortMoleculeRunsAreCovered(t *testing.T) {
+func TestTrustedEstimatesOfShortMoleculeRunsAreCovered(t *testing.T) {
 	testkit.Python(t)
 	testkit.Long(t)
 	truth := truths{"samplers.0.path_time": 0.922, "rates.C7eq->C5": 0.071, "rates.C5->C7eq": 0.187}

@@ -15,20 +15,20 @@ import (
 	"github.com/spex/spex/internal/testkit/runkit"
 )
 
-// The interfaces are the Levels of lopsidedPlain.
-const lopsidedRETIS = "samplers=[{count=8, ensemble='retis', selection='uniform', order='x', interfaces=[-0.7, -0.5, -0.25]}]"
+// The interfaces are the Levels of asymmetricUnbiased.
+const asymmetricRETIS = "samplers=[{count=8, ensemble='retis', selection='uniform', order='x', interfaces=[-0.7, -0.5, -0.25]}]"
 
-func agreeOnCrossings(t *testing.T, plain *testkit.PlainResult, s spex.SamplerSummary) {
+func agreeOnCrossings(t *testing.T, unbiased *testkit.UnbiasedResult, s spex.SamplerSummary) {
 	t.Helper()
-	testkit.Agree(t, "flux", plain.Flux(0), testkit.Measured(s.Flux), 0.02)
+	testkit.Agree(t, "flux", unbiased.Flux(0), testkit.Measured(s.Flux), 0.02)
 	last := s.Interfaces[2]
-	testkit.Agree(t, "crossing to the last interface", plain.Crossing(2), measured(last.Value, last.Error), 0.03)
-	testkit.Agree(t, "rate", plain.Rate(0, 1), testkit.Measured(s.Rate), 0.04)
-	testkit.Agree(t, "path time", plain.PathTime(), testkit.Measured(s.PathTime), 0.02)
+	testkit.Agree(t, "crossing to the last interface", unbiased.Crossing(2), measured(last.Value, last.Error), 0.03)
+	testkit.Agree(t, "rate", unbiased.Rate(0, 1), testkit.Measured(s.Rate), 0.04)
+	testkit.Agree(t, "path time", unbiased.PathTime(), testkit.Measured(s.PathTime), 0.02)
 	assert.InEpsilon(t, s.Rate.Value, s.Flux.Value*s.CrossingProbability.Value, 1e-12)
 }
 
-func TestInterfaceSamplingAgreesWithPlainDynamics(t *testing.T) {
+func TestInterfaceSamplingAgreesWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
 		"RETIS":           {"walkers=[]"},
@@ -39,28 +39,28 @@ func TestInterfaceSamplingAgreesWithPlainDynamics(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "exchanges alone")
-			s := runkit.Simulate(t, lopsided, append([]string{lopsidedRETIS, "cycles=25000"}, overrides...)...)
-			agreeOnCrossings(t, lopsidedReference(), s.Samplers[0])
+			s := runkit.Simulate(t, asymmetric, append([]string{asymmetricRETIS, "cycles=25000"}, overrides...)...)
+			agreeOnCrossings(t, asymmetricReference(), s.Samplers[0])
 			if overrides[0] != "walkers=[]" {
-				testkit.Agree(t, "rate from exchange shots", lopsidedReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.03)
+				testkit.Agree(t, "rate from exchange shots", asymmetricReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.03)
 				assert.NotContains(t, s.Rates, "B->A")
 			}
 		})
 	}
 	t.Run("strided", func(t *testing.T) {
-		agreeOnCrossings(t, stridedReference(), runkit.Simulate(t, lopsided, lopsidedRETIS, "dynamics.stride=15", "cycles=20000").Samplers[0])
+		agreeOnCrossings(t, stridedReference(), runkit.Simulate(t, asymmetric, asymmetricRETIS, "dynamics.stride=15", "cycles=20000").Samplers[0])
 	})
 	t.Run("overdamped", func(t *testing.T) {
 		testkit.Long(t)
-		s := runkit.Simulate(t, lopsided, lopsidedRETIS, "walkers=[]", "samplers.0.move=one-way", "cycles=60000", "dynamics.integrator=overdamped", "dynamics.timestep=0.002")
+		s := runkit.Simulate(t, asymmetric, asymmetricRETIS, "walkers=[]", "samplers.0.move=one-way", "cycles=60000", "dynamics.integrator=overdamped", "dynamics.timestep=0.002")
 		agreeOnCrossings(t, overdampedReference(), s.Samplers[0])
 	})
 }
 
 func TestPlacedInterfacesServeAFallingOrder(t *testing.T) {
 	t.Parallel()
-	s := runkit.Simulate(t, lopsided, lopsidedRETIS, "walkers=[]", "samplers.0.state=B", "samplers.0.interfaces=auto", "cycles=25000").Samplers[0]
-	testkit.Agree(t, "rate", lopsidedReference().Rate(1, 0), testkit.Measured(s.Rates["B->A"]), 0.04)
+	s := runkit.Simulate(t, asymmetric, asymmetricRETIS, "walkers=[]", "samplers.0.state=B", "samplers.0.interfaces=auto", "cycles=25000").Samplers[0]
+	testkit.Agree(t, "rate", asymmetricReference().Rate(1, 0), testkit.Measured(s.Rates["B->A"]), 0.04)
 	require.GreaterOrEqual(t, len(s.Interfaces), 2)
 	for i, next := range s.Interfaces[1:] {
 		assert.Less(t, next.At, s.Interfaces[i].At)
@@ -68,16 +68,16 @@ func TestPlacedInterfacesServeAFallingOrder(t *testing.T) {
 	}
 }
 
-func TestOneWayShootingAgreesWithPlainDynamics(t *testing.T) {
+func TestOneWayShootingAgreesWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
-	s := runkit.Simulate(t, lopsided, "walkers=[]", "samplers.0.move=one-way", "samplers.0.count=32", "cycles=60000")
-	agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
+	s := runkit.Simulate(t, asymmetric, "walkers=[]", "samplers.0.move=one-way", "samplers.0.count=32", "cycles=60000")
+	agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
 }
 
 var threeCentres = [][2]float64{{2, 0}, {-1, 1.732}, {-1, -1.732}}
 
-var threeStatesReference = sync.OnceValue(func() *testkit.PlainResult {
-	return testkit.Plain{
+var threeStatesReference = sync.OnceValue(func() *testkit.UnbiasedResult {
+	return testkit.Unbiased{
 		Force: func(x, y float64) (float64, float64) {
 			ring := 4 * (x*x + y*y - 4)
 			return -ring*x + 0.75*(x*x-y*y) - 0.2, -ring*y - 1.5*x*y - 0.3
@@ -94,10 +94,10 @@ var threeStatesReference = sync.OnceValue(func() *testkit.PlainResult {
 	}.Run(3e8)
 })
 
-func TestThreeStatesAgreeWithPlainDynamics(t *testing.T) {
+func TestThreeStatesAgreeWithUnbiasedDynamics(t *testing.T) {
 	testkit.Long(t)
 	t.Parallel()
-	plain := threeStatesReference()
+	unbiased := threeStatesReference()
 	names, tables := []string{"A", "B", "C"}, []string{"{count=16}"}
 	for state, c := range threeCentres {
 		tables = append(tables, fmt.Sprintf("{count=4, ensemble='retis', selection='uniform', state='%s', order='hypot(x - %g, y - %g)', interfaces=[0.7, 1.1, 1.5]}",
@@ -107,22 +107,22 @@ func TestThreeStatesAgreeWithPlainDynamics(t *testing.T) {
 	for i, from := range names {
 		for j, to := range names {
 			if rate := from + "->" + to; i != j {
-				testkit.Agree(t, rate+" of RETIS", plain.Rate(i, j), testkit.Measured(s.Samplers[1+i].Rates[rate]), 0.1)
-				testkit.Agree(t, rate+" from exchange shots", plain.Rate(i, j), testkit.Measured(s.Rates[rate]), 0.05)
+				testkit.Agree(t, rate+" of RETIS", unbiased.Rate(i, j), testkit.Measured(s.Samplers[1+i].Rates[rate]), 0.1)
+				testkit.Agree(t, rate+" from exchange shots", unbiased.Rate(i, j), testkit.Measured(s.Rates[rate]), 0.05)
 			}
 			if i < j {
-				testkit.Agree(t, "share", plain.Share(i, j), testkit.Measured(s.Samplers[0].Transitions[from+"-"+to]), 0.05)
+				testkit.Agree(t, "share", unbiased.Fraction(i, j), testkit.Measured(s.Samplers[0].Transitions[from+"-"+to]), 0.05)
 			}
 		}
 	}
 }
 
-const lopsidedWindows = "{count=2, bias='umbrella', variables='x', centers={from=-1.2, to=1.2, count=9}, spring=25}"
+const asymmetricWindows = "{count=2, bias='umbrella', variables='x', centers={from=-1.2, to=1.2, count=9}, spring=25}"
 
-func TestStaticBiasesAgreeWithPlainDynamicsAndQuadrature(t *testing.T) {
+func TestStaticBiasesAgreeWithUnbiasedDynamicsAndQuadrature(t *testing.T) {
 	t.Parallel()
 	for name, walkers := range map[string]string{
-		"windows":      lopsidedWindows,
+		"windows":      asymmetricWindows,
 		"on a circle":  "{count=2, bias='umbrella', variables=['atan2(y, x)', 'hypot(x, y)'], spring=[3, 1], centers={from=[-pi, 1], to=[2.4, 1], count=8}}",
 		"one formula":  "{count=16, bias='fixed', potential='900 - 2.5*exp(-3*x^2)'}",
 		"two formulas": "{count=8, bias='fixed', potential='2*(x + 0.4)^2 - y^2'}, {count=8, bias='fixed', potential='2*(x - 0.4)^2 - y^2'}",
@@ -133,12 +133,12 @@ func TestStaticBiasesAgreeWithPlainDynamicsAndQuadrature(t *testing.T) {
 				testkit.Long(t)
 				cycles = "cycles=40000" // its path time has the largest error
 			}
-			s := runkit.Simulate(t, lopsided, "walkers=["+strings.ReplaceAll(walkers, "-pi", "'-pi'")+"]", cycles, "output.free_energy=['x', 'y']")
-			agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
+			s := runkit.Simulate(t, asymmetric, "walkers=["+strings.ReplaceAll(walkers, "-pi", "'-pi'")+"]", cycles, "output.free_energy=['x', 'y']")
+			agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
 			agreeWithQuadrature(t, s.MBAR.FreeEnergy)
-			testkit.Agree(t, "free energy of B", lopsidedReference().FreeEnergy(1), testkit.Measured(s.States["B"]), 0.06)
+			testkit.Agree(t, "free energy of B", asymmetricReference().FreeEnergy(1), testkit.Measured(s.States["B"]), 0.06)
 			if name == "one formula" {
-				agreeOnRates(t, lopsidedReference(), s)
+				agreeOnRates(t, asymmetricReference(), s)
 			} else {
 				assert.Empty(t, s.Rates)
 			}
@@ -146,17 +146,17 @@ func TestStaticBiasesAgreeWithPlainDynamicsAndQuadrature(t *testing.T) {
 	}
 }
 
-func TestErrorsOfMBARAndRETISMatchTheScatterOverSeeds(t *testing.T) {
+func TestErrorsOfMBARAndRETISMatchTheStdDevOverSeeds(t *testing.T) {
 	testkit.Long(t)
 	t.Parallel()
 	const seeds = 40
 	var freeEnergy, rate float64
-	miss := func(want testkit.Measured, got spex.Estimate) float64 {
+	deviation := func(want testkit.Measured, got spex.Estimate) float64 {
 		return (got.Value - want.Value) * (got.Value - want.Value) / (got.Error*got.Error + want.Error*want.Error) / seeds
 	}
 	for seed := range seeds {
-		s := runkit.Simulate(t, lopsided, "walkers=["+lopsidedWindows+"]", lopsidedRETIS, "samplers.0.count=3", "cycles=1500", fmt.Sprint("seed=", seed))
-		freeEnergy, rate = freeEnergy+miss(lopsidedReference().FreeEnergy(1), s.States["B"]), rate+miss(lopsidedReference().Rate(0, 1), s.Samplers[0].Rate)
+		s := runkit.Simulate(t, asymmetric, "walkers=["+asymmetricWindows+"]", asymmetricRETIS, "samplers.0.count=3", "cycles=1500", fmt.Sprint("seed=", seed))
+		freeEnergy, rate = freeEnergy+deviation(asymmetricReference().FreeEnergy(1), s.States["B"]), rate+deviation(asymmetricReference().Rate(0, 1), s.Samplers[0].Rate)
 	}
 	t.Logf("root mean square misses, in errors: free energy %.2f, rate %.2f", math.Sqrt(freeEnergy), math.Sqrt(rate))
 	assert.InDelta(t, 1, math.Sqrt(freeEnergy), 4/math.Sqrt(2*seeds))
@@ -165,12 +165,12 @@ func TestErrorsOfMBARAndRETISMatchTheScatterOverSeeds(t *testing.T) {
 
 func TestSeveralTablesPairAsAsked(t *testing.T) {
 	t.Parallel()
-	s := runkit.Simulate(t, lopsided, "cycles=25000",
+	s := runkit.Simulate(t, asymmetric, "cycles=25000",
 		"walkers=[{count=8, variables='x', sigma=0.15, height=0.05, bias_factor=5}, {count=8, variables='atan2(y, x)', sigma=0.3, height=0.05, bias_factor=4}, "+
 			"{bias='umbrella', variables=['x', 'y'], centers=[[-1, 0]], spring=1500}]",
 		"samplers=[{count=16, partners=[0, 1]}, {partners=2}, {partners=[]}]")
-	agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
-	agreeOnRates(t, lopsidedReference(), s)
+	agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
+	agreeOnRates(t, asymmetricReference(), s)
 	for table, paired := range [][]bool{{true, true, false}, {false, false, true}, {false, false, false}} {
 		for walkers, acceptance := range s.Samplers[table].PairAcceptance {
 			assert.Equal(t, paired[walkers], !math.IsNaN(acceptance.Value), "samplers.%d with walkers.%d", table, walkers)
@@ -181,8 +181,8 @@ func TestSeveralTablesPairAsAsked(t *testing.T) {
 
 func TestGapsAreWarnedOf(t *testing.T) {
 	t.Parallel()
-	s := runkit.Simulate(t, lopsided, "cycles=300", "walkers=[{bias='umbrella', variables='x', centers=[-1, 1], spring=200}]",
-		lopsidedRETIS, "samplers.0.interfaces=[-0.7, 0.3]", "model.kT=0.3")
+	s := runkit.Simulate(t, asymmetric, "cycles=300", "walkers=[{bias='umbrella', variables='x', centers=[-1, 1], spring=200}]",
+		asymmetricRETIS, "samplers.0.interfaces=[-0.7, 0.3]", "model.kT=0.3")
 	assert.Contains(t, strings.Join(s.Warnings, "\n"), "do not all overlap")
 	assert.Contains(t, strings.Join(s.Warnings, "\n"), "from the interface at -0.7 to the next")
 }

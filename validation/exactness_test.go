@@ -14,10 +14,10 @@ import (
 	"github.com/spex/spex/internal/testkit/runkit"
 )
 
-const lopsided = "../testdata/lopsided.toml"
+const asymmetric = "../testdata/asymmetric.toml"
 
-func lopsidedPlain() testkit.Plain {
-	return testkit.Plain{
+func asymmetricUnbiased() testkit.Unbiased {
+	return testkit.Unbiased{
 		Force: func(x, y float64) (float64, float64) {
 			ring := 12 * (x*x + y*y - 1)
 			return -ring*x - 0.4, -ring*y - 6*y - 0.6
@@ -35,34 +35,34 @@ func lopsidedPlain() testkit.Plain {
 	}
 }
 
-var lopsidedReference = sync.OnceValue(func() *testkit.PlainResult { return lopsidedPlain().Run(4e8) })
+var asymmetricReference = sync.OnceValue(func() *testkit.UnbiasedResult { return asymmetricUnbiased().Run(4e8) })
 
-var stridedReference = sync.OnceValue(func() *testkit.PlainResult {
-	plain := lopsidedPlain()
-	plain.Stride = 15 // so few frames that one too many in W would show
-	return plain.Run(1.5e7)
+var stridedReference = sync.OnceValue(func() *testkit.UnbiasedResult {
+	unbiased := asymmetricUnbiased()
+	unbiased.Stride = 15 // so few frames that one too many in W would show
+	return unbiased.Run(1.5e7)
 })
 
-var overdampedReference = sync.OnceValue(func() *testkit.PlainResult {
-	plain := lopsidedPlain()
-	plain.Overdamped, plain.Timestep = true, 0.002
-	return plain.Run(6e8)
+var overdampedReference = sync.OnceValue(func() *testkit.UnbiasedResult {
+	unbiased := asymmetricUnbiased()
+	unbiased.Overdamped, unbiased.Timestep = true, 0.002
+	return unbiased.Run(6e8)
 })
 
-func agreeOnPaths(t *testing.T, plain *testkit.PlainResult, s spex.SamplerSummary) {
+func agreeOnPaths(t *testing.T, unbiased *testkit.UnbiasedResult, s spex.SamplerSummary) {
 	t.Helper()
-	testkit.Agree(t, "path time", plain.PathTime(), testkit.Measured(s.PathTime), 0.005)
-	testkit.Agree(t, "upper share", plain.Upper(), testkit.Measured(s.Channels["upper"]), 0.035)
+	testkit.Agree(t, "path time", unbiased.PathTime(), testkit.Measured(s.PathTime), 0.005)
+	testkit.Agree(t, "upper share", unbiased.Upper(), testkit.Measured(s.Channels["upper"]), 0.035)
 }
 
-func agreeOnRates(t *testing.T, plain *testkit.PlainResult, s *spex.Summary) {
+func agreeOnRates(t *testing.T, unbiased *testkit.UnbiasedResult, s *spex.Summary) {
 	t.Helper()
-	testkit.Agree(t, "rate A->B", plain.Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.025)
-	testkit.Agree(t, "rate B->A", plain.Rate(1, 0), testkit.Measured(s.Rates["B->A"]), 0.025)
-	testkit.Agree(t, "free energy of B", plain.FreeEnergy(1), testkit.Measured(s.States["B"]), 0.025)
+	testkit.Agree(t, "rate A->B", unbiased.Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.025)
+	testkit.Agree(t, "rate B->A", unbiased.Rate(1, 0), testkit.Measured(s.Rates["B->A"]), 0.025)
+	testkit.Agree(t, "free energy of B", unbiased.FreeEnergy(1), testkit.Measured(s.States["B"]), 0.025)
 }
 
-func TestAgreesWithPlainDynamics(t *testing.T) {
+func TestAgreesWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
 		"as given": {"cycles=20000"},
@@ -79,34 +79,34 @@ func TestAgreesWithPlainDynamics(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "one pair", "unbiased walkers", "two variables")
-			s := runkit.Simulate(t, lopsided, overrides...)
-			agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
-			agreeOnRates(t, lopsidedReference(), s)
+			s := runkit.Simulate(t, asymmetric, overrides...)
+			agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
+			agreeOnRates(t, asymmetricReference(), s)
 			assert.Empty(t, s.Warnings)
 		})
 	}
 }
 
-func TestOtherDynamicsAgreeWithPlainDynamics(t *testing.T) {
+func TestOtherDynamicsAgreeWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	t.Run("strided", func(t *testing.T) {
-		reference, s := stridedReference(), runkit.Simulate(t, lopsided, "dynamics.stride=15", "cycles=25000")
+		reference, s := stridedReference(), runkit.Simulate(t, asymmetric, "dynamics.stride=15", "cycles=25000")
 		agreeOnPaths(t, reference, s.Samplers[0])
 		agreeOnRates(t, reference, s)
 	})
 	t.Run("overdamped", func(t *testing.T) {
 		reference := overdampedReference()
-		s := runkit.Simulate(t, lopsided, "dynamics.integrator=overdamped", "dynamics.timestep=0.002", "exchange.steps=200", "cycles=20000")
+		s := runkit.Simulate(t, asymmetric, "dynamics.integrator=overdamped", "dynamics.timestep=0.002", "exchange.steps=200", "cycles=20000")
 		testkit.Agree(t, "path time", reference.PathTime(), testkit.Measured(s.Samplers[0].PathTime), 0.01)
 		agreeOnRates(t, reference, s)
 	})
 }
 
-func TestSamplersWithoutExchangeAgreeWithPlainDynamics(t *testing.T) {
+func TestSamplersWithoutExchangeAgreeWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	for _, override := range []string{"walkers=[]", "exchange.enabled=false"} {
-		s := runkit.Simulate(t, lopsided, override, "cycles=25000")
-		agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
+		s := runkit.Simulate(t, asymmetric, override, "cycles=25000")
+		agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
 		assert.Empty(t, s.Rates)
 		assert.True(t, math.IsNaN(s.Samplers[0].ExchangeAcceptance.Value))
 	}
@@ -114,7 +114,7 @@ func TestSamplersWithoutExchangeAgreeWithPlainDynamics(t *testing.T) {
 
 func TestWalkersAloneGiveTheFreeEnergyOfQuadrature(t *testing.T) {
 	t.Parallel()
-	agreeWithQuadrature(t, runkit.Simulate(t, lopsided, "samplers=[]", "cycles=40000").FreeEnergy)
+	agreeWithQuadrature(t, runkit.Simulate(t, asymmetric, "samplers=[]", "cycles=40000").FreeEnergy)
 }
 
 func agreeWithQuadrature(t *testing.T, profiles map[string][]spex.ProfilePoint) {
@@ -129,20 +129,20 @@ func profileAgreesWithQuadrature(t *testing.T, profiles map[string][]spex.Profil
 		}
 		return math.Exp(-(3*(x*x+y*y-1)*(x*x+y*y-1) + 3*y*y + 0.6*y + 0.4*x))
 	}
-	var misses, errors []float64
+	var deviations, errors []float64
 	for _, point := range profiles[name] {
 		if math.Abs(point.At) <= 1.1 {
 			exact := -math.Log(quad.Fixed(func(across float64) float64 { return boltzmann(point.At, across) }, -3, 3, 200, nil, 0))
-			misses, errors = append(misses, point.Value-exact), append(errors, point.Error)
+			deviations, errors = append(deviations, point.Value-exact), append(errors, point.Error)
 		}
 	}
-	require.Greater(t, len(misses), 30)
+	require.Greater(t, len(deviations), 30)
 	zero := 0.0
-	for _, miss := range misses {
-		zero += miss / float64(len(misses))
+	for _, deviation := range deviations {
+		zero += deviation / float64(len(deviations))
 	}
-	for i, miss := range misses {
-		assert.InDelta(t, zero, miss, 4.5*errors[i], "along %s, point %d", name, i)
+	for i, deviation := range deviations {
+		assert.InDelta(t, zero, deviation, 4.5*errors[i], "along %s, point %d", name, i)
 		assert.Less(t, errors[i], 0.1)
 	}
 }

@@ -23,10 +23,10 @@ const (
 
 func simulateRETIS(t *testing.T, overrides ...string) *spex.Summary {
 	t.Helper()
-	return runkit.Simulate(t, lopsided, append([]string{lopsidedRETIS, "cycles=5000"}, overrides...)...)
+	return runkit.Simulate(t, asymmetric, append([]string{asymmetricRETIS, "cycles=5000"}, overrides...)...)
 }
 
-func TestFencingAndInfiniteSwapsAgreeWithPlainDynamics(t *testing.T) {
+func TestFencingAndInfiniteSwapsAgreeWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
 		"fencing alone":                {noWalkers, fencing, noSwaps, "samplers.0.reversal=0", "cycles=8000"},
@@ -41,10 +41,10 @@ func TestFencingAndInfiniteSwapsAgreeWithPlainDynamics(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "exchanges alone", "fencing under a cap")
 			s := simulateRETIS(t, overrides...)
-			agreeOnCrossings(t, lopsidedReference(), s.Samplers[0])
-			testkit.Agree(t, "upper share", lopsidedReference().Upper(), testkit.Measured(s.Samplers[0].Channels["upper"]), 0.15)
+			agreeOnCrossings(t, asymmetricReference(), s.Samplers[0])
+			testkit.Agree(t, "upper share", asymmetricReference().Upper(), testkit.Measured(s.Samplers[0].Channels["upper"]), 0.15)
 			if !slices.Contains(overrides, noWalkers) {
-				testkit.Agree(t, "rate from exchange shots", lopsidedReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.04)
+				testkit.Agree(t, "rate from exchange shots", asymmetricReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.04)
 			}
 		})
 	}
@@ -71,9 +71,9 @@ func TestFencingMissesNoPath(t *testing.T) {
 
 func agreeOnTransitions(t *testing.T, s spex.SamplerSummary) {
 	t.Helper()
-	testkit.Agree(t, "rate", lopsidedReference().Rate(0, 1), testkit.Measured(s.Rate), 0.05)
-	testkit.Agree(t, "path time", lopsidedReference().PathTime(), testkit.Measured(s.PathTime), 0.02)
-	testkit.Agree(t, "upper share", lopsidedReference().Upper(), testkit.Measured(s.Channels["upper"]), 0.15)
+	testkit.Agree(t, "rate", asymmetricReference().Rate(0, 1), testkit.Measured(s.Rate), 0.05)
+	testkit.Agree(t, "path time", asymmetricReference().PathTime(), testkit.Measured(s.PathTime), 0.02)
+	testkit.Agree(t, "upper share", asymmetricReference().Upper(), testkit.Measured(s.Channels["upper"]), 0.15)
 }
 
 func TestInfiniteSwapsServeMoreThanADozenEnsembles(t *testing.T) {
@@ -89,12 +89,12 @@ func TestInfiniteSwapsServeMoreThanADozenEnsembles(t *testing.T) {
 func TestPlacedInterfacesKeepClearOfTheCap(t *testing.T) {
 	t.Parallel()
 	s := simulateRETIS(t, noWalkers, fencing, infinite, "samplers.0.state=B", "samplers.0.interfaces=auto", "samplers.0.cap=0.5").Samplers[0]
-	testkit.Agree(t, "rate", lopsidedReference().Rate(1, 0), testkit.Measured(s.Rates["B->A"]), 0.04)
+	testkit.Agree(t, "rate", asymmetricReference().Rate(1, 0), testkit.Measured(s.Rates["B->A"]), 0.04)
 	require.GreaterOrEqual(t, len(s.Interfaces), 2)
 	assert.Greater(t, s.Interfaces[len(s.Interfaces)-1].At, 0.5)
 }
 
-// The limit cuts a quarter of the transitions, so plain shots are the reference.
+// The limit cuts a quarter of the transitions, so standard shots are the reference.
 func TestFencingCutsTheSamePathsAsShooting(t *testing.T) {
 	t.Parallel()
 	const limit = "dynamics.max_path_time=2.5"

@@ -25,7 +25,7 @@ func TestAMoleculesStepIsJudgedOnItsTransitionPaths(t *testing.T) {
 	assert.Greater(t, long.Value, 3*long.Error)
 	assert.Contains(t, warnings, "lower dynamics.timestep")
 
-	plain, warnings := simulate("0")
-	assert.InDelta(t, 0, plain.Value, 0.02+3*plain.Error)
+	unbiased, warnings := simulate("0")
+	assert.InDelta(t, 0, unbiased.Value, 0.02+3*unbiased.Error)
 	assert.NotContains(t, warnings, "lower dynamics.timestep")
 }

@@ -16,7 +16,7 @@ import (
 
 const alanine = "../examples/alanine.toml"
 
-// agreeWithAlanine compares with a figure from plain dynamics. The long checks allow only three errors.
+// agreeWithAlanine compares with an estimate from unbiased dynamics. The long checks allow only three errors.
 func agreeWithAlanine(t *testing.T, what string, want testkit.Measured, got spex.Estimate, precision float64) {
 	t.Helper()
 	testkit.Agree(t, what, want, testkit.Measured(got), precision)
@@ -50,7 +50,7 @@ func TestAlanineReferencesInTheLanes(t *testing.T) {
 	}
 }
 
-// The rate and the path time are from 28.8 µs of plain dynamics in a separate program. The free
+// The rate and the path time are from 28.8 µs of unbiased dynamics in a separate program. The free
 // energy of φ > 0 is that of the benchmark in github.com/craabreu/openmm-opes.
 func TestAlaninePhiReferences(t *testing.T) {
 	t.Parallel()

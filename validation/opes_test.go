@@ -13,7 +13,7 @@ import (
 	"github.com/spex/spex/internal/testkit/runkit"
 )
 
-func TestOPESAgreesWithPlainDynamics(t *testing.T) {
+func TestOPESAgreesWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
 		"exchanges alone": {
@@ -26,9 +26,9 @@ func TestOPESAgreesWithPlainDynamics(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "exchanges alone")
-			s := runkit.Simulate(t, lopsided, overrides...)
-			agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
-			agreeOnRates(t, lopsidedReference(), s)
+			s := runkit.Simulate(t, asymmetric, overrides...)
+			agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
+			agreeOnRates(t, asymmetricReference(), s)
 			assert.Empty(t, s.Warnings)
 		})
 	}
@@ -36,7 +36,7 @@ func TestOPESAgreesWithPlainDynamics(t *testing.T) {
 
 func TestOPESBesideAWallGivesTheFreeEnergyOfQuadrature(t *testing.T) {
 	t.Parallel()
-	s := runkit.Simulate(t, lopsided, "walkers=[{count=16, bias='opes', variables=['x'], barrier=6, sigma=0.15}]", lowWall, "samplers=[]", "cycles=80000")
+	s := runkit.Simulate(t, asymmetric, "walkers=[{count=16, bias='opes', variables=['x'], barrier=6, sigma=0.15}]", lowWall, "samplers=[]", "cycles=80000")
 	agreeWithQuadrature(t, s.FreeEnergy)
 }
 
@@ -61,7 +61,7 @@ func TestOPESGetsOverABadStart(t *testing.T) {
 		"with far too much barrier": {"walkers.0.barrier=200"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := runkit.Simulate(t, lopsided, slices.Concat(steepWell, overrides)...)
+			s := runkit.Simulate(t, asymmetric, slices.Concat(steepWell, overrides)...)
 			testkit.Agree(t, "free energy of B", exact, testkit.Measured(s.States["B"]), 0.025)
 			assert.NotContains(t, s.Doubts, "state_free_energy.B")
 		})
@@ -75,7 +75,7 @@ func TestDoubtsOfOPESNameItsKeys(t *testing.T) {
 		"walkers.0.barrier is too low": "walkers.0.barrier=14",
 		"raise sigma":                  "walkers.0.sigma=0.003",
 	} {
-		s := runkit.Simulate(t, lopsided, append(slices.Clone(steepWell), "model.start=[1, 0]", override)...)
+		s := runkit.Simulate(t, asymmetric, append(slices.Clone(steepWell), "model.start=[1, 0]", override)...)
 		warnings := strings.Join(s.Warnings, "\n")
 		assert.NotEmpty(t, s.Doubts, override)
 		assert.Contains(t, warnings, want)

@@ -109,12 +109,12 @@ func TestErrorBarsCoverTheReferences(t *testing.T) {
 		covered, squares := map[string]int{}, map[string]float64{}
 		for seed := range 100 {
 			s := runkit.Simulate(t, tiltedRing, append(runkit.Counts(c[0], c[1], c[2]), fmt.Sprint("seed=", seed+1))...)
-			for name, misses := range map[string]float64{
+			for name, deviations := range map[string]float64{
 				"path time":   (s.Samplers[0].PathTime.Value - tilted.pathTime.Value) / s.Samplers[0].PathTime.Error,
 				"upper share": (s.Samplers[0].Channels["upper"].Value - tilted.upper.Value) / s.Samplers[0].Channels["upper"].Error,
 				"rate A->B":   (s.Rates["A->B"].Value - tilted.forward.Value) / s.Rates["A->B"].Error,
 			} {
-				if squares[name] += misses * misses; math.Abs(misses) <= 2 {
+				if squares[name] += deviations * deviations; math.Abs(deviations) <= 2 {
 					covered[name]++
 				}
 			}
@@ -130,9 +130,9 @@ func TestErrorBarsCoverTheReferences(t *testing.T) {
 func TestThreeStateReferences(t *testing.T) {
 	t.Parallel()
 	s := runkit.Simulate(t, "../examples/three-states.toml", "cycles=30000")
-	for name, share := range map[string]float64{"A-B": 0.160, "A-C": 0.404, "B-C": 0.437} {
-		testkit.Agree(t, name, measured(share, 0.002), testkit.Measured(s.Samplers[0].Transitions[name]), 0.03)
-		assert.InDelta(t, share, s.Samplers[0].Transitions[name].Value, 0.015)
+	for name, fraction := range map[string]float64{"A-B": 0.160, "A-C": 0.404, "B-C": 0.437} {
+		testkit.Agree(t, name, measured(fraction, 0.002), testkit.Measured(s.Samplers[0].Transitions[name]), 0.03)
+		assert.InDelta(t, fraction, s.Samplers[0].Transitions[name].Value, 0.015)
 	}
 	for name, rate := range threeStateRates {
 		testkit.Agree(t, name, rate, testkit.Measured(s.Rates[name]), 0.03)

@@ -13,7 +13,7 @@ import (
 
 func lowFrictionRate(timestep float64) testkit.Measured {
 	const duration = 3e6
-	plain := testkit.Plain{
+	unbiased := testkit.Unbiased{
 		Force: func(x, y float64) (float64, float64) {
 			across := 6 * (y - 0.4*x*x)
 			return -20*x*(x*x-1) - 0.6 + 0.8*x*across, -across
@@ -29,7 +29,7 @@ func lowFrictionRate(timestep float64) testkit.Measured {
 		},
 		States: 2, Start: [2]float64{-1, 0.4}, Timestep: timestep, Friction: 0.1,
 	}
-	return plain.Run(int(duration/timestep)).Rate(0, 1)
+	return unbiased.Run(int(duration/timestep)).Rate(0, 1)
 }
 
 func TestALongStepAtLowFrictionIsDoubtedAndAShorterOneMendsIt(t *testing.T) {

@@ -29,7 +29,7 @@ func chosen(s *spex.Summary, key string) string {
 	return ""
 }
 
-func TestTunedRunsAgreeWithPlainDynamics(t *testing.T) {
+func TestTunedRunsAgreeWithUnbiasedDynamics(t *testing.T) {
 	t.Parallel()
 	for name, overrides := range map[string][]string{
 		"a learned variable":   slices.Concat(twoStatesAlone, []string{"cycles=25000"}),
@@ -38,10 +38,10 @@ func TestTunedRunsAgreeWithPlainDynamics(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "a learned variable", "a balance of its own")
-			s := runkit.Simulate(t, lopsided, overrides...)
-			agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
-			agreeOnRates(t, lopsidedReference(), s)
-			testkit.Agree(t, "path time of the samplers", lopsidedReference().PathTime(), testkit.Measured(s.Samplers[0].Routes["path_time"].Samplers), 0.015)
+			s := runkit.Simulate(t, asymmetric, overrides...)
+			agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
+			agreeOnRates(t, asymmetricReference(), s)
+			testkit.Agree(t, "path time of the samplers", asymmetricReference().PathTime(), testkit.Measured(s.Samplers[0].Routes["path_time"].Samplers), 0.015)
 			assert.Empty(t, s.Warnings)
 			assert.Greater(t, s.Steps, s.Tuning.Steps)
 		})
@@ -129,7 +129,7 @@ func TestALearnedVariableGoesRoundWithThePotential(t *testing.T) {
 		inA += math.Exp(-energy(turn))
 		inB += math.Exp(-energy(turn + math.Pi))
 	}
-	s := runkit.Simulate(t, lopsided, slices.Concat(twoStatesAlone, []string{
+	s := runkit.Simulate(t, asymmetric, slices.Concat(twoStatesAlone, []string{
 		"model={coordinates=['x'], start=[0], potential='-5*cos(4*pi*x/3.7) + 0.5*cos(2*pi*x/3.7)'}", "channels={at='x', all='x < 1e9'}",
 		"states={A='cos(2*pi*x/3.7) > 0.95', B='cos(2*pi*x/3.7) < -0.95'}", "cycles=3000",
 	})...)
@@ -140,35 +140,35 @@ func TestALearnedVariableGoesRoundWithThePotential(t *testing.T) {
 func TestALearnedVariableServesRETIS(t *testing.T) {
 	testkit.Long(t)
 	t.Parallel()
-	s := runkit.Simulate(t, lopsided, slices.Concat(twoStatesAlone, []string{lopsidedRETIS, "cycles=10000"})...)
+	s := runkit.Simulate(t, asymmetric, slices.Concat(twoStatesAlone, []string{asymmetricRETIS, "cycles=10000"})...)
 	assert.Equal(t, "1", chosen(s, "exchange.trials"))
-	testkit.Agree(t, "rate", lopsidedReference().Rate(0, 1), testkit.Measured(s.Samplers[0].Rate), 0.04)
-	testkit.Agree(t, "rate from exchange shots", lopsidedReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.04)
+	testkit.Agree(t, "rate", asymmetricReference().Rate(0, 1), testkit.Measured(s.Samplers[0].Rate), 0.04)
+	testkit.Agree(t, "rate from exchange shots", asymmetricReference().Rate(0, 1), testkit.Measured(s.Rates["A->B"]), 0.04)
 }
 
 // The steps for a precision are all those of a run, times (its scatter about the reference / that precision)².
-// A run that ended at that precision would pay for its stages in full, so that figure is logged too.
+// A run that ended at that precision would pay for its tuning iterations in full, so that estimate is logged too.
 func TestAimingSavesFourFifthsOfTheSteps(t *testing.T) {
 	testkit.Long(t)
 	const seeds = 48
-	var steps, learning, rateMiss, shareMiss float64
+	var steps, learning, rateDeviation, fractionDeviation float64
 	for seed := 1; seed <= seeds; seed++ {
 		s := runkit.Simulate(t, "../examples/double-well-aimed.toml", fmt.Sprint("seed=", seed))
 		assert.Empty(t, s.Doubts)
 		steps += float64(s.Steps) / seeds
 		learning += float64(s.Tuning.Steps) / seeds
 		for _, pair := range []string{"A->B", "B->A"} {
-			miss := s.Rates[pair].Value/paperWell["rates."+pair] - 1
-			rateMiss += miss * miss / (2 * seeds)
+			deviation := s.Rates[pair].Value/paperWell["rates."+pair] - 1
+			rateDeviation += deviation * deviation / (2 * seeds)
 		}
-		miss := s.Samplers[0].Channels["upper"].Value - 0.5
-		shareMiss += miss * miss / seeds
+		deviation := s.Samplers[0].Channels["upper"].Value - 0.5
+		fractionDeviation += deviation * deviation / seeds
 		t.Logf("seed %d: %.3g steps, %v and %v, upper %v", seed, float64(s.Steps), s.Rates["A->B"], s.Rates["B->A"], s.Samplers[0].Channels["upper"])
 	}
-	rateFactor, shareFactor := rateMiss/(0.1*0.1), shareMiss/(0.05*0.05)
-	forRate, forShare := steps*rateFactor, steps*shareFactor
-	t.Logf("of %.3g steps, %.3g are the stages'; %.3g for 10%% in a rate, and %.3g for 0.05 in a share", steps, learning, forRate, forShare)
-	t.Logf("with the stages in full, %.3g and %.3g", learning+(steps-learning)*rateFactor, learning+(steps-learning)*shareFactor)
+	rateFactor, fractionFactor := rateDeviation/(0.1*0.1), fractionDeviation/(0.05*0.05)
+	forRate, forFraction := steps*rateFactor, steps*fractionFactor
+	t.Logf("of %.3g steps, %.3g are the stages'; %.3g for 10%% in a rate, and %.3g for 0.05 in a share", steps, learning, forRate, forFraction)
+	t.Logf("with the stages in full, %.3g and %.3g", learning+(steps-learning)*rateFactor, learning+(steps-learning)*fractionFactor)
 	assert.Less(t, forRate, 1.1e8/5)
-	assert.Less(t, forShare, 4.8e7/5)
+	assert.Less(t, forFraction, 4.8e7/5)
 }

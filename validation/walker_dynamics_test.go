@@ -33,11 +33,11 @@ func TestWalkersWithLongStepsAreExact(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "exchanges alone", "hills within a stretch")
-			s := runkit.Simulate(t, lopsided, slices.Concat(longSteps, overrides)...)
+			s := runkit.Simulate(t, asymmetric, slices.Concat(longSteps, overrides)...)
 			t.Logf("the test accepts %v", s.MetropolisAcceptance[0])
 			assert.Less(t, s.MetropolisAcceptance[0].Value, 0.7)
-			agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
-			agreeOnRates(t, lopsidedReference(), s)
+			agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
+			agreeOnRates(t, asymmetricReference(), s)
 			profileAgreesWithQuadrature(t, s.FreeEnergy, "x")
 			assert.Empty(t, s.Doubts)
 		})
@@ -46,7 +46,7 @@ func TestWalkersWithLongStepsAreExact(t *testing.T) {
 
 func TestLongStepsWithoutTheTestAreDoubted(t *testing.T) {
 	t.Parallel()
-	s := runkit.Simulate(t, lopsided, "walkers.0.timestep=0.05", "walkers.0.metropolis=false", "cycles=1000")
+	s := runkit.Simulate(t, asymmetric, "walkers.0.timestep=0.05", "walkers.0.metropolis=false", "cycles=1000")
 	assert.Contains(t, s.Doubts["rates.A->B"], "set metropolis = true")
 }
 
@@ -73,8 +73,8 @@ func TestAStiffWallDoesNotShiftFreeEnergies(t *testing.T) {
 
 func tiltedQuartic(x float64) float64 { return 6*(x*x-1)*(x*x-1) + 0.5*x }
 
-var energyDiffusionReference = sync.OnceValue(func() *testkit.PlainResult {
-	return testkit.Plain{
+var energyDiffusionReference = sync.OnceValue(func() *testkit.UnbiasedResult {
+	return testkit.Unbiased{
 		Force: func(x, y float64) (float64, float64) { return -24*x*(x*x-1) - 0.5, -y },
 		State: func(x, _ float64) int {
 			return slices.Index([]bool{x < -0.9, x > 0.9}, true)
@@ -109,7 +109,7 @@ func TestSelfTunedRunsAreRightAtLowFriction(t *testing.T) {
 func TestAutoFollowsTheScalesOfTheModel(t *testing.T) {
 	t.Parallel()
 	choices := func(overrides ...string) (timestep, friction float64) {
-		s := runkit.Simulate(t, lopsided, append(overrides, "walkers.0.timestep=auto", "walkers.0.friction=auto", "cycles=300")...)
+		s := runkit.Simulate(t, asymmetric, append(overrides, "walkers.0.timestep=auto", "walkers.0.friction=auto", "cycles=300")...)
 		assert.InDelta(t, 0.9, s.MetropolisAcceptance[0].Value, 0.09)
 		assert.Empty(t, s.Tuning.Stages)
 		timestep, err := strconv.ParseFloat(chosen(s, "walkers.0.timestep"), 64)

@@ -19,28 +19,28 @@ func TestAWallIsReweightedAway(t *testing.T) {
 	t.Parallel()
 	t.Run("beside hills, with exchanges alone", func(t *testing.T) {
 		testkit.Long(t)
-		s := runkit.Simulate(t, lopsided, lowWall, "exchange.trials=0", "exchange.steps=5", "cycles=200000")
-		agreeOnPaths(t, lopsidedReference(), s.Samplers[0])
-		agreeOnRates(t, lopsidedReference(), s)
+		s := runkit.Simulate(t, asymmetric, lowWall, "exchange.trials=0", "exchange.steps=5", "cycles=200000")
+		agreeOnPaths(t, asymmetricReference(), s.Samplers[0])
+		agreeOnRates(t, asymmetricReference(), s)
 	})
 	t.Run("beside hills, against quadrature", func(t *testing.T) {
-		agreeWithQuadrature(t, runkit.Simulate(t, lopsided, lowWall, "samplers=[]", "cycles=80000").FreeEnergy)
+		agreeWithQuadrature(t, runkit.Simulate(t, asymmetric, lowWall, "samplers=[]", "cycles=80000").FreeEnergy)
 	})
 	t.Run("beside windows", func(t *testing.T) {
 		windows := "walkers=[{count=2, bias='umbrella', variables=['x'], spring=20, centers={from=-1.2, to=1.2, count=9}}]"
-		s := runkit.Simulate(t, lopsided, windows, lowWall, "samplers=[]", "cycles=40000")
-		testkit.Agree(t, "free energy of B", lopsidedReference().FreeEnergy(1), testkit.Measured(s.States["B"]), 0.04)
+		s := runkit.Simulate(t, asymmetric, windows, lowWall, "samplers=[]", "cycles=40000")
+		testkit.Agree(t, "free energy of B", asymmetricReference().FreeEnergy(1), testkit.Measured(s.States["B"]), 0.04)
 	})
 }
 
 // An open valley has no weight of its own, so only what ends before the wall has an answer.
-func TestFiguresThatDependOnWhatIsBehindAWallAreDoubted(t *testing.T) {
+func TestEstimatesThatDependOnWhatIsBehindAWallAreDoubted(t *testing.T) {
 	t.Parallel()
 	valley := []string{
 		"model.potential=-4*exp(-8*(x + 1)^2) + 4*min(0, x + 1)^2 + 2*y^2", "states.A=x < -0.8",
 		"walkers.0.potential=20*max(0, x - 1)^2", "cycles=6000",
 	}
-	closed := runkit.Simulate(t, lopsided, append(valley, "states.B=0.2 < x < 0.9")...)
+	closed := runkit.Simulate(t, asymmetric, append(valley, "states.B=0.2 < x < 0.9")...)
 	// ∫ exp(−U) over the states, by the midpoint rule; y is the same in both.
 	weight := func(from, to float64) (sum float64) {
 		const step = 1e-4
@@ -55,7 +55,7 @@ func TestFiguresThatDependOnWhatIsBehindAWallAreDoubted(t *testing.T) {
 	assert.NotContains(t, closed.Doubts["rates.A->B"], "wall")
 	require.Contains(t, closed.Doubts, "rates.B->A")
 
-	open := runkit.Simulate(t, lopsided, append(valley, "states.B=x > 0.2")...)
+	open := runkit.Simulate(t, asymmetric, append(valley, "states.B=x > 0.2")...)
 	assert.Contains(t, open.Doubts, "state_free_energy.B")
 	assert.Contains(t, open.Warnings, "state B extends beyond the walkers' wall, where they sample little, so its population is underestimated; "+
 		"end the state before the wall, or make the wall a part of the system")

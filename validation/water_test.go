@@ -67,7 +67,7 @@ func kineticTemperature(t *testing.T, m *openmm.Molecule) testkit.Measured {
 	return meanOf(blocks[1:])
 }
 
-func TestWaterHoldsItsTemperatureAndSettlesAtItsDensity(t *testing.T) {
+func TestWaterHoldsItsTemperatureAndEquilibratesAtItsDensity(t *testing.T) {
 	t.Parallel()
 	python := testkit.Python(t)
 	testkit.Long(t)

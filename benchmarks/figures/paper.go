@@ -39,9 +39,9 @@ func (m maker) paper() (int, []chart.Chart) {
 	energy := chart.Chart{Title: "B  Free energy", X: chart.Axis{Label: "x", Min: -2.8, Max: 2.8}, Y: chart.Axis{Label: "free energy (kT)", Max: 18}}
 	times := byMethod("C  Time between the walker's states", "time")
 	switches := byMethod("F  Channel switches in 1,000 trials", "switches")
-	var misses, counts [2]chart.Chart
+	var deviations, counts [2]chart.Chart
 	for i, method := range methods {
-		misses[i] = chart.Chart{Title: "DE"[i:i+1] + "  Error of the upper share, " + method, X: trials, Y: chart.Axis{Label: "root mean square error", Max: 0.52}}
+		deviations[i] = chart.Chart{Title: "DE"[i:i+1] + "  Error of the upper share, " + method, X: trials, Y: chart.Axis{Label: "root mean square error", Max: 0.52}}
 		counts[i] = chart.Chart{Title: "GH"[i:i+1] + "  Channel switches, " + method, X: trials, Y: chart.Axis{Label: "switches", Max: 43}}
 	}
 	fmt.Println("barrier | method | switches | runs with none | error of the share | time between states | CPU µs for a cycle")
@@ -52,35 +52,35 @@ func (m maker) paper() (int, []chart.Chart) {
 		for i, r := range rows(dir, "sweep.csv") {
 			times.Series[i].AddEstimate(barrier, r["walker_switch_time"], r["walker_switch_time_error"])
 			switches.Series[i].AddEstimate(barrier, r["channel_switches"], r["channel_switches_error"])
-			miss, count := courses(name, half(rows(dir, "course.csv"), i))
-			misses[i].Series = append(misses[i].Series, miss)
+			deviation, count := convergenceCurves(name, half(rows(dir, "course.csv"), i))
+			deviations[i].Series = append(deviations[i].Series, deviation)
 			counts[i].Series = append(counts[i].Series, count)
 		}
 		energy.Series = append(energy.Series, profile(m.flooded(barrier), name))
 	}
 	m.compare("open", "x", 15)
-	return 3, []chart.Chart{potential(), energy, times, misses[0], misses[1], switches, counts[0], counts[1]}
+	return 3, []chart.Chart{potential(), energy, times, deviations[0], deviations[1], switches, counts[0], counts[1]}
 }
 
 // half is the rows of one of the two methods.
 func half(all []row, method int) []row { return all[method*len(all)/2:][:len(all)/2] }
 
-func courses(name string, stages []row) (miss, count chart.Series) {
-	miss = chart.Series{Name: name, X: []float64{0}, Y: []float64{0.5}}
+func convergenceCurves(name string, points []row) (deviation, count chart.Series) {
+	deviation = chart.Series{Name: name, X: []float64{0}, Y: []float64{0.5}}
 	count = chart.Series{Name: name, X: []float64{0}, Y: []float64{0}}
-	for _, stage := range stages {
-		miss.Add(stage["cycle"], math.Hypot(stage["share"]-0.5, stage["share_scatter"]))
-		count.Add(stage["cycle"], stage["channel_switches"])
+	for _, point := range points {
+		deviation.Add(point["cycle"], math.Hypot(point["share"]-0.5, point["share_scatter"]))
+		count.Add(point["cycle"], point["channel_switches"])
 	}
-	return miss, count
+	return deviation, count
 }
 
 func printComparison(barrier float64, method string, setting row, repeats []row) {
 	var squares []float64
 	stuck := 0.0
 	for _, r := range repeats {
-		miss := r["channels.upper"] - 0.5
-		squares = append(squares, miss*miss)
+		deviation := r["channels.upper"] - 0.5
+		squares = append(squares, deviation*deviation)
 		if r["channel_switches"] == 0 {
 			stuck += 100 / float64(len(repeats))
 		}
@@ -90,8 +90,8 @@ func printComparison(barrier float64, method string, setting row, repeats []row)
 		return analysis.Estimate{Value: setting[name], Error: setting[name+"_error"]}
 	}
 	// The error of √m is that of m over 2√m.
-	miss := analysis.Estimate{Value: math.Sqrt(mean), Error: stat.StdErr(spread, float64(len(squares))) / (2 * math.Sqrt(mean))}
-	fmt.Printf("%g | %s | %v | %.1f%% | %v | %v | %.1f\n", barrier, method, estimate("channel_switches"), stuck, miss, estimate("walker_switch_time"), 1e3*setting["cpu_seconds"])
+	deviation := analysis.Estimate{Value: math.Sqrt(mean), Error: stat.StdErr(spread, float64(len(squares))) / (2 * math.Sqrt(mean))}
+	fmt.Printf("%g | %s | %v | %.1f%% | %v | %v | %.1f\n", barrier, method, estimate("channel_switches"), stuck, deviation, estimate("walker_switch_time"), 1e3*setting["cpu_seconds"])
 }
 
 func profile(dir, name string) chart.Series {

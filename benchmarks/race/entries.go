@@ -16,8 +16,8 @@ type system struct {
 	name   string
 	inputs fs.FS
 	input  string
-	// The references: the rate from the first state to the second, and the share of the channel upper, or 0.
-	rate, share float64
+	// The references: the rate from the first state to the second, and the fraction of the channel upper, or 0.
+	rate, fraction float64
 	// interfaces are keys for RETIS, and cap is for wire fencing.
 	interfaces string
 	cap        float64

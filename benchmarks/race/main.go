@@ -60,8 +60,8 @@ func (e entry) goals() (goals []goal) {
 	if e.givesRate {
 		goals = append(goals, e.rateGoal())
 	}
-	if e.share > 0 {
-		goals = append(goals, e.shareGoal())
+	if e.fraction > 0 {
+		goals = append(goals, e.fractionGoal())
 	}
 	return goals
 }
@@ -117,7 +117,7 @@ func writeLaps(file string, all laps) {
 	check(os.WriteFile(file, content, 0o666))
 }
 
-const noFigure = "–"
+const noEstimate = "–"
 
 func (e entry) verdictOn(name string, all laps) string {
 	for _, g := range e.goals() {
@@ -125,7 +125,7 @@ func (e entry) verdictOn(name string, all laps) string {
 			return g.verdict(all)
 		}
 	}
-	return noFigure
+	return noEstimate
 }
 
 func printTable(title, folder string, cell func(entry, laps) string) {
@@ -140,7 +140,7 @@ func printTable(title, folder string, cell func(entry, laps) string) {
 			e := entry{s, m, folder}
 			text := "not run"
 			if len(e.goals()) == 0 {
-				text = noFigure
+				text = noEstimate
 			} else if all := readLaps(e.file()); all != nil {
 				text = cell(e, all)
 			} else if all := readLaps(e.unfinished()); all != nil {

@@ -21,7 +21,7 @@ type team struct {
 	simulator *run.Simulator
 	runs      []actors.Run
 	tallies   []*analysis.Tally
-	// preparation is the steps of one run before its first cycle. Its summary has those of the learning stages.
+	// preparation is the steps of one run before its first cycle. Its summary has those of the tuning iterations.
 	preparation, learning float64
 	// stepsInCycle are those of one run, so far.
 	stepsInCycle float64

@@ -10,25 +10,25 @@ import (
 // nearEnough is the shortfall at which runs may end.
 const nearEnough = 1.2
 
-// result is one seed's after some cycles. A figure that it does not have is 0.
+// result is one seed's after some cycles. An estimate that it does not have is 0.
 type result struct{ Preparation, Steps, Rate, Share float64 }
 
 // laps has the results of all seeds at each of some rising lengths.
 type laps [][]result
 
-// goal is a figure, with the error that it should have.
+// goal is an estimate, with the error that it should have.
 type goal struct {
-	name  string
-	error float64
-	miss  func(result) float64
+	name      string
+	error     float64
+	deviation func(result) float64
 }
 
 func (s system) rateGoal() goal {
 	return goal{"rate", 0.1, func(r result) float64 { return r.Rate/s.rate - 1 }}
 }
 
-func (s system) shareGoal() goal {
-	return goal{"share", 0.05, func(r result) float64 { return r.Share - s.share }}
+func (s system) fractionGoal() goal {
+	return goal{"share", 0.05, func(r result) float64 { return r.Share - s.fraction }}
 }
 
 func mean(lap []result, of func(result) float64) (sum float64) {
@@ -43,7 +43,7 @@ func preparation(r result) float64 { return r.Preparation }
 
 // shortfall is the root mean square miss over the wanted error. It is about the reference, so bias counts.
 func (g goal) shortfall(lap []result) float64 {
-	return math.Sqrt(mean(lap, func(r result) float64 { return g.miss(r) * g.miss(r) })) / g.error
+	return math.Sqrt(mean(lap, func(r result) float64 { return g.deviation(r) * g.deviation(r) })) / g.error
 }
 
 // nearest is the lap whose error is most like the wanted one.

@@ -147,7 +147,7 @@ func TestCheckWarnsBeforeItRunsACalculator(t *testing.T) {
 	assert.Regexp(t, "(?s)"+codeWarning+".*exit status 3", p.stderr.String())
 }
 
-// The reference is plain dynamics in NumPy. No seed fixes this run, so it needs room: at half the length, the
+// The reference is unbiased dynamics in NumPy. No seed fixes this run, so it needs room: at half the length, the
 // free energy's error can pass its bound by chance.
 func TestAShakyCalculatorAndAKilledWorkerGiveTheRightResults(t *testing.T) {
 	t.Parallel()

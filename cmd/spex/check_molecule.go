@@ -19,7 +19,7 @@ import (
 	"github.com/spex/spex/physics/openmm"
 )
 
-// describeMolecule builds the system without minimising or settling it, if there is an OpenMM to do so.
+// describeMolecule builds the system without minimising or equilibrating it, if there is an OpenMM to do so.
 func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, built *draft, chosen string, stderr io.Writer) (*input.Simulation, error) {
 	recipe := sim.Molecule.Recipe
 	t.rowf("dynamics", "Langevin (VVVR), %g K, friction %g/ps", sim.Molecule.Temperature, sim.Molecule.Friction)
@@ -92,7 +92,7 @@ func describeSystem(t *table, system *molecule.System) {
 		t.rowf("box", "none: %s", map[string]string{"vacuum": "in vacuum", "implicit": "in implicit solvent"}[facts.Solvent])
 	} else {
 		t.row("box", structure.CellOf(system.Box))
-		t.rowf("density", "%.3f g/ml; %s", system.Density(), describeSettling(facts))
+		t.rowf("density", "%.3f g/ml; %s", system.Density(), describeBoxEquilibration(facts))
 	}
 	if facts.Waters > 0 {
 		t.rowf("waters", "%d, %s", facts.Waters, cmp.Or(facts.Model, "of a model that spex has no name for"))
@@ -111,7 +111,7 @@ func describeSystem(t *table, system *molecule.System) {
 	t.rowf("energy", "%.2f kJ/mol before minimising", facts.Energy)
 }
 
-func describeSettling(facts molecule.Facts) string {
+func describeBoxEquilibration(facts molecule.Facts) string {
 	if facts.Pressure == nil {
 		return "the box stays fixed"
 	}

@@ -72,8 +72,8 @@ func parseDuration(written string) (time.Duration, error) {
 	return time.ParseDuration(inGo)
 }
 
-// target is the flag --until. Its share stays nil unless the flag is given, and is 0 for "none".
-type target struct{ share *float64 }
+// target is the flag --until. Its fraction stays nil unless the flag is given, and is 0 for "none".
+type target struct{ fraction *float64 }
 
 func (t *target) Type() string   { return "error" }
 func (t *target) String() string { return "" }
@@ -81,18 +81,18 @@ func (t *target) String() string { return "" }
 func (t *target) Set(written string) error {
 	written = strings.TrimSpace(written)
 	if strings.EqualFold(written, "none") {
-		t.share = new(float64)
+		t.fraction = new(float64)
 		return nil
 	}
 	number, isPercent := strings.CutSuffix(written, "%")
-	share, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	fraction, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
 	if isPercent {
-		share /= 100
+		fraction /= 100
 	}
-	if err != nil || !(share > 0 && share < 1) {
+	if err != nil || !(fraction > 0 && fraction < 1) {
 		return errors.New("it must be an error between 0 and 100%, such as 5% or 0.05, or none")
 	}
-	t.share = &share
+	t.fraction = &fraction
 	return nil
 }
 

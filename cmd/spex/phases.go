@@ -35,9 +35,9 @@ func (p *phaseLog) report(phase string, done, total int) {
 	if !due {
 		return
 	}
-	share := float64(done) / float64(total)
-	left := time.Duration(float64(elapsed) * (1 - share) / share)
-	p.log.Info().Str("done", fmt.Sprintf("%.0f%%", 100*share)).Stringer("left", left.Round(time.Second)).Msg(phase)
+	fraction := float64(done) / float64(total)
+	left := time.Duration(float64(elapsed) * (1 - fraction) / fraction)
+	p.log.Info().Str("done", fmt.Sprintf("%.0f%%", 100*fraction)).Stringer("left", left.Round(time.Second)).Msg(phase)
 }
 
 // explainStop says what a stop has left behind. Other errors pass through.

@@ -110,7 +110,7 @@ func (s *shell) requireReleasedTable(released, current string, pinned *regexp.Re
 	}
 }
 
-func TestReleasedModelRunGoesOnWithTheSameBits(t *testing.T) {
+func TestReleasedModelRunContinuesWithTheSameBits(t *testing.T) {
 	for _, dir := range []string{"model", "unstarted"} {
 		t.Run(dir, func(t *testing.T) {
 			s := inCopyOf(t, firstRelease)
@@ -163,7 +163,7 @@ func (s *shell) requireReleasedCommittor(dir string) {
 	assert.Subset(s, parseCSV(s.T, s.read("again/formulas.csv"))[0], parseCSV(s.T, s.read(dir+"/committor/formulas.csv"))[0])
 }
 
-func TestReleasedSweepGoesOn(t *testing.T) {
+func TestReleasedSweepContinues(t *testing.T) {
 	s := inCopyOf(t, firstRelease)
 	require.NoError(t, os.CopyFS(s.path("before"), os.DirFS(s.path("sweep"))))
 	s.ok("sweep -q ring.toml --vary exchange.steps=50,100 --repeats 4 --out sweep")

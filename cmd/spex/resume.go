@@ -26,7 +26,7 @@ func newResumeCommand() *cobra.Command {
 				return err
 			}
 			return how.simulate(c, folder.Sim, folder.Dir, func(ctx context.Context, options run.Options) (*analysis.Summary, error) {
-				return run.Resume(ctx, folder, run.Extent{Cycles: cycles, Until: until.share}, options)
+				return run.Resume(ctx, folder, run.Extent{Cycles: cycles, Until: until.fraction}, options)
 			})
 		},
 	}

@@ -31,8 +31,8 @@ func newRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if until.share != nil {
-				sim.Until = *until.share
+			if until.fraction != nil {
+				sim.Until = *until.fraction
 			}
 			if dir == "" {
 				dir = unusedFolder(sim.Source.Name)

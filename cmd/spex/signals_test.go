@@ -75,7 +75,7 @@ func TestLaterSignalEndsAStopThatHangs(t *testing.T) {
 }
 
 // Each of these stages would take minutes or hours.
-func TestLongStagesShowProgressAndHeedAStop(t *testing.T) {
+func TestLongPhasesShowProgressAndHeedAStop(t *testing.T) {
 	testkit.Slow(t)
 	testkit.Python(t)
 	for name, c := range map[string]struct{ run, news string }{

@@ -41,9 +41,9 @@ func TestAStoppedRunGivesItsResultsSoFar(t *testing.T) {
 	_, err := fmt.Sscanf(soFar, "Stopped after %d", &cycles)
 	require.NoError(t, err)
 	unbroken := s.ok(fmt.Sprint(smallRing, " --out unbroken --cycles ", cycles))
-	figures := regexp.MustCompile(`(?s)Paths of samplers.*effective sample size in B +\d+`)
-	require.Regexp(t, figures, unbroken)
-	assert.Equal(t, figures.FindString(unbroken), figures.FindString(soFar))
+	estimates := regexp.MustCompile(`(?s)Paths of samplers.*effective sample size in B +\d+`)
+	require.Regexp(t, estimates, unbroken)
+	assert.Equal(t, estimates.FindString(unbroken), estimates.FindString(soFar))
 }
 
 func TestAStopWhileInterfacesArePlacedLeavesAFolder(t *testing.T) {

@@ -48,8 +48,8 @@ func newSweepCommand() *cobra.Command {
 			}
 			t := &table{}
 			t.add(outcome.Table("Errors are one standard error.", "path_time", "exchange_acceptance", "channel_switches", "rate", "walker_switch_time"))
-			if figures := outcome.OfWalkers(); len(figures) > 0 {
-				t.add(outcome.Table("Rates from exchange shots, and free energies in kT", figures...))
+			if estimates := outcome.OfWalkers(); len(estimates) > 0 {
+				t.add(outcome.Table("Rates from exchange shots, and free energies in kT", estimates...))
 			}
 			t.warn(outcome.Warnings())
 			if outcome.Stop != nil {

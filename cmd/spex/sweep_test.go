@@ -54,7 +54,7 @@ func TestARepeatIsTheRunOfItsSeed(t *testing.T) {
 	assert.NotEqual(t, repeats[10]["steps"], repeats[11]["steps"])
 }
 
-func TestSweepFigures(t *testing.T) {
+func TestSweepEstimates(t *testing.T) {
 	testkit.Slow(t)
 	s := newShell(t)
 	s.ok("sweep" + onePair + " --cycles 3000 --vary exchange.enabled=false,true --vary exchange.trials=1,2 --repeats 40 --out sweep")
@@ -73,7 +73,7 @@ func TestSweepFigures(t *testing.T) {
 	s.browse("sweep/report.html", "samples per step: channel", "Channel switches so far", "path time")
 }
 
-// An unbiased walker changes state at the rates of plain dynamics, however long a cycle is.
+// An unbiased walker changes state at the rates of unbiased dynamics, however long a cycle is.
 func TestWalkerSwitchTime(t *testing.T) {
 	testkit.Long(t)
 	s := newShell(t)
@@ -82,7 +82,7 @@ func TestWalkerSwitchTime(t *testing.T) {
 	testkit.Agree(t, "time between states", plain, s.measured(s.rows("sweep/sweep.csv")[0], "walker_switch_time"), 0.01)
 }
 
-func TestInterruptedSweepGoesOn(t *testing.T) {
+func TestInterruptedSweepContinues(t *testing.T) {
 	testkit.Slow(t)
 	s := newShell(t)
 	sweep := "sweep" + onePair + " --cycles 300 --vary exchange.steps=100,110,120,130,140,150 --repeats "

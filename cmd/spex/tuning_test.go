@@ -24,7 +24,7 @@ func (s *shell) tuning(dir string) *description.Tuning {
 	return summary.Tuning
 }
 
-func TestStagesSurviveKillsAndGiveTheSameBitsAnywhere(t *testing.T) {
+func TestTuningIterationsSurviveKillsAndGiveTheSameBitsAnywhere(t *testing.T) {
 	testkit.Slow(t)
 	const run, cycles = "run -q in.toml", 300
 	s := newShell(t)
@@ -113,6 +113,6 @@ func TestTheReadmesOwnSystemLearnsItsVariable(t *testing.T) {
 	s.ok("run -q mine.toml --out run --cycles 1500")
 	assert.Equal(t, "phi", s.tuning("run").Features[0])
 	assert.Contains(t, s.read("run/report.html"), "variables.psi_2", "a picked feature is spelled out")
-	// From plain dynamics: see validation/molecule_test.go.
+	// From unbiased dynamics: see validation/molecule_test.go.
 	testkit.Agree(t, "rate R->L", testkit.Measured{Value: 1.18e-5, Error: 0.06e-5}, s.ending("run").Rates["R->L"], 0.2)
 }

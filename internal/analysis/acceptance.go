@@ -59,7 +59,7 @@ func (t *rejectionTally) summarize(s *Summary, k kept) {
 		sentence := fmt.Sprintf("the Metropolis test accepts only %.0f%% of the steps of walkers.%d, so they move slowly; "+
 			`lower walkers.%[2]d.timestep, or set it to "auto"`, 100*acceptance.Value, table)
 		if acceptance.Value < stuck {
-			s.insist(sentence, s.reweightedFigures()...)
+			s.insist(sentence, s.reweightedEstimates()...)
 		} else if acceptance.Value < low {
 			s.warn(sentence)
 		}

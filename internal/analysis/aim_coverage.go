@@ -27,8 +27,8 @@ const (
 // aimedFrame is a walker's frame between two states.
 type aimedFrame struct {
 	// place is that in the sample, and position the value of a variable that separates the states.
-	place                    int
-	position, weight, chance float64
+	place                         int
+	position, weight, probability float64
 }
 
 // coverage is how well the aim covers one slab.
@@ -41,14 +41,14 @@ type coverage struct {
 }
 
 func coverageOf(slab []aimedFrame, onPaths float64) coverage {
-	slab = slices.SortedFunc(slices.Values(slab), func(a, b aimedFrame) int { return cmp.Compare(a.chance/a.weight, b.chance/b.weight) })
+	slab = slices.SortedFunc(slices.Values(slab), func(a, b aimedFrame) int { return cmp.Compare(a.probability/a.weight, b.probability/b.weight) })
 	total := 0.0
 	for _, f := range slab {
 		total += f.weight
 	}
 	var c coverage
 	for i, f := range slab {
-		c.expected += onPaths * f.chance / total
+		c.expected += onPaths * f.probability / total
 		if c.expected < fewShots {
 			c.untested += f.weight / total
 			c.typical = slab[i/2]
@@ -72,7 +72,7 @@ func (r *Results) doubtAim(s *Summary) {
 			}
 			sentence := fmt.Sprintf("about %.0f%% of the equilibrium weight on the barrier between %s and %s lies where exchange shots are rarely tried, "+
 				"as at %s, where exchange.aim is %.2g, so the rates may lack a reaction channel; raise exchange.aim there, or run many more cycles",
-				100*best.untested, first, last, sample.describe(best.typical.place), best.typical.chance)
+				100*best.untested, first, last, sample.describe(best.typical.place), best.typical.probability)
 			for _, pair := range []string{first + "->" + last, last + "->" + first} {
 				if rate, known := s.Rates[pair]; known && best.untested > max(harmlessPart, rate.relativeError()) {
 					s.insist(sentence, ratePath(pair))

@@ -32,7 +32,7 @@ func (t *pathTable) summarizeCrossings(s *Summary, summary *SamplerSummary) {
 	s.derive(samplerPath(t.number, "rate"), probability, samplerPath(t.number, "flux"))
 	s.derive(samplerPath(t.number, "interfaces"), probability)
 	s.doubt(t.cutShort(rate.relativeError()), probability)
-	// The paths of the last ensembles give both the path time and the chance of reaching another state.
+	// The paths of the last ensembles give both the path time and the probability of reaching another state.
 	s.derive(probability, samplerPath(t.number, "path_time"))
 	s.doubt(t.crossingFlaw(rate), probability)
 
@@ -53,7 +53,7 @@ func (t *pathTable) summarizeCrossings(s *Summary, summary *SamplerSummary) {
 
 // crossingFlaw is a sentence on what speaks against the rate out of the state, or empty.
 func (t *pathTable) crossingFlaw(rate measurement) string {
-	// Beyond this, the errors of the chances no longer add up to that of their product.
+	// Beyond this, the errors of the probabilities no longer add up to that of their product.
 	const linear = 0.3
 	if flaw := cmp.Or(t.ensemblesDisagree(), t.flawOf(rate, "the rate")); flaw != "" {
 		return flaw
@@ -64,15 +64,15 @@ func (t *pathTable) crossingFlaw(rate measurement) string {
 	return ""
 }
 
-// ensemblesDisagree sets each level's chance of going on beside that of the paths which lower ensembles
+// ensemblesDisagree sets each level's probability of going on beside that of the paths which lower ensembles
 // brought there. They differ if an ensemble is stuck in one channel.
 func (t *pathTable) ensemblesDisagree() string {
 	const tolerated = disagreement + 1 // there are many levels
 	c := t.crossings
 	for level := 1; level < len(c.Levels); level++ {
-		pooled := t.measure(c.chance(level)).Estimate
+		pooled := t.measure(c.levelProbability(level)).Estimate
 		lower := t.measure(ratioOf(c.passing(level)+fromBelow, c.reaching(level)+fromBelow)).Estimate
-		// Lower ensembles hold a path for many trials, so a few paths can look like a precise chance.
+		// Lower ensembles hold a path for many trials, so a few paths can look like a precise probability.
 		visits := t.measure(ratioOf(c.reaching(level)+fromBelow, c.reaching(level))).relativeError()
 		least := math.Sqrt(pooled.Value*(1-pooled.Value)) * visits
 		if !(lower.Error > least) {
@@ -96,15 +96,15 @@ func (t *pathTable) levelName(level int) string {
 func (t *pathTable) warnOfInterfaces(s *Summary) {
 	const rare = 0.02
 	c := t.crossings
-	chance := func(level int) float64 { return c.chance(level)(t.byGroup).value }
+	probability := func(level int) float64 { return c.levelProbability(level)(t.byGroup).value }
 	for level := range c.Levels {
-		if chance(level) < rare {
+		if probability(level) < rare {
 			s.warn(t.about("only %.2g%% of the paths get from %s to the next, or to another state; add an interface after it",
-				100*chance(level), t.levelName(level)))
+				100*probability(level), t.levelName(level)))
 		}
 	}
 	t.warnOfFences(s)
-	if len(c.Levels) > 2 && chance(0) == 1 && chance(1) == 1 {
+	if len(c.Levels) > 2 && probability(0) == 1 && probability(1) == 1 {
 		s.warn(t.about("every path passes the first interfaces; check that they lie outside the state, and lead away from it"))
 	}
 }

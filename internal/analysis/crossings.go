@@ -4,9 +4,9 @@ import "github.com/spex/spex/physics/sampling"
 
 // crossings places the counts of TIS in a table's sums.
 //
-// A path of any ensemble that passes one level is a fair sample of those that do. So the chance
+// A path of any ensemble that passes one level is a fair sample of those that do. So the probability
 // of going on to the next level pools all ensembles up to that one, and the crossing probability is
-// the product of these chances. That is the maximum-likelihood join, and it needs no histogram.
+// the product of these probabilities. That is the maximum-likelihood join, and it needs no histogram.
 type crossings struct {
 	*sampling.InterfaceSet
 	first int
@@ -42,15 +42,17 @@ func (c *crossings) count(row []float64, ensemble int, trial *sampling.Trial, we
 	}
 }
 
-// chance is that of going on from a level.
-func (c *crossings) chance(level int) statistic { return ratioOf(c.passing(level), c.reaching(level)) }
+// levelProbability is the probability of going on from a level to the next.
+func (c *crossings) levelProbability(level int) statistic {
+	return ratioOf(c.passing(level), c.reaching(level))
+}
 
 // probability is that of getting from one level to another. The level after the last is another state.
 func (c *crossings) probability(from, to int) statistic {
 	return func(s sums) linearized {
 		p := linearized{1, make([]float64, len(s))}
 		for level := from; level < to; level++ {
-			p = p.times(c.chance(level)(s))
+			p = p.times(c.levelProbability(level)(s))
 		}
 		return p
 	}

@@ -52,14 +52,14 @@ func pathsOf[T any](field string, entries map[string]T) (paths []string) {
 	return paths
 }
 
-// route is one way to a figure.
+// route is one way to estimate a quantity.
 type route struct {
 	Estimate
 	// source is in words. Without a path, the estimate is not in the summary.
 	source, path string
 }
 
-// compare doubts both routes if they disagree, and with them any further figures. A route that is
+// compare doubts both routes if they disagree, and with them any further estimates. A route that is
 // in doubt already says nothing against the other.
 func (s *Summary) compare(name string, a, b route, further ...string) {
 	if s.inDoubt(a.path) || s.inDoubt(b.path) || !(errorsApart(a.Estimate, b.Estimate) > disagreement) {
@@ -68,11 +68,11 @@ func (s *Summary) compare(name string, a, b route, further ...string) {
 	sentence := fmt.Sprintf("%s is %v from %s, but %v from %s, so one of them misses part of the process; "+
 		"bias another CV that distinguishes the mechanisms, lower dynamics.timestep, or run more cycles",
 		name, a.Estimate, a.source, b.Estimate, b.source)
-	figures := append([]string{a.path, b.path}, further...)
-	s.doubt(sentence, slices.DeleteFunc(figures, func(path string) bool { return path == "" })...)
+	estimates := append([]string{a.path, b.path}, further...)
+	s.doubt(sentence, slices.DeleteFunc(estimates, func(path string) bool { return path == "" })...)
 }
 
-// compareRoutes sets the figures that the summary has twice beside each other.
+// compareRoutes compares the quantities that the summary estimates in two ways.
 func (s *Summary) compareRoutes() {
 	for n, table := range s.Samplers {
 		for _, pair := range slices.Sorted(maps.Keys(table.Rates)) {

@@ -26,11 +26,11 @@ type equilibrium struct {
 // balance widens the error of ln(the ratio of two states' weights), for two reasons: n changes
 // give √(2/n) even if every frame is independent, and all walkers began in one place.
 func (q *equilibrium) balance(a, b int, logRatio Estimate) Estimate {
-	changes := q.traffic.links[a][b]
-	if changes == 0 {
+	transitions := q.traffic.links[a][b]
+	if transitions == 0 {
 		return Estimate{logRatio.Value, math.NaN()}
 	}
-	logRatio.Error = max(logRatio.Error, math.Sqrt(2/changes))
+	logRatio.Error = max(logRatio.Error, math.Sqrt(2/transitions))
 	return logRatio.widened(2 * startMemory(q.traffic.relaxations(a, b), q.kept))
 }
 
@@ -42,8 +42,8 @@ func (q *equilibrium) unlinked(a, b int) string {
 		}
 	}
 	a, b = min(a, b), max(a, b)
-	changes := q.traffic.links[a][b]
-	if changes >= fewEvents && q.traffic.relaxations(a, b) >= fewestRelaxations {
+	transitions := q.traffic.links[a][b]
+	if transitions >= fewEvents && q.traffic.relaxations(a, b) >= fewestRelaxations {
 		return ""
 	}
 	advice := "run many more cycles, or bias a CV that leads over the barrier"
@@ -51,7 +51,7 @@ func (q *equilibrium) unlinked(a, b int) string {
 		advice = fmt.Sprintf("%s distinguishes these states and is not biased, so bias it, or run many more cycles", missed)
 	}
 	return fmt.Sprintf("the walkers made only %.0f transitions between %s and %s, or %.2g each, so the populations of these states have not converged; %s",
-		changes, q.free.names[a], q.free.names[b], changes/float64(q.walkers), advice+q.free.advice.limit)
+		transitions, q.free.names[a], q.free.names[b], transitions/float64(q.walkers), advice+q.free.advice.limit)
 }
 
 func (q *equilibrium) summarizeFreeEnergies(s *Summary) {

@@ -8,7 +8,7 @@ type linearized struct {
 	residuals []float64
 }
 
-// statistic is a figure as a function of sums.
+// statistic is an estimate as a function of sums.
 type statistic func(sums) linearized
 
 // ratioOf is R = Σa/Σb. To first order, row i adds (aᵢ − R·bᵢ)/Σa to its relative error. That is
@@ -86,7 +86,7 @@ func coarsened(x []float64, parts int) []float64 {
 	return totals
 }
 
-// effectiveCount is Kish's (Σw)²/Σw²: how many equal weights are worth as much as some unequal ones.
+// effectiveCount is Kish's effective sample size, (Σw)²/Σw².
 func effectiveCount(sum, sumOfSquares float64) float64 {
 	count := sum / sumOfSquares * sum
 	if finite(count) == nil {
@@ -95,7 +95,7 @@ func effectiveCount(sum, sumOfSquares float64) float64 {
 	return count
 }
 
-// startMemory is the share of a chain's first offset that is left in its average. With the relaxation
+// startMemory is the fraction of a chain's first offset that is left in its average. With the relaxation
 // time τ, and T = R·τ kept after T₀ discarded, that is exp(−T₀/τ)·(1 − exp(−R))/R.
 func startMemory(relaxations float64, k kept) float64 {
 	if !(relaxations > 0) {

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-func TestErrorMatchesTheScatterOfCorrelatedSeries(t *testing.T) {
+func TestErrorMatchesTheStdDevOfCorrelatedSeries(t *testing.T) {
 	const repeats = 2000
 	rng, ones := rand.New(rand.NewPCG(1, 1)), slices.Repeat([]float64{1}, maxBlocks)
 	for _, memory := range []float64{0, 0.5, 0.85} {

@@ -39,15 +39,15 @@ func (t *failureTally) add(r *record.Record, stretch int) {
 	}
 	row := t.Sums.rows(stretch)
 	r.EachTrial(t.protocol.Trials, func(_ int, trial *sampling.Trial, _ *record.Exchange) {
-		share := 1.0
+		fraction := 1.0
 		if trial.Kind == sampling.SwapMove {
-			share = 0.5 // both samplers record it
+			fraction = 0.5 // both samplers record it
 		}
 		switch {
 		case trial.Outcome == sampling.Failed:
-			row[failedShots] += share
+			row[failedShots] += fraction
 		case trial.Outcome == sampling.Accepted && trial.Steps > 0:
-			row[newPaths] += share
+			row[newPaths] += fraction
 		}
 	})
 	for _, failures := range r.WalkFailures {
@@ -58,7 +58,7 @@ func (t *failureTally) add(r *record.Record, stretch int) {
 	}
 }
 
-// summarizeFailures doubts a figure if the share of its evidence that failed is above its error.
+// summarizeFailures doubts an estimate if the fraction of its evidence that failed is above its error.
 // Whatever lies where the calculator fails is missing from it, and long paths fail the most.
 func (r *Results) summarizeFailures(s *Summary) {
 	t := r.tally.failures
@@ -72,30 +72,30 @@ func (r *Results) summarizeFailures(s *Summary) {
 	const cure = "those configurations are missing from the results. The log has the calculator's messages; make it more robust, or lower dynamics.timestep"
 	if shots > 0 {
 		sentence := fmt.Sprintf("the calculator failed in %.0f shots, against %.0f that gave a new path; %s", shots, all.total(newPaths), cure)
-		s.doubtBeyondError(sentence, shots, shots+all.total(newPaths), append(pathsOf("rates", s.Rates), s.pathFigures()...))
+		s.doubtBeyondError(sentence, shots, shots+all.total(newPaths), append(pathsOf("rates", s.Rates), s.pathEstimates()...))
 	}
 	if walks > 0 {
 		sentence := fmt.Sprintf("the calculator failed in %.0f of the walkers' %.0f segments, which were rejected; %s", walks, all.total(allWalks), cure)
-		s.doubtBeyondError(sentence, walks, all.total(allWalks), s.reweightedFigures())
+		s.doubtBeyondError(sentence, walks, all.total(allWalks), s.reweightedEstimates())
 	}
 }
 
-func (s *Summary) doubtBeyondError(sentence string, failed, all float64, figures []string) {
+func (s *Summary) doubtBeyondError(sentence string, failed, all float64, estimates []string) {
 	const mishaps, usualError = 3, 0.01
 	s.warn(sentence)
 	errors := s.comparableErrors()
-	for _, figure := range figures {
-		tolerated, known := errors[figure]
+	for _, estimate := range estimates {
+		tolerated, known := errors[estimate]
 		if !known || math.IsNaN(tolerated) {
 			tolerated = usualError
 		}
 		if failed > mishaps && failed/all > tolerated {
-			s.doubt(sentence, figure)
+			s.doubt(sentence, estimate)
 		}
 	}
 }
 
-// comparableErrors are those of the main figures, by their paths, in terms of a share of the evidence.
+// comparableErrors are those of the main estimates, by their paths, in terms of a fraction of the evidence.
 func (s *Summary) comparableErrors() map[string]float64 {
 	errors := map[string]float64{}
 	for pair, rate := range s.Rates {
@@ -110,8 +110,8 @@ func (s *Summary) comparableErrors() map[string]float64 {
 	for n, table := range s.Samplers {
 		errors[samplerPath(n, "path_time")] = table.PathTime.relativeError()
 		errors[samplerPath(n, "rate")] = table.Rate.relativeError()
-		for channel, share := range table.Channels {
-			errors[samplerPath(n, "channels", channel)] = share.Error
+		for channel, fraction := range table.Channels {
+			errors[samplerPath(n, "channels", channel)] = fraction.Error
 		}
 	}
 	return errors

@@ -81,7 +81,7 @@ type freeEnergies struct {
 	names       []string
 	advice      biasAdvice
 	populations totals
-	// effective is the number of equally weighted frames that those of each state are worth.
+	// effective is the effective sample size of each state's frames.
 	effective  []float64
 	histograms []*histogram
 	// reference is the first state that has any weight, or −1.
@@ -142,7 +142,7 @@ func (f *freeEnergies) thinState(state int) string {
 	return ""
 }
 
-// doubt goes through the figures' own data. Their paths have the given prefix.
+// doubt goes through the estimates' own data. Their paths have the given prefix.
 func (f *freeEnergies) doubt(s *Summary, prefix string) {
 	for state, name := range f.names {
 		path := prefix + statePath(name)

@@ -41,18 +41,18 @@ func meanHeight(stretches sums, table int) float64 {
 	return stretches.total(2*table) / stretches.total(2*table+1)
 }
 
-// course is the mean height against the cycle.
-func (t *hillTally) course(table int, time timeline) (course Curve) {
+// timeSeries is the mean height against the cycle.
+func (t *hillTally) timeSeries(table int, time timeline) (timeSeries Curve) {
 	const mostPoints = 64
 	start := 0
 	for some := range slices.Chunk(t.Sums.Stretches, ceilDivide(len(t.Sums.Stretches), mostPoints)) {
 		end := min(start+len(some)*time.Span, time.Cycles)
 		if height := meanHeight(some, table); finite(height) != nil {
-			course = append(course, ProfilePoint{At: float64(start+end) / 2, Value: height})
+			timeSeries = append(timeSeries, ProfilePoint{At: float64(start+end) / 2, Value: height})
 		}
 		start = end
 	}
-	return course
+	return timeSeries
 }
 
 // lateHeight is the mean in the last quarter of the run.

@@ -29,7 +29,7 @@ func (p profile) histogram(k kept) *histogram {
 	h := &histogram{variable: p.variable, width: p.Width, first: p.First}
 	h.placeOf = func(value float64) int { return p.numberOf(value) - p.First }
 	for _, b := range p.Bins {
-		b = b.settled(p.Stretch)
+		b = b.flushed(p.Stretch)
 		h.weights = append(h.weights, k.byBlock(b.Weights))
 		h.frames = append(h.frames, orderedSum(k.byBlock(b.Frames)))
 		h.states = append(h.states, b.States)
@@ -37,7 +37,7 @@ func (p profile) histogram(k kept) *histogram {
 	return h
 }
 
-// points is F = −ln(a bin's share of the weight), over the lowest. It takes the total weight of each
+// points is F = −ln(the fraction of the weight in a bin), over the lowest. It takes the total weight of each
 // block, or of the first few.
 func (h *histogram) points(totals []float64) Curve {
 	points := Curve{}

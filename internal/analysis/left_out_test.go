@@ -37,8 +37,8 @@ func TestFreeDiffusionOfACoordinateIsNoHiddenBarrier(t *testing.T) {
 }
 
 // circling puts the walkers anywhere on a circle but between two angles. Their shots are reactive at −π/2, and with
-// a chance at π/2.
-func circling(gapFrom, gapTo, chance float64) script {
+// a probability at π/2.
+func circling(gapFrom, gapTo, probability float64) script {
 	return func(r *record.Record, rng *rand.Rand) {
 		for i := range r.Exchanges {
 			x := gapTo + rng.Float64()*(2*math.Pi-(gapTo-gapFrom))
@@ -46,7 +46,7 @@ func circling(gapFrom, gapTo, chance float64) script {
 			e := &r.Exchanges[i]
 			*e = record.Exchange{Trial: r.Shots[i], Walker: uint32(i), Sampler: uint32(i), Backward: int16(rng.IntN(2))}
 			e.Kind, e.Outcome, e.Forward = sampling.ExchangeMove, sampling.NotInEnsemble, e.Backward
-			if math.Sin(x) < -0.95 || math.Sin(x) > 0.95 && rng.Float64() < chance {
+			if math.Sin(x) < -0.95 || math.Sin(x) > 0.95 && rng.Float64() < probability {
 				e.Outcome, e.Forward = sampling.Accepted, 1-e.Backward
 			}
 		}

@@ -63,43 +63,43 @@ func (m *mbar) guess() {
 	}
 }
 
-// share is the chance that a frame came from a bias.
-type share struct {
-	bias   int
-	chance float64
+// fraction is the probability that a frame came from a bias.
+type fraction struct {
+	bias        int
+	probability float64
 }
 
-// shares lists those of a frame that are not negligible, and gives the logarithm of its weight in the mixture.
-func (m *mbar) shares(frame int, room []share) (shares []share, logMixture float64) {
+// fractions lists those of a frame that are not negligible, and gives the logarithm of its weight in the mixture.
+func (m *mbar) fractions(frame int, room []fraction) (fractions []fraction, logMixture float64) {
 	const negligible = -30
 	largest := math.Inf(-1)
 	for k, level := range m.levels {
 		largest = max(largest, level+m.logWeights[k][frame])
 	}
-	shares = room[:0]
+	fractions = room[:0]
 	total := 0.0
 	for k, level := range m.levels {
 		if exponent := level + m.logWeights[k][frame] - largest; exponent > negligible {
-			shares = append(shares, share{k, math.Exp(exponent)})
-			total += shares[len(shares)-1].chance
+			fractions = append(fractions, fraction{k, math.Exp(exponent)})
+			total += fractions[len(fractions)-1].probability
 		}
 	}
-	for i := range shares {
-		shares[i].chance /= total
+	for i := range fractions {
+		fractions[i].probability /= total
 	}
-	return shares, largest + math.Log(total)
+	return fractions, largest + math.Log(total)
 }
 
-// eachFrame visits them with their shares, until the context ends.
-func (m *mbar) eachFrame(ctx context.Context, visit func(frame int, shares []share, logMixture float64)) error {
-	var shares []share
+// eachFrame visits them with their fractions, until the context ends.
+func (m *mbar) eachFrame(ctx context.Context, visit func(frame int, fractions []fraction, logMixture float64)) error {
+	var fractions []fraction
 	for frame := range m.origin {
 		if frame%256 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		var logMixture float64
-		shares, logMixture = m.shares(frame, shares)
-		visit(frame, shares, logMixture)
+		fractions, logMixture = m.fractions(frame, fractions)
+		visit(frame, fractions, logMixture)
 	}
 	return nil
 }
@@ -109,13 +109,13 @@ func (m *mbar) expand(ctx context.Context) (objective float64, gradient []float6
 	n := len(m.counts)
 	gradient = make([]float64, n)
 	curvature := make([]float64, n*n)
-	err = m.eachFrame(ctx, func(_ int, shares []share, logMixture float64) {
+	err = m.eachFrame(ctx, func(_ int, fractions []fraction, logMixture float64) {
 		objective += logMixture
-		for i, s := range shares {
-			gradient[s.bias] += s.chance
+		for i, s := range fractions {
+			gradient[s.bias] += s.probability
 			row := curvature[s.bias*n:][:n]
-			for _, other := range shares[i:] {
-				row[other.bias] -= s.chance * other.chance
+			for _, other := range fractions[i:] {
+				row[other.bias] -= s.probability * other.probability
 			}
 		}
 	})
@@ -144,7 +144,7 @@ func (m *mbar) solve(b []float64) []float64 {
 func (m *mbar) weights(ctx context.Context) ([]float64, error) {
 	weights := make([]float64, len(m.origin))
 	least := math.Inf(1)
-	err := m.eachFrame(ctx, func(frame int, _ []share, logMixture float64) {
+	err := m.eachFrame(ctx, func(frame int, _ []fraction, logMixture float64) {
 		weights[frame] = logMixture
 		least = min(least, logMixture)
 	})
@@ -157,11 +157,11 @@ func (m *mbar) weights(ctx context.Context) ([]float64, error) {
 // shifts is what each block adds to the error of each f.
 func (m *mbar) shifts(ctx context.Context, blockOf []int, blocks int) (sums, error) {
 	shifts := newSums(blocks, len(m.counts))
-	err := m.eachFrame(ctx, func(frame int, shares []share, _ float64) {
+	err := m.eachFrame(ctx, func(frame int, fractions []fraction, _ float64) {
 		row := shifts[blockOf[frame]]
 		row[m.origin[frame]]++
-		for _, s := range shares {
-			row[s.bias] -= s.chance
+		for _, s := range fractions {
+			row[s.bias] -= s.probability
 		}
 	})
 	for b := 0; b < blocks && ctx.Err() == nil; b++ {

@@ -7,46 +7,46 @@ import (
 )
 
 // doubt goes through the averages over a table's paths.
-func (t *pathTable) doubt(s *Summary, pathTime average, shares []average) {
-	all := append([]average{pathTime}, shares...)
-	var figures []string
+func (t *pathTable) doubt(s *Summary, pathTime average, fractions []average) {
+	all := append([]average{pathTime}, fractions...)
+	var estimates []string
 	for _, a := range all {
-		figures = append(figures, a.path)
+		estimates = append(estimates, a.path)
 	}
-	t.doubtLength(s, pathTime, shares)
+	t.doubtLength(s, pathTime, fractions)
 	if accepted := t.events.total(newTransitions); accepted < 2*fewEvents {
-		s.insist(t.about("only %.0f new transition paths were accepted, so the error estimates are unreliable; run more cycles", accepted), figures...)
+		s.insist(t.about("only %.0f new transition paths were accepted, so the error estimates are unreliable; run more cycles", accepted), estimates...)
 	}
-	s.insist(t.neverSwitched(), figures...)
+	s.insist(t.neverSwitched(), estimates...)
 	for _, a := range all {
 		// Channels differ in all their averages, so what sticks in one of these taints the others.
 		if a.variance > 0 && t.arrivals(a) >= fewEvents {
-			s.doubt(t.remembering(a), figures...)
-		} else if a.variance > 0 && min(a.Value, 1-a.Value) > minorShare {
-			s.doubt(t.seldomReached(a), figures...)
+			s.doubt(t.remembering(a), estimates...)
+		} else if a.variance > 0 && min(a.Value, 1-a.Value) > minorFraction {
+			s.doubt(t.seldomReached(a), estimates...)
 		}
 	}
 	for _, a := range all {
 		s.doubt(t.seldomReached(a), a.path)
 		s.doubt(t.flawOf(a.measurement, a.name), a.path)
 	}
-	s.doubt(t.unvouched(), figures...)
+	s.doubt(t.unvouched(), estimates...)
 }
 
-func (t *pathTable) doubtLength(s *Summary, pathTime average, shares []average) {
+func (t *pathTable) doubtLength(s *Summary, pathTime average, fractions []average) {
 	// The paths that are cut are longer than the limit, so they weigh more in the path time.
 	limit := float64(t.protocol.MaxInterior+1) * t.sim.FrameTime()
 	s.doubt(t.cutShort(pathTime.Error/limit), pathTime.path)
-	for _, share := range shares {
-		s.doubt(t.cutShort(share.Error), share.path)
+	for _, fraction := range fractions {
+		s.doubt(t.cutShort(fraction.Error), fraction.path)
 	}
 }
 
-// minorShare is one too small to matter in other averages.
-const minorShare = 0.05
+// minorFraction is one too small to matter in other averages.
+const minorFraction = 0.05
 
-// cutShots are those that met the length limit, and their share of all that could have given a new path.
-func (t *pathTable) cutShots() (count, share float64) {
+// cutShots are those that met the length limit, and their fraction of all that could have given a new path.
+func (t *pathTable) cutShots() (count, fraction float64) {
 	accepted := 0.0
 	for kind, counts := range t.outcomes() {
 		count += float64(counts[sampling.TooLong])
@@ -57,10 +57,10 @@ func (t *pathTable) cutShots() (count, share float64) {
 	return count, count / (count + accepted)
 }
 
-// cutShort is a sentence if the length limit has taken more than a tolerated share of the new paths.
+// cutShort is a sentence if the length limit has taken more than a tolerated fraction of the new paths.
 func (t *pathTable) cutShort(tolerated float64) string {
 	const mishaps = 3
-	if count, share := t.cutShots(); count <= mishaps || share <= tolerated {
+	if count, fraction := t.cutShots(); count <= mishaps || fraction <= tolerated {
 		return ""
 	}
 	return t.lengthWarning()
@@ -71,7 +71,7 @@ func (t *pathTable) lengthWarning() string {
 	return t.about("%.0f shots exceeded the path length limit; raise dynamics.max_path_time, or add the state that traps them", count)
 }
 
-// arrivals is how often a sampler came to the paths of a share; infinite for another average.
+// arrivals is how often a sampler came to the paths of a fraction; infinite for another average.
 func (t *pathTable) arrivals(a average) float64 {
 	if a.column < firstChannel {
 		return math.Inf(1)
@@ -126,7 +126,7 @@ func (t *pathTable) unvouched() string {
 		"are reached; add walkers to exchange with, or name [channels] so that switches can be counted")
 }
 
-// warn is for what is worth knowing, even where it puts no figure in doubt.
+// warn is for what is worth knowing, even where it puts no estimate in doubt.
 func (t *pathTable) warn(s *Summary) {
 	if count, _ := t.cutShots(); count > 0 {
 		s.warn(t.lengthWarning())

@@ -54,7 +54,7 @@ type average struct {
 	decorrelated float64
 }
 
-// newAverage widens the error by what the samplers may remember of their first paths.
+// newAverage widens the error by what the samplers may remember of their initial paths.
 func (t *pathTable) newAverage(column int, variance float64) average {
 	a := average{measurement: t.measure(ratioOf(column, paths)), column: column, variance: variance}
 	a.decorrelated = variance / (a.Error * a.Error)
@@ -84,8 +84,8 @@ func (t *pathTable) pathTime() average {
 	return a
 }
 
-// share is of one among several alternatives.
-func (t *pathTable) share(field, name string, column, alternatives int) average {
+// fraction is of one among several alternatives.
+func (t *pathTable) fraction(field, name string, column, alternatives int) average {
 	p := t.total(column) / t.total(paths)
 	a := t.newAverage(column, p*(1-p))
 	if a.Value == 1 && alternatives > 1 {
@@ -96,13 +96,13 @@ func (t *pathTable) share(field, name string, column, alternatives int) average 
 	return a
 }
 
-// summarizeShares returns those that could have come out otherwise.
-func (t *pathTable) summarizeShares(s *SamplerSummary) (shares []average) {
+// summarizeFractions returns those that could have come out otherwise.
+func (t *pathTable) summarizeFractions(s *SamplerSummary) (fractions []average) {
 	for c, name := range t.channels {
-		share := t.share("channels", name, firstChannel+c, len(t.channels))
-		s.Channels[name] = share.Estimate
-		if len(t.channels) > 1 || share.Value != 1 {
-			shares = append(shares, share)
+		fraction := t.fraction("channels", name, firstChannel+c, len(t.channels))
+		s.Channels[name] = fraction.Estimate
+		if len(t.channels) > 1 || fraction.Value != 1 {
+			fractions = append(fractions, fraction)
 		}
 	}
 	for to, last := range t.states {
@@ -110,14 +110,14 @@ func (t *pathTable) summarizeShares(s *SamplerSummary) (shares []average) {
 			if c := t.crossings; c != nil && c.State != from && c.State != to {
 				continue
 			}
-			share := t.share("transitions", first+"-"+last, t.transitionColumn(from, to), len(t.states)-1)
-			s.Transitions[first+"-"+last] = share.Estimate
+			fraction := t.fraction("transitions", first+"-"+last, t.transitionColumn(from, to), len(t.states)-1)
+			s.Transitions[first+"-"+last] = fraction.Estimate
 			if len(t.states) > 2 {
-				shares = append(shares, share)
+				fractions = append(fractions, fraction)
 			}
 		}
 	}
-	return shares
+	return fractions
 }
 
 func (t *pathTable) summarize(s *Summary, shots *shots) {
@@ -138,8 +138,8 @@ func (t *pathTable) summarize(s *Summary, shots *shots) {
 	if t.settings().Swaps {
 		summary.SwapAcceptance = t.measure(ratioOf(acceptedSwaps, swaps)).Estimate
 	}
-	shares := t.summarizeShares(&summary)
-	t.summarizeRoutes(s, &summary, shots, pathTime, shares)
+	fractions := t.summarizeFractions(&summary)
+	t.summarizeRoutes(s, &summary, shots, pathTime, fractions)
 	if len(t.channels) == 2 { // each fraction is the complement of the other
 		first, second := samplerPath(t.number, "channels", t.channels[0]), samplerPath(t.number, "channels", t.channels[1])
 		s.derive(first, second)

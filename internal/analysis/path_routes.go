@@ -7,8 +7,8 @@ import (
 )
 
 // An average over transition paths has two routes: the paths that the samplers hold, and the
-// exchange shots with their weights. The first remembers its first paths; the second needs walkers
-// that have settled, and its weights can have a heavy tail.
+// exchange shots with their weights. The first remembers its initial paths; the second needs walkers
+// that have converged, and its weights can have a heavy tail.
 
 // Routes are the two estimates of one average in a run with an aim.
 type Routes struct {
@@ -23,7 +23,7 @@ func (t *pathTable) fromShots(shots *shots, a average) average {
 	column, scale := t.shotColumn(shots, a)
 	b := average{name: a.name, path: a.path, column: column, variance: a.variance}
 	b.measurement = shots.measure(ratioOf(column, shots.paths)).scaled(scale)
-	// Rare heavy shots make an error too small, but never smaller than so many plain paths give.
+	// Rare heavy shots make an error too small, but never smaller than so many equally weighted paths give.
 	least := math.Sqrt(b.variance / shots.effective(shots.paths))
 	if !(b.Error > least) {
 		b.Error = least
@@ -46,8 +46,8 @@ func (t *pathTable) shotColumn(shots *shots, a average) (column int, scale float
 	return shots.channels + a.column - firstChannel, 1
 }
 
-// settledShots reports whether the shots are a fair sample of this table's paths.
-func (t *pathTable) settledShots(s *Summary, shots *shots) bool {
+// convergedShots reports whether the shots are a fair sample of this table's paths.
+func (t *pathTable) convergedShots(s *Summary, shots *shots) bool {
 	if originOf(t.settings(), 0) != anyOrigin || shots.effective(shots.paths) < 2*fewEvents {
 		return false
 	}
@@ -72,13 +72,13 @@ func (t *pathTable) doubtUnshotChannels(s *Summary, shots *shots) {
 		return
 	}
 	for c, name := range t.channels {
-		held := t.share("channels", name, firstChannel+c, len(t.channels))
-		worth := shots.effective(shots.channels + c)
+		held := t.fraction("channels", name, firstChannel+c, len(t.channels))
+		sampleSize := shots.effective(shots.channels + c)
 		// A fraction that has converged tells how much the rates lack. Any other may be far too small.
-		harmless := t.arrivals(held) >= fewEvents && held.Value < minorShare
-		if held.Value > 0 && worth < nextToNone && !harmless {
+		harmless := t.arrivals(held) >= fewEvents && held.Value < minorFraction
+		if held.Value > 0 && sampleSize < nextToNone && !harmless {
 			s.insist(t.about("the samplers have found paths in the channel %s, but the exchange shots through it have an effective sample size of %.0f, "+
-				"so the rates lack that channel; bias a CV that leads the walkers into it, raise exchange.aim there, or run more cycles", name, worth),
+				"so the rates lack that channel; bias a CV that leads the walkers into it, raise exchange.aim there, or run more cycles", name, sampleSize),
 				t.mainRates(shots)...)
 		}
 	}
@@ -86,14 +86,14 @@ func (t *pathTable) doubtUnshotChannels(s *Summary, shots *shots) {
 
 // reportBetterRoutes is for a run with an aim, in which all shots count. The path time, the channels
 // and the transitions each take the route with fewer doubts, or else with the smaller errors.
-func (t *pathTable) reportBetterRoutes(s *Summary, summary *SamplerSummary, shots *shots, pathTime average, shares []average) {
-	held := append([]average{pathTime}, shares...)
+func (t *pathTable) reportBetterRoutes(s *Summary, summary *SamplerSummary, shots *shots, pathTime average, fractions []average) {
+	held := append([]average{pathTime}, fractions...)
 	var shot []average
 	for _, a := range held {
 		shot = append(shot, t.fromShots(shots, a))
 	}
 	heldDoubts := &Summary{Doubts: map[string]string{}}
-	t.doubt(heldDoubts, pathTime, shares)
+	t.doubt(heldDoubts, pathTime, fractions)
 	shotDoubts := &Summary{Doubts: map[string]string{}}
 	t.doubtShots(shotDoubts, shots, shot)
 
@@ -117,7 +117,7 @@ func (t *pathTable) reportBetterRoutes(s *Summary, summary *SamplerSummary, shot
 func (t *pathTable) mainRates(shots *shots) (rates []string) {
 	for from, first := range t.states {
 		for to, last := range t.states {
-			if from != to && 2*shots.total(shots.transition(from, to)) > minorShare*shots.total(shots.paths) {
+			if from != to && 2*shots.total(shots.transition(from, to)) > minorFraction*shots.total(shots.paths) {
 				rates = append(rates, ratePath(first+"->"+last))
 			}
 		}
@@ -170,25 +170,25 @@ func (a standing) before(b standing) bool {
 // doubtShots goes through the averages over the shots, of which the first is the path time.
 func (t *pathTable) doubtShots(s *Summary, shots *shots, all []average) {
 	t.doubtLength(s, all[0], all[1:])
-	var figures []string
+	var estimates []string
 	for _, a := range all {
-		figures = append(figures, a.path)
+		estimates = append(estimates, a.path)
 	}
-	for _, share := range all[1:] {
-		worth := shots.effective(share.column)
-		if worth >= fewEvents {
+	for _, fraction := range all[1:] {
+		sampleSize := shots.effective(fraction.column)
+		if sampleSize >= fewEvents {
 			continue
 		}
 		sentence := t.about("%s rests on exchange shots with an effective sample size of only %.0f; run more cycles, "+
-			"with a bias that leads the walkers onto all parts of the barrier", share.name, worth)
-		if share.Value > minorShare {
-			s.doubt(sentence, figures...)
+			"with a bias that leads the walkers onto all parts of the barrier", fraction.name, sampleSize)
+		if fraction.Value > minorFraction {
+			s.doubt(sentence, estimates...)
 		}
-		s.doubt(sentence, share.path)
+		s.doubt(sentence, fraction.path)
 	}
 	for _, a := range all {
 		if a.Value == 1 && a.column != shots.frames {
-			s.doubt(t.about("no exchange shot found any alternative to %s, so the fractions are not converged; run more cycles", a.name), figures...)
+			s.doubt(t.about("no exchange shot found any alternative to %s, so the fractions are not converged; run more cycles", a.name), estimates...)
 		}
 		if flaw := a.flaw(fmt.Sprint(a.name, " from exchange shots"), "walkers"); flaw != "" {
 			s.doubt(t.about("%s", flaw), a.path)
@@ -196,21 +196,21 @@ func (t *pathTable) doubtShots(s *Summary, shots *shots, all []average) {
 	}
 }
 
-// summarizeRoutes settles the doubts of a table's averages, and with an aim their values.
-func (t *pathTable) summarizeRoutes(s *Summary, summary *SamplerSummary, shots *shots, pathTime average, shares []average) {
-	settled := t.settledShots(s, shots)
+// summarizeRoutes decides the doubts of a table's averages, and with an aim their values.
+func (t *pathTable) summarizeRoutes(s *Summary, summary *SamplerSummary, shots *shots, pathTime average, fractions []average) {
+	settled := t.convergedShots(s, shots)
 	if settled && t.protocol.Aim != nil {
-		t.reportBetterRoutes(s, summary, shots, pathTime, shares)
+		t.reportBetterRoutes(s, summary, shots, pathTime, fractions)
 	} else {
-		t.doubt(s, pathTime, shares)
+		t.doubt(s, pathTime, fractions)
 	}
 	if !settled {
 		return
 	}
 	compared := []average{pathTime}
-	for _, share := range shares {
-		if share.column-firstChannel < len(t.channels) {
-			compared = append(compared, share)
+	for _, fraction := range fractions {
+		if fraction.column-firstChannel < len(t.channels) {
+			compared = append(compared, fraction)
 		}
 	}
 	t.compareWithShots(s, shots, compared)

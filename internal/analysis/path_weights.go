@@ -6,7 +6,7 @@ import (
 )
 
 // scales make the weights 1/m of wire fencing about 1 on average, in each ensemble. Any scales give
-// the same chances in the end, but without them one path of [0+] would outweigh hundreds of others.
+// the same probabilities in the end, but without them one path of [0+] would outweigh hundreds of others.
 // They come from earlier cycles alone.
 type scales struct {
 	// sums has the paths that each ensemble has held, and then the sum of each one's weights.

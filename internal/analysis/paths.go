@@ -42,7 +42,7 @@ const (
 	firstArrival   = newTransitions + 1
 )
 
-// maxGroups is into how many parts chains are put, to see how they scatter.
+// maxGroups is into how many parts chains are put, to estimate the standard deviation between them.
 const maxGroups = 32
 
 // pathTally averages over the samplers' paths. The path held after each move counts, so a

@@ -7,32 +7,32 @@ import (
 	"slices"
 )
 
-// LeastPrecise is the main figure with the largest error, by its path. That error is a share: of a rate or a
-// path time; of one half, for a share of paths; and of kT, for a free energy, which makes it that of a
-// population. It is infinite for a figure that is zero or unknown, and if there is no figure.
-func LeastPrecise(s *Summary) (figure string, share float64) {
-	shares := errorShares(s)
-	if len(shares) == 0 {
+// LeastPrecise is the main estimate with the largest error, by its path. That error is a fraction: of a rate or a
+// path time; of one half, for a fraction of paths; and of kT, for a free energy, which makes it that of a
+// population. It is infinite for an estimate that is zero or unknown, and if there is no estimate.
+func LeastPrecise(s *Summary) (estimate string, fraction float64) {
+	fractions := relativeErrors(s)
+	if len(fractions) == 0 {
 		return "", math.Inf(1)
 	}
-	for _, path := range slices.Sorted(maps.Keys(shares)) {
-		if finite(shares[path]) == nil {
+	for _, path := range slices.Sorted(maps.Keys(fractions)) {
+		if finite(fractions[path]) == nil {
 			return path, math.Inf(1)
 		}
-		if figure == "" || shares[path] > share {
-			figure = path
-			share = shares[path]
+		if estimate == "" || fractions[path] > fraction {
+			estimate = path
+			fraction = fractions[path]
 		}
 	}
-	return figure, share
+	return estimate, fraction
 }
 
-func errorShares(s *Summary) map[string]float64 {
-	shares := map[string]float64{}
-	add := func(field string, estimates map[string]Estimate, share func(Estimate) float64) {
+func relativeErrors(s *Summary) map[string]float64 {
+	fractions := map[string]float64{}
+	add := func(field string, estimates map[string]Estimate, fraction func(Estimate) float64) {
 		for name, e := range estimates {
 			if e != (Estimate{}) { // as the first state's free energy is
-				shares[field+"."+name] = share(e)
+				fractions[field+"."+name] = fraction(e)
 			}
 		}
 	}
@@ -40,7 +40,7 @@ func errorShares(s *Summary) map[string]float64 {
 	add("rates", s.Rates, Estimate.relativeError)
 	add("state_free_energy", s.States, func(e Estimate) float64 { return e.Error })
 	for n, table := range s.Samplers {
-		shares[samplerPath(n, "path_time")] = table.PathTime.relativeError()
+		fractions[samplerPath(n, "path_time")] = table.PathTime.relativeError()
 		add(samplerPath(n, "rates"), table.Rates, Estimate.relativeError)
 		add(samplerPath(n, "channels"), table.Channels, ofOneHalf)
 		if len(table.Transitions) > 1 {
@@ -49,10 +49,10 @@ func errorShares(s *Summary) map[string]float64 {
 	}
 	if len(s.States) < 2 {
 		for name, profile := range s.FreeEnergy {
-			shares[profilePath(name)] = largestErrorInWells(profile)
+			fractions[profilePath(name)] = largestErrorInWells(profile)
 		}
 	}
-	return shares
+	return fractions
 }
 
 // largestErrorInWells leaves out the upper bins, since a profile always ends in some that few frames reach.
@@ -75,36 +75,36 @@ func Standing(s *Summary) string {
 	if doubted := slices.Sorted(maps.Keys(s.Doubts)); len(doubted) > 0 {
 		return fmt.Sprintf("%s is in doubt (%s)", doubted[0], s.Doubts[doubted[0]])
 	}
-	switch figure, share := LeastPrecise(s); {
-	case figure == "":
+	switch estimate, fraction := LeastPrecise(s); {
+	case estimate == "":
 		return "there is no estimate to compare with the target"
-	case math.IsInf(share, 1):
-		return figure + " is zero or unknown"
+	case math.IsInf(fraction, 1):
+		return estimate + " is zero or unknown"
 	default:
-		return fmt.Sprintf("the largest relative error is %.3g%%, that of %s", 100*share, figure)
+		return fmt.Sprintf("the largest relative error is %.3g%%, that of %s", 100*fraction, estimate)
 	}
 }
 
 // RemainingError is the largest error that more cycles can lower, and is known only if they have no doubt
 // to lift. What a long time step does to the estimates is left out, if it bars the target.
-func RemainingError(s *Summary, target float64) (share float64, known bool) {
-	_, share = LeastPrecise(s)
+func RemainingError(s *Summary, target float64) (fraction float64, known bool) {
+	_, fraction = LeastPrecise(s)
 	if s.limitedByStep(target) {
-		share = s.step.errorWithout
+		fraction = s.step.errorWithout
 	}
 	for _, sentence := range s.Doubts {
 		if !slices.Contains(s.step.doubts, sentence) {
-			return share, false
+			return fraction, false
 		}
 	}
-	return share, !math.IsInf(share, 1)
+	return fraction, !math.IsInf(fraction, 1)
 }
 
 // Until is how a run stands to its target.
 type Until struct {
-	// Target is the error that was asked for, as a share.
+	// Target is the error that was asked for, as a fraction.
 	Target float64 `json:"target"`
-	// Met says that no main figure has a larger one, and that none is in doubt.
+	// Met says that no main estimate has a larger one, and that none is in doubt.
 	Met bool `json:"met"`
 	// NeedsShorterStep says that no number of cycles can meet it at this time step.
 	NeedsShorterStep bool `json:"needs_shorter_step,omitempty"`
@@ -112,8 +112,8 @@ type Until struct {
 
 // Judge sets the summary of a finished run against its target.
 func Judge(s *Summary, target float64) {
-	_, share := LeastPrecise(s)
-	s.Until = &Until{Target: target, Met: share <= target && len(s.Doubts) == 0}
+	_, fraction := LeastPrecise(s)
+	s.Until = &Until{Target: target, Met: fraction <= target && len(s.Doubts) == 0}
 	s.Until.NeedsShorterStep = !s.Until.Met && s.limitedByStep(target)
 	if s.Until.NeedsShorterStep {
 		s.warn(fmt.Sprintf("more cycles cannot meet the target of %.3g%%, since the time step shifts the rates; lower dynamics.timestep", 100*target))

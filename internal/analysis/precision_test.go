@@ -7,16 +7,16 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func TestWhatCountsAsAFiguresError(t *testing.T) {
+func TestWhatCountsAsAnEstimatesError(t *testing.T) {
 	withTable := func(table SamplerSummary) Summary {
 		table.PathTime = Estimate{10, 0.1}
 		return Summary{Samplers: []SamplerSummary{table}}
 	}
 	profile := map[string][]ProfilePoint{"x": {{0, 0, 0.02}, {1, 2, 0.07}, {2, 9, 0.9}}}
 	for _, c := range []struct {
-		summary Summary
-		figure  string
-		share   float64
+		summary  Summary
+		estimate string
+		fraction float64
 	}{
 		{Summary{Rates: map[string]Estimate{"A->B": {2e-9, 1e-10}, "B->A": {1, 0.01}}}, "rates.A->B", 0.05},
 		{Summary{Rates: map[string]Estimate{"A->B": {1, 0.1}, "A->C": {0, math.NaN()}}}, "rates.A->C", math.Inf(1)},
@@ -27,9 +27,9 @@ func TestWhatCountsAsAFiguresError(t *testing.T) {
 		{withTable(SamplerSummary{Rates: map[string]Estimate{"A->B": {4, 1}}}), "samplers.0.rates.A->B", 0.25},
 		{Summary{}, "", math.Inf(1)},
 	} {
-		figure, share := LeastPrecise(&c.summary)
-		assert.Equal(t, c.figure, figure)
-		assert.InDelta(t, 1/c.share, 1/share, 1e-9, c.figure)
+		estimate, fraction := LeastPrecise(&c.summary)
+		assert.Equal(t, c.estimate, estimate)
+		assert.InDelta(t, 1/c.fraction, 1/fraction, 1e-9, c.estimate)
 	}
 }
 

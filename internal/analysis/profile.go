@@ -84,8 +84,8 @@ func (b *bin) add(f weighted) {
 	}
 }
 
-// settled has the latest sums in their stretch, which follows on all others.
-func (b bin) settled(stretch int) bin {
+// flushed has the latest sums in their stretch, which follows on all others.
+func (b bin) flushed(stretch int) bin {
 	if b.LatestFrames == 0 {
 		return b
 	}
@@ -101,16 +101,16 @@ func endedWith(series []float64, stretch int, sum float64) []float64 {
 	return append(append(series, make([]float64, stretch-len(series))...), sum)
 }
 
-func (p *profile) settle() {
+func (p *profile) flush() {
 	for i, b := range p.Bins {
-		p.Bins[i] = b.settled(p.Stretch)
+		p.Bins[i] = b.flushed(p.Stretch)
 	}
 }
 
 // reach moves on to a stretch.
 func (p *profile) reach(stretch int) {
 	if stretch != p.Stretch {
-		p.settle()
+		p.flush()
 		p.Stretch = stretch
 	}
 }
@@ -123,7 +123,7 @@ func (p *profile) merge(factor int) {
 		}
 		return shorter
 	}
-	p.settle()
+	p.flush()
 	for i := range p.Bins {
 		p.Bins[i].Frames = merged(p.Bins[i].Frames)
 		p.Bins[i].Weights = merged(p.Bins[i].Weights)

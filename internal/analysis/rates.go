@@ -18,7 +18,7 @@ import (
 //	Σ ( h + [tried]·([backward half ended in i] − h)/g(y) ) / w(y),  with h = [the guess is i]
 //
 // The shots of TPS that count, with those weights, are also a fair sample of transition paths that
-// owes nothing to the samplers' first paths.
+// owes nothing to the samplers' initial paths.
 type rateTally struct {
 	// Squares has the sums of the terms' squares, in the columns of Sums.
 	Sums, Squares *ledger
@@ -140,17 +140,17 @@ func (t *rateTally) countOrigin(row attemptRow, state int, weight float64) {
 }
 
 // countGuess is countOrigin for an aimed attempt. A shot that belies the guess stands for 1/g of them.
-func (t *rateTally) countGuess(row attemptRow, e *record.Exchange, chance float64, guess int, weight float64) {
+func (t *rateTally) countGuess(row attemptRow, e *record.Exchange, probability float64, guess int, weight float64) {
 	tried := e.Kind != sampling.NoMove && e.Outcome != sampling.Failed
 	if tried && int(e.Backward) != guess {
-		t.countOrigin(row, guess, weight*(1-1/chance))
-		t.countOrigin(row, int(e.Backward), weight/chance)
+		t.countOrigin(row, guess, weight*(1-1/probability))
+		t.countOrigin(row, int(e.Backward), weight/probability)
 	} else {
 		t.countOrigin(row, guess, weight)
 	}
 	if insideState := !tried && e.Backward != dynamics.Nowhere; !insideState && guess != dynamics.Nowhere {
 		row.sums[t.guessed+guess] += weight
-		row.squares[t.guessed+guess] += weight * weight / chance
+		row.squares[t.guessed+guess] += weight * weight / probability
 	}
 }
 
@@ -186,7 +186,7 @@ type shots struct {
 
 func (t *rateTally) over(k kept) *shots { return &shots{t, t.Sums.totals(k), t.Squares.totals(k)} }
 
-// effective is the number of equally weighted shots that those in a column are worth.
+// effective is the effective sample size of the shots in a column.
 func (s *shots) effective(column int) float64 {
 	return effectiveCount(s.total(column), s.squares.total(column))
 }
@@ -194,7 +194,7 @@ func (s *shots) effective(column int) float64 {
 // rate is for each frame.
 func (s *shots) rate(from, to int) statistic { return ratioOf(s.transition(from, to), s.origins+from) }
 
-// untested is the share of a basin's weight that may be wrong guesses which no shot has met: after
+// untested is the fraction of a basin's weight that may be wrong guesses which no shot has met: after
 // n shots that all agreed, that is about 1/(n + 1) of all that was guessed.
 func (s *shots) untested(state int) float64 {
 	if s.protocol.Aim == nil {

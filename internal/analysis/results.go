@@ -27,7 +27,7 @@ func (t *Tally) Results(ctx context.Context, after *sampling.State, tell func(st
 	k := t.time.keep(t.sim.Discard)
 	r := &Results{tally: t, kept: k, paths: t.paths.over(t.sim, k)}
 	r.equilibrium = &equilibrium{
-		sim: t.sim, kept: k, free: t.freeEnergies.over(k), shots: t.rates.over(k), traffic: t.changes.over(k),
+		sim: t.sim, kept: k, free: t.freeEnergies.over(k), shots: t.rates.over(k), traffic: t.transitions.over(k),
 		probe: t.probes[0].within(k), walkers: len(t.reweighter.walkers), features: t.features,
 	}
 	if t.windows != nil {
@@ -85,7 +85,7 @@ func (r *Results) summarize(after *sampling.State) {
 	if r.tally.walls != nil {
 		r.tally.walls.doubt(s, r.kept)
 	}
-	s.insist(r.tally.bottlenecks.flaw(r.kept.Cycles, q.features), slices.Concat(s.reweightedFigures(), s.pathFigures())...)
+	s.insist(r.tally.bottlenecks.flaw(r.kept.Cycles, q.features), slices.Concat(s.reweightedEstimates(), s.pathEstimates())...)
 	r.tally.rejections.summarize(s, r.kept)
 	r.doubtStep(s, after.Paths)
 	r.doubtSharpBias(s, after)
@@ -133,33 +133,33 @@ func (r *Results) summarizeWindows(s *Summary) {
 	}
 }
 
-// reweightedFigures are the paths of all that rests on the walkers' weights.
-func (s *Summary) reweightedFigures() []string {
-	figures := slices.Concat(pathsOf("rates", s.Rates), pathsOf("free_energy", s.FreeEnergy))
+// reweightedEstimates are the paths of all that rests on the walkers' weights.
+func (s *Summary) reweightedEstimates() []string {
+	estimates := slices.Concat(pathsOf("rates", s.Rates), pathsOf("free_energy", s.FreeEnergy))
 	for field, states := range map[string]map[string]Estimate{"state_free_energy": s.States, "basin_free_energy": s.Basins} {
 		for name, e := range states {
 			if e != (Estimate{}) {
-				figures = append(figures, field+"."+name)
+				estimates = append(estimates, field+"."+name)
 			}
 		}
 	}
-	return figures
+	return estimates
 }
 
-// pathFigures are the paths of the samplers' averages and rates.
-func (s *Summary) pathFigures() (figures []string) {
+// pathEstimates are the paths of the samplers' averages and rates.
+func (s *Summary) pathEstimates() (estimates []string) {
 	for n, table := range s.Samplers {
-		figures = append(figures, samplerPath(n, "path_time"))
-		figures = append(figures, pathsOf(samplerPath(n, "channels"), table.Channels)...)
+		estimates = append(estimates, samplerPath(n, "path_time"))
+		estimates = append(estimates, pathsOf(samplerPath(n, "channels"), table.Channels)...)
 		if len(table.Transitions) > 1 {
-			figures = append(figures, pathsOf(samplerPath(n, "transitions"), table.Transitions)...)
+			estimates = append(estimates, pathsOf(samplerPath(n, "transitions"), table.Transitions)...)
 		}
 		if table.Rates != nil {
-			figures = append(figures, samplerPath(n, "flux"), samplerPath(n, "crossing_probability"), samplerPath(n, "rate"))
-			figures = append(figures, pathsOf(samplerPath(n, "rates"), table.Rates)...)
+			estimates = append(estimates, samplerPath(n, "flux"), samplerPath(n, "crossing_probability"), samplerPath(n, "rate"))
+			estimates = append(estimates, pathsOf(samplerPath(n, "rates"), table.Rates)...)
 		}
 	}
-	return figures
+	return estimates
 }
 
 func (r *Results) evidence() Evidence {
@@ -178,27 +178,27 @@ func (r *Results) evidence() Evidence {
 	for state, name := range f.names {
 		e.EffectiveFrames[name] = math.Round(10*f.effective[state]) / 10
 		if f.visited(state) && state != f.reference {
-			share := ratioOf(stateColumn(state), stateColumn(f.reference))
-			e.Course[statePath(name)] = r.course(f.populations.byBlock, share, points, Estimate.minusLog)
+			fraction := ratioOf(stateColumn(state), stateColumn(f.reference))
+			e.Course[statePath(name)] = r.timeSeries(f.populations.byBlock, fraction, points, Estimate.minusLog)
 		}
 		for to, other := range f.names {
 			if rate, known := r.Summary.Rates[name+"->"+other]; known && rate.Value > 0 {
-				e.Course[ratePath(name+"->"+other)] = r.course(q.shots.byBlock, q.shots.rate(state, to), points, perTime)
+				e.Course[ratePath(name+"->"+other)] = r.timeSeries(q.shots.byBlock, q.shots.rate(state, to), points, perTime)
 			}
 		}
 	}
 	return e
 }
 
-// course is a figure from the first kept blocks, against the run's cycles at their end.
-func (r *Results) course(blocks sums, of statistic, points int, convert func(Estimate) Estimate) (course Curve) {
+// timeSeries is an estimate from the first kept blocks, against the run's cycles at their end.
+func (r *Results) timeSeries(blocks sums, of statistic, points int, convert func(Estimate) Estimate) (timeSeries Curve) {
 	points = min(points, len(blocks))
 	for i := 1; i <= points; i++ {
 		n := i * len(blocks) / points
 		e := convert(of(blocks[:n]).overTime())
-		course = append(course, ProfilePoint{float64(r.kept.endOf(n)), e.Value, e.Error})
+		timeSeries = append(timeSeries, ProfilePoint{float64(r.kept.endOf(n)), e.Value, e.Error})
 	}
-	return course
+	return timeSeries
 }
 
 // PathSpread is how many transition paths the first table's averages rest on, and the variance

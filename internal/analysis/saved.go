@@ -16,7 +16,7 @@ func (t *Tally) Save() ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// saved has a tally's numbers without what its input settles. Its exported fields, at any depth,
+// saved has a tally's numbers without what its input determines. Its exported fields, at any depth,
 // and the order of the columns are part of the run folder's format.
 type saved struct {
 	Time     timeline
@@ -41,7 +41,7 @@ func (t *Tally) saved() saved {
 	s := saved{
 		Time: t.time, Steps: t.steps, Ledgers: t.ledgers(), Samples: slices.Clone(t.probes),
 		Profiles: t.freeEnergies.Profiles, Lines: t.bottlenecks.Lines,
-		Held: t.paths.Held, Last: t.changes.Last, Traded: t.changes.Traded, Works: t.works.Sums, Lengths: t.paths.lengths(), Reactive: t.rates.Reactive,
+		Held: t.paths.Held, Last: t.transitions.Last, Traded: t.transitions.Traded, Works: t.works.Sums, Lengths: t.paths.lengths(), Reactive: t.rates.Reactive,
 	}
 	if t.origins != nil {
 		s.Origins = t.origins.Seen

@@ -74,15 +74,15 @@ func scripted(t *testing.T, sim *description.Run, cycles int, scripts ...script)
 	return summaryOf(t, tally)
 }
 
-// hopping has walkers start in A, and change state with a chance in each cycle. Frames in B weigh e^−2.
-func hopping(chance float64) script {
+// hopping has walkers start in A, and change state with a probability in each cycle. Frames in B weigh e^−2.
+func hopping(probability float64) script {
 	return func(r *record.Record, rng *rand.Rand) {
 		for walker, x := range r.Frames[0] {
 			side := math.Copysign(1, x)
 			if *r.Cycle == 0 {
 				side = -1
 			}
-			if rng.Float64() < chance {
+			if rng.Float64() < probability {
 				side = -side
 			}
 			r.Frames[0][walker] = side * (0.6 + 0.8*rng.Float64())
@@ -92,9 +92,9 @@ func hopping(chance float64) script {
 	}
 }
 
-// shooting has samplers start in the upper channel, and take a new path with a chance in each cycle.
-// New paths are in the lower channel with another chance, and have 10 to 29 interior frames.
-func shooting(chance, lower float64) script {
+// shooting has samplers start in the upper channel, and take a new path with a probability in each cycle.
+// New paths are in the lower channel with another probability, and have 10 to 29 interior frames.
+func shooting(probability, lower float64) script {
 	return func(r *record.Record, rng *rand.Rand) {
 		for i := range r.Shots {
 			trial := &r.Shots[i]
@@ -102,7 +102,7 @@ func shooting(chance, lower float64) script {
 				*trial = sampling.Trial{Kind: sampling.ShootingMove, Interior: 20, To: 1}
 			}
 			trial.Outcome = sampling.NotInEnsemble
-			if rng.Float64() < chance {
+			if rng.Float64() < probability {
 				trial.Outcome = sampling.Accepted
 				trial.Interior = 10 + rng.Uint32N(20)
 				trial.Channel = 0
@@ -114,9 +114,9 @@ func shooting(chance, lower float64) script {
 	}
 }
 
-// exchanging has each walker's shot come from its own state, and join both with a chance. Such a path
+// exchanging has each walker's shot come from its own state, and join both with a probability. Such a path
 // has the weight 50, the given length, and one time in four the lower channel.
-func exchanging(chance float64, interior uint32) script {
+func exchanging(probability float64, interior uint32) script {
 	return func(r *record.Record, rng *rand.Rand) {
 		for i := range r.Exchanges {
 			e := &r.Exchanges[i]
@@ -126,7 +126,7 @@ func exchanging(chance float64, interior uint32) script {
 			if r.Frames[0][i] > 0 {
 				e.Backward = 1
 			}
-			if rng.Float64() < chance {
+			if rng.Float64() < probability {
 				e.Outcome = sampling.Accepted
 				e.Forward = 1 - e.Backward
 				e.LogWeight = math.Log(50)

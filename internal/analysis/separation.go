@@ -14,10 +14,10 @@ import (
 type separation struct {
 	*frameSample
 	features []feature
-	// values has a column for each feature, and states and chances an entry for each frame.
-	values          [][]float64
-	states, chances []float64
-	committor       []float64 // nil without one
+	// values has a column for each feature, and states and probabilities an entry for each frame.
+	values                [][]float64
+	states, probabilities []float64
+	committor             []float64 // nil without one
 	// means has a row for each state. Precisions are the features' inverse variances within the states.
 	means      sums
 	precisions []float64
@@ -37,8 +37,8 @@ func newSeparation(r *Results) *separation {
 		for i, column := range s.Columns {
 			frame[i] = column[n]
 		}
-		chance, _ := p.Aim.ChanceAt(&evaluator, frame) // 0 if the aim is out of range at a frame that was never paired
-		s.chances = append(s.chances, chance)
+		probability, _ := p.Aim.ChanceAt(&evaluator, frame) // 0 if the aim is out of range at a frame that was never paired
+		s.probabilities = append(s.probabilities, probability)
 	}
 	for i, f := range s.features {
 		values := Values(f.formula, s.Columns)
@@ -101,7 +101,7 @@ func (s *separation) between(a, b int, positions []float64) (frames []aimedFrame
 	lowB, highB := extent(b)
 	for n, position := range positions {
 		if s.states[n] < 0 && s.Weights[n] > 0 && position > min(highA, highB) && position < max(lowA, lowB) && !s.nearerToAnother(n, a, b) {
-			frames = append(frames, aimedFrame{n, position, s.Weights[n], s.chances[n]})
+			frames = append(frames, aimedFrame{n, position, s.Weights[n], s.probabilities[n]})
 		}
 	}
 	slices.SortStableFunc(frames, func(a, b aimedFrame) int { return cmp.Compare(a.position, b.position) })

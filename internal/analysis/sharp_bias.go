@@ -74,7 +74,7 @@ func (r *Results) sharpestCounted(after *sampling.State) (worst sharpness) {
 func (r *Results) doubtSharpBias(s *Summary, after *sampling.State) {
 	worst := r.sharpestCounted(after)
 	if flaw := worst.flaw(r.tally.sim.Protocol); flaw != "" {
-		s.insist(flaw, s.reweightedFigures()...)
+		s.insist(flaw, s.reweightedEstimates()...)
 		return
 	}
 	for pair, rate := range s.Rates {
@@ -109,12 +109,12 @@ func sharpnessShift(sim *description.Run, b *bias.Bias, points [][]float64) floa
 // thermal step up the slope of V. That is V‴·δ³/4: a bias that only cancels a harmonic well has none.
 func squaredSharpness(sim *description.Run, b *bias.Bias, points [][]float64) float64 {
 	steps := uphillSteps(sim, b, points)
-	along := func(share float64) []float64 {
+	along := func(fraction float64) []float64 {
 		moved := make([][]float64, len(points))
 		for i := range points {
 			moved[i] = slices.Clone(points[i])
 			for n, step := range steps[i] {
-				moved[i][n] += share * step
+				moved[i][n] += fraction * step
 			}
 		}
 		return logWeightsAt(b, moved)

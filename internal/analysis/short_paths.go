@@ -57,12 +57,12 @@ func (t *pathTable) doubtShortPaths(s *Summary) {
 			}
 			ofAllPaths := missing / t.countedLengths()
 			judge(ofAllPaths, summary.PathTime.relativeError(), samplerPath(t.number, "path_time"))
-			for name, share := range summary.Channels {
-				judge(ofAllPaths, 2*share.Error, samplerPath(t.number, "channels", name))
+			for name, fraction := range summary.Channels {
+				judge(ofAllPaths, 2*fraction.Error, samplerPath(t.number, "channels", name))
 			}
 			if len(summary.Transitions) > 1 {
-				for name, share := range summary.Transitions {
-					judge(ofAllPaths, 2*share.Error, samplerPath(t.number, "transitions", name))
+				for name, fraction := range summary.Transitions {
+					judge(ofAllPaths, 2*fraction.Error, samplerPath(t.number, "transitions", name))
 				}
 			}
 			if t.crossings != nil {

@@ -16,7 +16,7 @@ import (
 // judged by their measured shadow work. Only where a model has no such measurements, as with wire fencing
 // alone or in a folder of an earlier format, do rules that were fitted to unbiased dynamics stand in.
 
-// harmlessShift is a share of a rate, or a free energy in kT.
+// harmlessShift is a fraction of a rate, or a free energy in kT.
 const harmlessShift = 0.03
 
 // thermalStep is how far noise alone moves a coordinate in one step.
@@ -95,7 +95,7 @@ func wellPoints(sim *description.Run, probe *frameSample, paths []*sampling.Path
 	return [][][]float64{start, edge}
 }
 
-// stepError is about how far the step puts a rate off that of plain dynamics with the same step, as a share of it.
+// stepError is about how far the step puts a rate off that of unbiased dynamics with the same step, as a fraction of it.
 func stepError(sim *description.Run, stiffness, rate float64) float64 {
 	if sim.Dynamics.Overdamped {
 		return 0.15 * stiffness
@@ -105,7 +105,7 @@ func stepError(sim *description.Run, stiffness, rate float64) float64 {
 	if !(stiffness > 0 && rate > 0) {
 		return ofVelocities
 	}
-	// At low friction a path swings its way up, and the step cools it by a share of each kT that it gains.
+	// At low friction a path swings its way up, and the step cools it by a fraction of each kT that it gains.
 	// That is the most, for a path that leaves along the stiffest coordinate. Along a soft one it is
 	// next to nothing, so half of it stands for both.
 	frequency := math.Sqrt(stiffness) / sim.Timestep
@@ -145,7 +145,7 @@ func VariableStep(sim *description.Run, variable *formula.Formula, frames [][]fl
 	return math.Sqrt(values[len(values)/2])
 }
 
-// longStep is one sentence for all rates, so with inertia it has no share: that differs from rate to rate.
+// longStep is one sentence for all rates, so with inertia it gives no percentage: that differs from rate to rate.
 func longStep(sim *description.Run, stiffness, shift float64) string {
 	const form = "the time step is long for the curvature of the wells, %s those of unbiased dynamics; lower dynamics.timestep"
 	if sim.Dynamics.Overdamped {
@@ -250,9 +250,9 @@ func (r *Results) doubtWalkersSteps(s *Summary) {
 			s.warn(fmt.Sprintf(longer, table, "compare with a run in which it has dynamics.timestep"))
 		case sim.Molecular:
 		case thermalStep(own, 0) > thermalStep(sim, 0):
-			s.insist(fmt.Sprintf(longer, table, "set metropolis = true"), s.reweightedFigures()...)
+			s.insist(fmt.Sprintf(longer, table, "set metropolis = true"), s.reweightedEstimates()...)
 		default:
-			s.doubt(narrowHills(own, table, r.equilibrium.probe), s.reweightedFigures()...)
+			s.doubt(narrowHills(own, table, r.equilibrium.probe), s.reweightedEstimates()...)
 		}
 	}
 }

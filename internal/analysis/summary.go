@@ -33,7 +33,7 @@ type Summary struct {
 	Failures *Failures `json:"failures,omitempty"`
 	// Until is nil for a run without a target.
 	Until *Until `json:"until,omitempty"`
-	// Tuning is what the run's own stages chose, if the input left anything to them. Steps includes theirs.
+	// Tuning is what the run's own tuning iterations chose, if the input left anything to them. Steps includes theirs.
 	Tuning *description.Tuning `json:"tuning,omitempty"`
 	// Doubts has the cause, and what to do, for each estimate that is not to be trusted. Its keys are
 	// paths in summary.json, such as "rates.A->B". Each sentence is in Warnings too.
@@ -53,7 +53,7 @@ type Evidence struct {
 	// StateChangesByExchange how often it had traded its frame in between.
 	StateChanges           int `json:"state_changes"`
 	StateChangesByExchange int `json:"state_changes_by_exchange"`
-	// EffectiveFrames is how many frames of equal weight those in each state are worth.
+	// EffectiveFrames is the effective sample size of each state's frames.
 	EffectiveFrames map[string]float64 `json:"effective_frames"`
 	// Course has each rate and each state's free energy from the cycles up to At, by its path.
 	Course map[string][]ProfilePoint `json:"course"`
@@ -70,7 +70,7 @@ type SamplerSummary struct {
 	PathTime           Estimate `json:"path_time"`
 	ShootingAcceptance Estimate `json:"shooting_acceptance"`
 	ExchangeAcceptance Estimate `json:"exchange_acceptance"`
-	// Channels and Transitions are shares of all paths. Transitions have keys such as "A-B".
+	// Channels and Transitions are fractions of all paths. Transitions have keys such as "A-B".
 	Channels    map[string]Estimate `json:"channels"`
 	Transitions map[string]Estimate `json:"transitions"`
 	// ChannelSwitches is the mean count for one sampler over the whole run.
@@ -89,7 +89,7 @@ type SamplerSummary struct {
 	// Interfaces has the probability of getting from the first to each.
 	Interfaces     []ProfilePoint `json:"interfaces,omitempty"`
 	SwapAcceptance Estimate       `json:"swap_acceptance,omitzero"`
-	// FencingAcceptance is that of wire fencing. ShootingAcceptance is then of the plain shots alone.
+	// FencingAcceptance is that of wire fencing. ShootingAcceptance is then of the standard shots alone.
 	FencingAcceptance Estimate `json:"fencing_acceptance,omitzero"`
 }
 

@@ -57,7 +57,7 @@ func (r *Results) Survey() *Survey {
 		s.Early[1] = earlyProfiles(f, r.kept.blocks/2)
 	}
 	for table := range t.sim.Protocol.Walkers {
-		s.Hills = append(s.Hills, t.hills.course(table, t.time))
+		s.Hills = append(s.Hills, t.hills.timeSeries(table, t.time))
 	}
 	for _, table := range r.paths {
 		s.Tables = append(s.Tables, r.surveyTable(s, table))
@@ -90,11 +90,11 @@ func (r *Results) surveyTable(s *Survey, t *pathTable) TableSurvey {
 	trials := (t.total(shootings) + t.total(fencings) + t.total(exchanges) + t.total(others)) / float64(t.settings().Chains())
 	s.BlockErrors[fmt.Sprintf("path time, samplers.%d", t.number)] = r.blockErrors(t.byBlock, frames, paths)
 	for c := range t.channels {
-		course := r.course(t.byBlock, ratioOf(firstChannel+c, paths), points, func(e Estimate) Estimate { return e })
-		for i := range course {
-			course[i].At = (course[i].At - float64(r.kept.firstCycle())) * trials / float64(r.kept.cycles())
+		timeSeries := r.timeSeries(t.byBlock, ratioOf(firstChannel+c, paths), points, func(e Estimate) Estimate { return e })
+		for i := range timeSeries {
+			timeSeries[i].At = (timeSeries[i].At - float64(r.kept.firstCycle())) * trials / float64(r.kept.cycles())
 		}
-		table.Shares = append(table.Shares, course)
+		table.Shares = append(table.Shares, timeSeries)
 	}
 	if len(t.channels) > 0 {
 		s.BlockErrors[fmt.Sprintf("%s, samplers.%d", t.channels[0], t.number)] = r.blockErrors(t.byBlock, firstChannel, paths)

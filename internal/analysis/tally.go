@@ -24,7 +24,7 @@ type Tally struct {
 	paths        *pathTally
 	rates        *rateTally
 	freeEnergies *freeEnergyTally
-	changes      *changeTally
+	transitions  *transitionTally
 	bottlenecks  *bottleneckTally
 	hills        *hillTally
 	probes       []*frameSample
@@ -67,7 +67,7 @@ func NewTally(sim *description.Run, pureGo bool) *Tally {
 	if len(followed) == 0 && t.windows != nil {
 		followed = t.windows.Sample.walkers
 	}
-	t.changes = newChangeTally(p, followed)
+	t.transitions = newTransitionTally(p, followed)
 	t.probes = newProbes(sim, w)
 	return t
 }
@@ -166,7 +166,7 @@ func (t *Tally) addRates(r *record.Record) {
 }
 
 func (t *Tally) addTraffic(r *record.Record) {
-	t.changes.add(r, t.states, t.stretch)
+	t.transitions.add(r, t.states, t.stretch)
 	t.bottlenecks.add(r, t.states)
 }
 
@@ -183,7 +183,7 @@ func (t *Tally) makeRoom(cycle int) {
 }
 
 func (t *Tally) ledgers() []*ledger {
-	all := []*ledger{t.rates.Sums, t.rates.Squares, t.freeEnergies.Populations, t.freeEnergies.Squares, t.changes.Counts, t.hills.Sums}
+	all := []*ledger{t.rates.Sums, t.rates.Squares, t.freeEnergies.Populations, t.freeEnergies.Squares, t.transitions.Counts, t.hills.Sums}
 	for _, table := range t.paths.Tables {
 		all = append(all, table.Sums, table.Events)
 	}

@@ -18,7 +18,7 @@ func within(t *testing.T, want float64, got Estimate, precision float64) {
 	assert.Less(t, got.Error, precision*math.Abs(want))
 }
 
-func TestFiguresOfASoundRun(t *testing.T) {
+func TestEstimatesOfASoundRun(t *testing.T) {
 	s := scripted(t, describe(t, someWalkers, someSamplers, "output.free_energy=[]"), 3000, hopping(0.1), shooting(0.3, 0.25), exchanging(0.1, 20))
 	assert.Empty(t, s.Doubts)
 	within(t, 2, s.States["B"], 0.03)
@@ -33,9 +33,9 @@ func TestFiguresOfASoundRun(t *testing.T) {
 	assert.InDelta(t, 0.1*frames, s.Evidence.StateChanges, 4*math.Sqrt(0.1*frames))
 	assert.InDelta(t, 0.01*frames, s.Evidence.StateChangesByExchange, 4*math.Sqrt(0.01*frames))
 	assert.InDelta(t, frames, s.Evidence.EffectiveFrames["A"]+s.Evidence.EffectiveFrames["B"], 0.2)
-	course := s.Evidence.Course["rates.A->B"]
-	assert.Equal(t, 3000.0, course[len(course)-1].At)
-	assert.InEpsilon(t, s.Rates["A->B"].Value, course[len(course)-1].Value, 1e-12)
+	timeSeries := s.Evidence.Course["rates.A->B"]
+	assert.Equal(t, 3000.0, timeSeries[len(timeSeries)-1].At)
+	assert.InEpsilon(t, s.Rates["A->B"].Value, timeSeries[len(timeSeries)-1].Value, 1e-12)
 }
 
 // spoil changes one chain in so many, from a cycle on.
@@ -74,8 +74,8 @@ func TestEachSignRaisesItsDoubt(t *testing.T) {
 	}
 	walk, shoot, exchange := hopping(0.1), shooting(0.3, 0.25), exchanging(0.1, 20)
 	for _, c := range []struct {
-		cause, figure string
-		scripts       []script
+		cause, estimate string
+		scripts         []script
 	}{
 		{"no walker visited state B", "rates.A->B", []script{hopping(0), shoot, exchange}},
 		{"y distinguishes these states", "state_free_energy.B", []script{hopping(0.001), shoot, exchange}},
@@ -91,8 +91,8 @@ func TestEachSignRaisesItsDoubt(t *testing.T) {
 		{"still depends on the initial paths", "samplers.0.path_time", []script{walk, shooting(0.003, 0.5), exchanging(0, 20)}},
 	} {
 		s := scripted(t, describe(t, someWalkers, someSamplers), 2000, c.scripts...)
-		assert.Contains(t, s.Doubts[c.figure], c.cause)
-		assert.Contains(t, s.Warnings, s.Doubts[c.figure])
+		assert.Contains(t, s.Doubts[c.estimate], c.cause)
+		assert.Contains(t, s.Warnings, s.Doubts[c.estimate])
 	}
 }
 
@@ -121,7 +121,7 @@ func TestBasinsOfWalkersAloneComeFromAProfile(t *testing.T) {
 	within(t, 2, s.Basins["B"], 0.03)
 }
 
-func TestASavedTallyGoesOnAsTheOriginal(t *testing.T) {
+func TestASavedTallyContinuesAsTheOriginal(t *testing.T) {
 	sim := describe(t, someWalkers, someSamplers)
 	// These scripts keep nothing from one cycle to the next.
 	fresh := func(r *record.Record, rng *rand.Rand) {

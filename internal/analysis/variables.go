@@ -76,7 +76,7 @@ func missedVariable(sim *description.Run, features []feature, probe *frameSample
 	return name
 }
 
-// stuckVariables are those in which much of the variance lies between the walkers. That share is one
+// stuckVariables are those in which much of the variance lies between the walkers. That fraction is one
 // over the independent values that a walker has seen.
 func stuckVariables(features []feature, probe *frameSample) (stuck []*description.Variable) {
 	const tolerated = 2.0 / fewestRelaxations

@@ -12,10 +12,10 @@ import (
 )
 
 // Reweighting takes a wall away only as far as walkers climb it, which is a few kT. If the frames
-// from high on the wall still hold a fair share of some weight, more of it lies further up, unseen.
+// from high on the wall still hold a sizeable fraction of some weight, more of it lies further up, unseen.
 const (
-	highOnWall   = 3     // kT
-	shareOnWalls = 0.005 // of a state's or a basin's weight
+	highOnWall      = 3     // kT
+	fractionOnWalls = 0.005 // of a state's or a basin's weight
 )
 
 // wallTally sums the weights of all frames, and of those high on a wall: by the state that they are
@@ -85,29 +85,29 @@ func (t *wallTally) add(r *record.Record, weights, states []float64, guesses []i
 	}
 }
 
-// doubt finds the figures that depend on what lies behind a wall.
+// doubt finds the estimates that depend on what lies behind a wall.
 func (t *wallTally) doubt(s *Summary, k kept) {
 	sums := t.Sums.totals(k)
-	reachesOver := func(column int) bool { return sums.total(column+1) > shareOnWalls*sums.total(column) }
-	figures := func(prefix string) []string {
-		return slices.DeleteFunc(s.reweightedFigures(), func(path string) bool { return !strings.HasPrefix(path, prefix) })
+	reachesOver := func(column int) bool { return sums.total(column+1) > fractionOnWalls*sums.total(column) }
+	estimates := func(prefix string) []string {
+		return slices.DeleteFunc(s.reweightedEstimates(), func(path string) bool { return !strings.HasPrefix(path, prefix) })
 	}
 	for state, name := range t.names {
 		if reachesOver(t.states + 2*state) {
-			affected := figures(statePath(""))
+			affected := estimates(statePath(""))
 			if own := statePath(name); slices.Contains(affected, own) {
 				affected = []string{own}
 			}
 			s.insist(fmt.Sprintf("state %s extends beyond the walkers' wall, where they sample little, so its population is underestimated; "+
 				"end the state before the wall, or make the wall a part of the system", name), affected...)
 		}
-		if reachesOver(t.basins+2*state) && len(figures(ratePath(name+"->"))) > 0 {
+		if reachesOver(t.basins+2*state) && len(estimates(ratePath(name+"->"))) > 0 {
 			s.doubt(fmt.Sprintf("the time spent beyond the walkers' wall is mostly unsampled, so the rates out of %s are too high; "+
 				"to define that state's volume, make the wall a part of the system", name), basinWeight(name))
 		}
 	}
 	if reachesOver(t.all) {
 		s.doubt("a basin extends beyond the walkers' wall, where they sample little, so its population is underestimated; "+
-			"use state_free_energy, or make the wall a part of the system", figures(basinPath(""))...)
+			"use state_free_energy, or make the wall a part of the system", estimates(basinPath(""))...)
 	}
 }

@@ -31,10 +31,10 @@ func (w way) position(value, period float64) float64 {
 func waysOf(values, states []float64, period float64) (ways []way) {
 	order := alongVariable(values, period)
 	inStates := slices.DeleteFunc(slices.Clone(order), func(n int) bool { return states[n] < 0 })
-	changes := 0
+	transitions := 0
 	for i, n := range order {
 		if states[n] != states[order[(i+1)%len(order)]] {
-			changes++
+			transitions++
 		}
 	}
 	for i, n := range inStates {
@@ -47,7 +47,7 @@ func waysOf(values, states []float64, period float64) (ways []way) {
 		}
 	}
 	const mostWays = 8
-	if len(ways) > mostWays || changes > 2*len(ways) {
+	if len(ways) > mostWays || transitions > 2*len(ways) {
 		return nil
 	}
 	return ways

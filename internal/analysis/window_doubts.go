@@ -78,14 +78,14 @@ func mismatchesOf(ctx context.Context, m *mbar, features []feature, sample *fram
 		}
 	}
 	// A window's own frames sum to zero, but not in each block. The caller sees if the context ends.
-	_ = m.eachFrame(ctx, func(n int, shares []share, _ float64) {
+	_ = m.eachFrame(ctx, func(n int, fractions []fraction, _ float64) {
 		block := blockOf[n] / inOne
 		for i, mismatches := range all {
 			own := &mismatches[m.origin[n]]
 			own.byBlock[block] += values[i][n] - own.own.mean
-			for _, s := range shares {
+			for _, s := range fractions {
 				other := &mismatches[s.bias]
-				other.byBlock[block] -= s.chance * (values[i][n] - other.own.mean)
+				other.byBlock[block] -= s.probability * (values[i][n] - other.own.mean)
 			}
 		}
 	})

@@ -102,10 +102,10 @@ func (j *joinedWindows) propagate(ctx context.Context, m *mbar, results [][]floa
 	for _, h := range j.histograms {
 		ofBins = append(ofBins, newSums(len(h.weights), len(m.counts)))
 	}
-	err := m.eachFrame(ctx, func(n int, shares []share, _ float64) {
+	err := m.eachFrame(ctx, func(n int, fractions []fraction, _ float64) {
 		note := func(derivatives []float64) {
-			for _, s := range shares {
-				derivatives[s.bias] -= j.sample.Weights[n] * s.chance
+			for _, s := range fractions {
+				derivatives[s.bias] -= j.sample.Weights[n] * s.probability
 			}
 		}
 		note(ofPopulations[allFrames])

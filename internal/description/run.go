@@ -23,7 +23,7 @@ type Run struct {
 	Seed    int64
 	Cycles  int
 	Discard float64
-	// Until, unless 0, is the error at which the run ends, as a share; Cycles is then the most. An input
+	// Until, unless 0, is the error at which the run ends, as a fraction; Cycles is then the most. An input
 	// may set a default, and the flag --until replaces it.
 	Until float64
 

@@ -27,7 +27,7 @@ type Source struct {
 	Open func(name string) ([]byte, error)
 	// Format is that of the folder that the input is kept in, or 0 for a new run.
 	Format int
-	// Tuning is set once the run's own stages have added their choices to the overrides.
+	// Tuning is set once the run's own tuning iterations have added their choices to the overrides.
 	Tuning *Tuning
 }
 

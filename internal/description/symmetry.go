@@ -28,7 +28,7 @@ func (r *Run) MarkIncidental() {
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
 	motions := basisOfMotions(len(r.Inputs))
-	points := scatter(r.Dynamics.Start, 2*len(motions)+checkedPoints, rng)
+	points := randomPoints(r.Dynamics.Start, 2*len(motions)+checkedPoints, rng)
 	generator := freeMotion(r.Dynamics.Potential, motions, points, rng)
 	for i := range points {
 		points[i] = points[i][:checkedPoints]
@@ -103,9 +103,9 @@ func basisOfMotions(coordinates int) (motions []motion) {
 	return motions
 }
 
-// scatter has a column for each coordinate. Its points lie near the start and far from it, so that distant walls count.
+// randomPoints has a column for each coordinate. Its points lie near the start and far from it, so that distant walls count.
 // Every other one is shifted as a whole, where no force between far-flung particles can drown that of a wall.
-func scatter(start []float64, count int, rng *rand.Rand) [][]float64 {
+func randomPoints(start []float64, count int, rng *rand.Rand) [][]float64 {
 	spreads := []float64{0.01, 0.1, 0.1, 0.3, 0.3, 1, 3, 10, 100}
 	size := 1.0
 	if largest := floats.Norm(start, math.Inf(1)); largest > 0 {

@@ -1,6 +1,6 @@
 package description
 
-// Open is what an input leaves to the run's own stages.
+// Open is what an input leaves to the run's own tuning iterations.
 type Open struct {
 	Steps, Trials, Aim bool
 	// Learned are the tables of walkers with variables = "auto".
@@ -17,12 +17,12 @@ type OpenDynamics struct {
 	Inertia bool
 }
 
-// Any reports whether the run has such stages ahead of it.
+// Any reports whether the run has such tuning iterations ahead of it.
 func (o Open) Any() bool { return o.Steps || o.Trials || o.Aim || len(o.Learned)+len(o.Dynamics) > 0 }
 
-// Tuning is what those stages measured and chose.
+// Tuning is what those tuning iterations measured and chose.
 type Tuning struct {
-	// Steps are those of all stages, and of the search for their first paths.
+	// Steps are those of all tuning iterations, and of the search for their initial paths.
 	Steps  int64   `json:"steps"`
 	Stages []Stage `json:"stages"`
 	// Variable names the learned one, if there is any. It is Logit, perhaps softly bounded, and
@@ -31,11 +31,11 @@ type Tuning struct {
 	Logit    string   `json:"logit,omitempty"`
 	Features []string `json:"features,omitempty"`
 	Choices  []Choice `json:"choices"`
-	// Warning is set if the stages ended before their walkers moved freely.
+	// Warning is set if the tuning iterations ended before their walkers moved freely.
 	Warning string `json:"warning,omitempty"`
 }
 
-// Stage is one of them.
+// Stage is one tuning iteration.
 type Stage struct {
 	Steps int64 `json:"steps"`
 	// Shots is how many gave outcomes to learn from.

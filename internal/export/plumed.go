@@ -58,7 +58,7 @@ func (e *exporter) eachGrid(stem, extension string, wanted func(*sampling.Walker
 	return nil
 }
 
-// eachHill visits the hills that a table started from, and then those that it laid.
+// eachHill visits the hills that a table started from, and then those that it deposited.
 func (e *exporter) eachHill(table int, visit func(*plumed.Hill)) {
 	p := e.sim.Protocol
 	m := p.Walkers[table].Metadynamics

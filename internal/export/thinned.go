@@ -13,10 +13,10 @@ import (
 func Lacking(sim *description.Run) (parts []string, why string) {
 	tables := sim.Protocol.Walkers
 	isOPES := func(t sampling.WalkerTable) bool { return t.OPES() != nil }
-	laysHills := func(t sampling.WalkerTable) bool { return t.Metadynamics != nil && !isOPES(t) }
+	depositsHills := func(t sampling.WalkerTable) bool { return t.Metadynamics != nil && !isOPES(t) }
 	hasHills := func(t sampling.WalkerTable) bool { return t.Bias != nil && len(t.Bias.Form.Axes) > 0 && !isOPES(t) }
 	switch {
-	case sim.Output.Thinned() && slices.ContainsFunc(tables, laysHills):
+	case sim.Output.Thinned() && slices.ContainsFunc(tables, depositsHills):
 		return []string{"hills", "fes"}, fmt.Sprintf("with output.every = %d the folder lacks most hills, so there is no HILLS or fes.dat; "+
 			"summary.json has the free energy", sim.Output.Every)
 	case slices.ContainsFunc(tables, isOPES) && !slices.ContainsFunc(tables, hasHills):

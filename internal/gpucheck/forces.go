@@ -88,16 +88,16 @@ func snapshotsOf(walkers sampling.WalkerTable, frame []float64) (snapshots []*bi
 }
 
 func deposit(m *bias.Metadynamics, onto *bias.Bias, hill []float64, count int) (*bias.Bias, error) {
-	laying, err := m.Lay(onto, hill, count, true)
+	deposition, err := m.Lay(onto, hill, count, true)
 	if err != nil {
 		return nil, err
 	}
-	for part := range laying.Parts() {
-		if err := laying.LayPart(part); err != nil {
+	for part := range deposition.Parts() {
+		if err := deposition.LayPart(part); err != nil {
 			return nil, err
 		}
 	}
-	return laying.Finish()
+	return deposition.Finish()
 }
 
 var variableKinds = []namedInput{

@@ -30,7 +30,7 @@ func learnsVariable(top table) bool {
 	return slices.ContainsFunc(each(top, "walkers", table.table), func(t table) bool { return t.isAuto("variables") })
 }
 
-// readLearned leaves the table with no bias but its wall, until the stages have found the variable.
+// readLearned leaves the table with no bias but its wall, until the tuning iterations have found the variable.
 func (r *reader) readLearned(t table, kind string, walkers *sampling.WalkerTable) {
 	if _, keys := t.list("variables"); len(keys) > 1 {
 		t.failf("variables", `"auto" stands alone; to bias a CV of your own too, add another [[walkers]] table`)
@@ -122,7 +122,7 @@ func (s *Simulation) Features() (features []*description.Variable) {
 // isName is false for the text of a formula.
 func isName(text string) bool { return !strings.ContainsAny(text, "+-*/^()<>=!,. \t") }
 
-// Tuned reads the input again, with the choices of its stages.
+// Tuned reads the input again, with the choices of its tuning iterations.
 func (s *Simulation) Tuned(tuning *description.Tuning) (*Simulation, error) {
 	tuned := *s
 	tuned.Source.Tuning = tuning

@@ -37,9 +37,9 @@ func (r *reader) readExchange(top table) {
 }
 
 func (r *reader) readAim(t table) {
-	chance := t.formula("aim")
-	aim := sampling.NewAim(chance)
-	if g, isConstant := chance.Value(); isConstant && (g <= 0 || g > 1) {
+	probability := t.formula("aim")
+	aim := sampling.NewAim(probability)
+	if g, isConstant := probability.Value(); isConstant && (g <= 0 || g > 1) {
 		t.failf("aim", "a probability must be above 0 and at most 1, not %g", g)
 	}
 	if start := r.sim.Start.Inputs; start != nil {

@@ -8,22 +8,22 @@ import (
 
 const (
 	defaultJumps, maxJumps = 2, 1000
-	// shotsBesideFencing is the share of a fenced ensemble's new paths that come from plain shots. Only
+	// shotsBesideFencing is the fraction of a fenced ensemble's new paths that come from standard shots. Only
 	// they reach a path with no frame in the fence.
 	shotsBesideFencing = 0.1
 )
 
 var fencingKeys = []string{"cap", "jumps"}
 
-// readFencing returns the moves that share so much of the trials.
-func readFencing(t table, samplers *sampling.SamplerTable, share float64) []sampling.Move {
+// readFencing returns the moves that together take this fraction of the trials.
+func readFencing(t table, samplers *sampling.SamplerTable, fraction float64) []sampling.Move {
 	jumps := t.count("jumps", defaultJumps, 1, maxJumps)
 	if set := samplers.Interfaces; set != nil {
 		set.Fence(readCap(t, set))
 	} else {
 		t.failf("move", `wire fencing needs interfaces; set ensemble = "tis" or "retis", or choose another move`)
 	}
-	return []sampling.Move{sampling.WireFencing(share*(1-shotsBesideFencing), jumps), sampling.TwoWay(share * shotsBesideFencing)}
+	return []sampling.Move{sampling.WireFencing(fraction*(1-shotsBesideFencing), jumps), sampling.TwoWay(fraction * shotsBesideFencing)}
 }
 
 // readCap is NaN if there is none. Interfaces that are yet to be placed will keep clear of it.

@@ -114,7 +114,7 @@ func narrowest(hills *plumed.Hills) []float64 {
 	return widths
 }
 
-// startingBias lays the hills on the recipe's grid.
+// startingBias deposits the hills on the recipe's grid.
 func startingBias(t table, hills *plumed.Hills, m *bias.Metadynamics) *bias.Bias {
 	const maxWork = 2e10 // hills times the nodes of each: some minutes
 	n := len(m.Axes)

@@ -87,7 +87,7 @@ func TestBeyondItsIntervalABiasKeepsItsValueOnTheEdge(t *testing.T) {
 	assert.InDelta(t, 1.817, biasAt(s, 7), 1e-3, "one σ from a centre")
 	assert.InDelta(t, 1.817, biasAt(s, -0.85), 1e-3)
 
-	// As in PLUMED, a hill is laid where the walker is, and tempered by the bias that it feels.
+	// As in PLUMED, a hill is deposited where the walker is, and tempered by the bias that it feels.
 	walkers := s.Protocol.Walkers[0]
 	centre := make([]float64, 1)
 	walkers.Metadynamics.Locate(&formula.Evaluator{}, []float64{-1.15, 0}, centre)

@@ -40,7 +40,7 @@ func (l *landscape) survey(f *formula.Formula) survey {
 	work := 0
 	for doublings := 0; doublings <= mostDoublings && best.goalsReached < len(l.goals); doublings++ {
 		s := &jumpSearch{landscape: l, program: program, turns: len(turns), branches: len(branches), work: work}
-		s.roam(math.Ldexp(l.heat*l.kT, doublings))
+		s.roam(math.Ldexp(l.temperatureFactor*l.kT, doublings))
 		work = s.work
 		if s.goalsReached > best.goalsReached {
 			best = s.survey
@@ -49,7 +49,7 @@ func (l *landscape) survey(f *formula.Formula) survey {
 	return best
 }
 
-// jumpSearch is one search at one heat. Its seed is fixed, so an input always gets the same answer.
+// jumpSearch is one search at one raised temperature. Its seed is fixed, so an input always gets the same answer.
 type jumpSearch struct {
 	*landscape
 	survey
@@ -61,7 +61,7 @@ type jumpSearch struct {
 	rng       *rand.Rand
 	// crossed counts the crossings of each branch.
 	crossed []int
-	// work is about the operations spent on evaluations, at this heat and all lower ones.
+	// work is about the operations spent on evaluations, at this temperature and all lower ones.
 	work int
 }
 

@@ -17,7 +17,7 @@ import (
 
 const (
 	harmlessEnergyJump   = 0.01 // in kT
-	harmlessVariableJump = 1e-4 // as a share of the variable's range
+	harmlessVariableJump = 1e-4 // as a fraction of the variable's range
 )
 
 // refuseEnergyJumps checks the system's potential, and those that the walkers add.
@@ -58,9 +58,9 @@ func (l *landscape) refuseEnergyJump(t table, key string) {
 	t.failf(key, "it jumps by %.3g at %s. A jump has no force, so the results would be wrong; %s", j.size, t.spell(j.at), advice)
 }
 
-// settlePeriods gives a period to each biased variable that goes round, such as an angle in
+// inferPeriods gives a period to each biased variable that goes round, such as an angle in
 // degrees, and refuses one that jumps in any other way.
-func (t table) settlePeriods(variables []*description.Variable) {
+func (t table) inferPeriods(variables []*description.Variable) {
 	if t.sim.Source.Predates(2) || t.err != nil {
 		return
 	}
@@ -68,12 +68,12 @@ func (t table) settlePeriods(variables []*description.Variable) {
 	l.includeWindows(t)
 	for _, v := range variables {
 		if t.err == nil {
-			t.settlePeriod(v, l.survey(v.Formula))
+			t.inferPeriod(v, l.survey(v.Formula))
 		}
 	}
 }
 
-func (t table) settlePeriod(v *description.Variable, seen survey) {
+func (t table) inferPeriod(v *description.Variable, seen survey) {
 	if len(seen.crossings) == 0 {
 		return
 	}

@@ -11,9 +11,9 @@ import (
 type landscape struct {
 	energy *formula.Formula
 	kT     float64
-	// heat is how many times kT a search takes, to reach as far as a bias drives the walkers.
-	heat   float64
-	inputs []inputRange
+	// temperatureFactor is how many times kT a search takes, to reach as far as a bias drives the walkers.
+	temperatureFactor float64
+	inputs            []inputRange
 	// start is nil for a molecule, whose variables may begin anywhere in their ranges.
 	start []float64
 	// goals are conditions that the run is meant to reach.
@@ -28,10 +28,10 @@ type inputRange struct {
 
 // landscapeOf takes a table of walkers, or an empty one for the system alone.
 func (r *reader) landscapeOf(walkers table) *landscape {
-	const leastHeat, mostHeat = 4, 64
+	const minTemperatureFactor, maxTemperatureFactor = 4, 64
 	l := &landscape{energy: formula.Constant(0), kT: r.sim.Protocol.KT, start: r.sim.Start.Inputs}
 	factor := walkers.positiveOr("bias_factor", walkers.positiveOr("barrier", l.kT)/l.kT)
-	l.heat = min(max(factor/2, leastHeat), mostHeat)
+	l.temperatureFactor = min(max(factor/2, minTemperatureFactor), maxTemperatureFactor)
 	if r.sim.Model != nil {
 		r.describeModel(l)
 	} else {

@@ -10,7 +10,7 @@ import (
 )
 
 func (r *reader) readMetadynamics(t table, walkers *sampling.WalkerTable, hills *plumed.Hills) {
-	// A frozen bias lays no hills, but the keys for them may stay, so that one --set freezes a table.
+	// A frozen bias deposits no hills, but the keys for them may stay, so that one --set freezes a table.
 	frozen := t.flag("frozen", false)
 	if !frozen {
 		t.require("variables", "sigma", "height", "bias_factor")

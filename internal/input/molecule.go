@@ -35,7 +35,7 @@ type Molecule struct {
 	// defaultPaths says that the input leaves output.paths_every to the platform.
 	defaultPaths bool
 	moleculeVariables
-	// trajectories has, for each table of samplers, the frames to seek a first path from, or nil.
+	// trajectories has, for each table of samplers, the frames to seek an initial path from, or nil.
 	trajectories []*structure.Trajectory
 }
 

@@ -58,7 +58,7 @@ func (t table) readPlatform(m *Molecule) {
 // InLanes says whether the simulation is of a molecule that spex's own engine runs.
 func (s *Simulation) InLanes() bool { return s.Molecule != nil && s.Molecule.Platform == LanesPlatform }
 
-// OnPlatform settles platform = "auto" as LanesPlatform, UsualPlatform or TinyPlatform. The choice becomes an
+// OnPlatform resolves platform = "auto" as LanesPlatform, UsualPlatform or TinyPlatform. The choice becomes an
 // override, so a run folder and remote workers have it. Unlike With, it keeps what Go code has changed.
 func (s *Simulation) OnPlatform(name string) *Simulation {
 	settled := *s

@@ -121,6 +121,6 @@ func (t table) biasedVariables(most int) []*description.Variable {
 			}
 		}
 	}
-	t.settlePeriods(variables)
+	t.inferPeriods(variables)
 	return variables
 }

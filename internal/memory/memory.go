@@ -1,7 +1,7 @@
 // Package memory holds what a process keeps to a budget, so that a run that outgrows the machine
 // ends with a checkpoint and a cause. The budget can end a run, but it never changes a result.
 //
-// It is a share of the Go runtime's memory limit, which Confine or GOMEMLIMIT sets. Without
+// It is a fraction of the Go runtime's memory limit, which Confine or GOMEMLIMIT sets. Without
 // either, there is none.
 package memory
 

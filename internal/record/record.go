@@ -24,7 +24,7 @@ type Exchange struct {
 // Aim goes with each Exchange of a run that aims them. Interior and Channel are those of the shot's
 // own path, if it joins two states.
 type Aim struct {
-	// Chance is that of being tried.
+	// Chance is the probability of being tried.
 	Chance   float64
 	Interior uint32
 	Channel  int16

@@ -89,7 +89,7 @@ func (r *Record) EachHeld(trials int, visit func(Held)) {
 }
 
 // EachSeat visits the ensembles in which an infinite swap could have put the path that it gave a
-// sampler. The weight is the chance of that, over the path's multiplicity there.
+// sampler. The weight is the probability of that, over the path's multiplicity there.
 func (r *Record) EachSeat(p *sampling.Protocol, seat sampling.Seat, visit func(ensemble int, weight float64)) {
 	ensembles := len(p.Samplers[seat.Table].Ensembles)
 	width := sampling.SeatsAtOnce(ensembles)

@@ -97,17 +97,17 @@ func refuse(context.Context, any, *grpc.UnaryServerInfo, grpc.UnaryHandler) (any
 }
 
 func (n *node) sift(server any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
-	return handle(server, sieve{stream, n.mailbox})
+	return handle(server, messageFilter{stream, n.mailbox})
 }
 
-// sieve lets only packets through, and only to the node's own actor. Protoactor would take any
+// messageFilter lets only packets through, and only to the node's own actor. Protoactor would take any
 // type for any actor, and trust every index in a batch.
-type sieve struct {
+type messageFilter struct {
 	grpc.ServerStream
 	mailbox *actor.PID
 }
 
-func (s sieve) RecvMsg(m any) error {
+func (s messageFilter) RecvMsg(m any) error {
 	err := s.ServerStream.RecvMsg(m)
 	message, _ := m.(*remote.RemoteMessage)
 	if batch := message.GetMessageBatch(); err == nil && batch != nil {

@@ -152,11 +152,11 @@ func TestBiasesTravelAsChanges(t *testing.T) {
 	for hill := range 40 {
 		b = b.Clone()
 		require.NoError(t, table.Metadynamics.AddHill(b, []float64{0.3 * float64(hill), 3}, 1))
-		for repeat, share := range []int{8, 1000} {
+		for repeat, fraction := range []int{8, 1000} {
 			encoded := sender.biases.encode(b)
 			require.Equal(t, b.Bindings, receiver.biases.decode(encoded).Bindings)
 			if hill > 0 || repeat > 0 {
-				assert.Less(t, proto.Size(encoded), 8*len(b.Table)/share)
+				assert.Less(t, proto.Size(encoded), 8*len(b.Table)/fraction)
 			}
 		}
 	}

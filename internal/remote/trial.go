@@ -64,7 +64,7 @@ func effect(s *dynamics.Segment) []float64 {
 	return floats.SubTo(make([]float64, len(s.Start.Inputs)), s.Result.End.Inputs, s.Start.Inputs)
 }
 
-// difference is that of a worker's trial from the run's, as a share. It is 0 only for the same bits.
+// difference is that of a worker's trial from the run's, as a fraction. It is 0 only for the same bits.
 func (t *trial) difference(c *codec, result *wire.Result) (float64, error) {
 	theirs := &dynamics.Segment{Start: t.Start, Steps: t.Steps}
 	if result == nil {

@@ -28,7 +28,7 @@ func DecodeState(content []byte, sim *description.Run) (*sampling.State, error) 
 	return c.State, nil
 }
 
-// SaveStages keeps how far the stages of a run that tunes itself have come.
+// SaveStages keeps how far the tuning iterations of a run that tunes itself have come.
 func (w *Writer) SaveStages(content []byte) error { return w.saveBlock(stagesFile, content) }
 
 // SavePreparation keeps how far equilibration, the pilots and the search for initial paths have come.

@@ -36,7 +36,7 @@ func read(t require.TestingT, dir, name string) []byte {
 	return content
 }
 
-func TestFirstFormatOpensAndGoesOn(t *testing.T) {
+func TestFirstFormatOpensAndContinues(t *testing.T) {
 	dir := copyOfFixture(t)
 	before, err := spex.Resume(t.Context(), dir, 0, spex.Options{})
 	require.NoError(t, err)

@@ -8,7 +8,7 @@ import (
 
 // Target is what a run with --until keeps in run.json.
 type Target struct {
-	// Error is what the main figures are to reach, as a share.
+	// Error is what the main estimates are to reach, as a fraction.
 	Error float64 `json:"error"`
 	// MostCycles outlasts the run's end, for a tighter target later.
 	MostCycles int `json:"most_cycles"`
@@ -21,7 +21,7 @@ type Target struct {
 // Look is how precise the results were after so many cycles. It does not depend on the target.
 type Look struct {
 	Cycles int `json:"cycles"`
-	// Error is the largest, or nil if a figure was unknown or in doubt.
+	// Error is the largest, or nil if an estimate was unknown or in doubt.
 	Error *float64 `json:"error"`
 }
 

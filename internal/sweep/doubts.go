@@ -8,11 +8,11 @@ import (
 	"github.com/spex/spex/internal/view/page"
 )
 
-// commonShare is that of a setting's repeats from which a doubt or a warning is the setting's own.
-// Below it, it may be no more than the chance outlier that the scatter of the repeats allows for.
-const commonShare = 0.2
+// commonFraction is that of a setting's repeats from which a doubt or a warning is the setting's own.
+// Below it, it may be no more than the chance outlier that the spread of the repeats allows for.
+const commonFraction = 0.2
 
-// doubtOf is the first repeat's sentence on a figure, if many repeats doubt it.
+// doubtOf is the first repeat's sentence on an estimate, if many repeats doubt it.
 func doubtOf(repeats []*repeat, name string) string {
 	var sentences []string
 	for _, r := range repeats {
@@ -24,7 +24,7 @@ func doubtOf(repeats []*repeat, name string) string {
 }
 
 func ifCommon(sentences []string, repeats int) string {
-	if float64(len(sentences)) <= commonShare*float64(repeats) {
+	if float64(len(sentences)) <= commonFraction*float64(repeats) {
 		return ""
 	}
 	return fmt.Sprintf("%s (in %d of %d repeats; the numbers are those of the first)", sentences[0], len(sentences), repeats)
@@ -68,7 +68,7 @@ func (o *Outcome) about(setting int, sentence string) string {
 	return fmt.Sprintf("with %s: %s", o.name(setting), sentence)
 }
 
-// doubts has each sentence of each setting once. Figures refer to them by number.
+// doubts has each sentence of each setting once. Estimates refer to them by number.
 func (o *Outcome) doubts() (sentences []string, numbers map[string]int) {
 	numbers = map[string]int{}
 	for n, results := range o.Results {
@@ -97,7 +97,7 @@ func (o *Outcome) Warnings() (warnings []string) {
 	return warnings
 }
 
-// doubted lists the names of the figures in doubt.
+// doubted lists the names of the estimates in doubt.
 func (r *Results) doubted() []string {
 	return slices.DeleteFunc(slices.Clone(r.Names), func(name string) bool { return r.Doubts[name] == "" })
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/spex/spex/internal/input"
 )
 
-func TestASettingGoesOnWithThePlatformOfItsFirstRepeat(t *testing.T) {
+func TestASettingContinuesWithThePlatformOfItsFirstRepeat(t *testing.T) {
 	source, err := input.FromExample(examples.Files, "alanine-phi")
 	require.NoError(t, err)
 	sim, err := input.Load(source)

@@ -27,9 +27,9 @@ func (x *number) UnmarshalJSON(content []byte) error {
 
 // repeat is all that is kept of one run.
 type repeat struct {
-	Setting int      `json:"setting"`
-	Repeat  int      `json:"repeat"`
-	Figures []figure `json:"figures"`
+	Setting int        `json:"setting"`
+	Repeat  int        `json:"repeat"`
+	Figures []estimate `json:"figures"`
 	// Platform is that of a molecule.
 	Platform string `json:"platform,omitempty"`
 	// The first table's averages rest on Paths, whose durations have PathVariance.
@@ -38,21 +38,21 @@ type repeat struct {
 	// WalkerTime is that of all walkers together, in which they made WalkerChanges between states.
 	WalkerTime    float64 `json:"walker_time"`
 	WalkerChanges float64 `json:"walker_changes"`
-	// At each stage: the switches of one sampler so far, and the first channel's share of all paths so far.
+	// At each milestone: the switches of one sampler so far, and the first channel's fraction of all paths so far.
 	Switches []float64 `json:"switches"`
 	Shares   []number  `json:"shares"`
-	// Warnings are those that put no figure in doubt. They are null for a repeat whose figures were never checked.
+	// Warnings are those that put no estimate in doubt. They are null for a repeat whose estimates were never checked.
 	Warnings []string `json:"warnings"`
 }
 
-type figure struct {
+type estimate struct {
 	Name  string `json:"name"`
 	Value number `json:"value"`
 	Error number `json:"error"`
 	Doubt string `json:"doubt,omitempty"`
 }
 
-func (r *repeat) figure(name string) analysis.Estimate {
+func (r *repeat) estimate(name string) analysis.Estimate {
 	for _, f := range r.Figures {
 		if f.Name == name {
 			return analysis.Estimate{Value: float64(f.Value), Error: float64(f.Error)}
@@ -70,7 +70,9 @@ func (r *repeat) doubt(name string) string {
 	return ""
 }
 
-// stageEnd is the cycles done at the end of a stage, counted from 0.
-func stageEnd(stage, cycles int) int { return (stage + 1) * cycles / min(cycles, stages) }
+// milestoneCycles is the cycles done at the end of a milestone, counted from 0.
+func milestoneCycles(milestone, cycles int) int {
+	return (milestone + 1) * cycles / min(cycles, milestones)
+}
 
-const stages = 20
+const milestones = 20

@@ -12,19 +12,19 @@ import (
 	"github.com/spex/spex/internal/view/report"
 )
 
-// Table has a row for each setting, with those of the figures that any has.
-func (o *Outcome) Table(title string, figures ...string) page.Table {
-	figures = slices.DeleteFunc(slices.Clone(figures), func(name string) bool {
+// Table has a row for each setting, with those of the estimates that any has.
+func (o *Outcome) Table(title string, estimates ...string) page.Table {
+	estimates = slices.DeleteFunc(slices.Clone(estimates), func(name string) bool {
 		return !slices.ContainsFunc(o.Results, func(r *Results) bool { return finite(r.Get(name).Value) })
 	})
 	t := page.Table{Title: title, Head: append(slices.Clone(o.Keys), "repeats")}
-	for _, name := range figures {
+	for _, name := range estimates {
 		t.Head = append(t.Head, inWords(name))
 	}
 	_, numbers := o.doubts()
 	for n, setting := range o.Settings {
 		row := append(slices.Clone(setting.Values), strconv.Itoa(len(o.repeats[n])))
-		for _, name := range figures {
+		for _, name := range estimates {
 			cell := o.Results[n].Get(name).String()
 			if sentence := o.Results[n].Doubts[name]; sentence != "" {
 				cell = page.InDoubt(cell, numbers[o.about(n, sentence)])
@@ -46,8 +46,8 @@ func (o *Outcome) OfWalkers() []string {
 	return names[:min(len(names), most)]
 }
 
-func inWords(figure string) string {
-	return strings.ReplaceAll(strings.Replace(figure, ".", ": ", 1), "_", " ")
+func inWords(estimate string) string {
+	return strings.ReplaceAll(strings.Replace(estimate, ".", ": ", 1), "_", " ")
 }
 
 func (o *Outcome) page() page.Page {
@@ -74,7 +74,7 @@ func (o *Outcome) page() page.Page {
 		Sections: []page.Section{
 			{Title: "Answers", Tables: []page.Table{o.Table("Means over the repeats", results...), o.Table("Efficiency", efficiency...)}},
 			{Title: "Warnings", Warnings: warnings},
-			{Title: "Efficiency", Charts: append(efficiencyCharts, o.courseCharts()...)},
+			{Title: "Efficiency", Charts: append(efficiencyCharts, o.timeSeriesCharts()...)},
 			{Title: "Results", Charts: resultCharts},
 		},
 	}
@@ -100,7 +100,7 @@ func (o *Outcome) axisKey() int {
 	return best
 }
 
-// Chart is one figure against a key, with a line for each setting of the others.
+// Chart is one estimate against a key, with a line for each setting of the others.
 func (o *Outcome) Chart(name string) chart.Chart {
 	key := o.axisKey()
 	c := chart.Chart{Title: inWords(name), X: chart.Axis{Label: "row of the table"}, Y: chart.Axis{Label: o.axisLabel(name)}}
@@ -156,23 +156,23 @@ func (o *Outcome) axisLabel(name string) string {
 	return inWords(name)
 }
 
-func (o *Outcome) courseCharts() []chart.Chart {
+func (o *Outcome) timeSeriesCharts() []chart.Chart {
 	const mostLines = 9
 	cycles := chart.Axis{Label: "cycles"}
 	switches := chart.Chart{Title: "Channel switches so far", X: cycles, Y: chart.Axis{Label: "switches per sampler"}}
-	scatter := chart.Chart{
+	stdDev := chart.Chart{
 		Title: "Standard deviation of the first channel's fraction", X: cycles, Y: chart.Axis{Label: "standard deviation over repeats"},
 		Note: "Runs that are all trapped in one channel also agree with each other, so check the channel switches too.",
 	}
 	for n := 0; n < len(o.Settings); n += int(math.Ceil(float64(len(o.Settings)) / mostLines)) {
 		counts := chart.Series{Name: o.name(n)}
 		spread := chart.Series{Name: o.name(n)}
-		for _, s := range course(o.Settings[n].Sim, o.repeats[n]) {
+		for _, s := range timeSeries(o.Settings[n].Sim, o.repeats[n]) {
 			counts.AddEstimate(float64(s.cycles), s.switches.Value, s.switches.Error)
-			spread.Add(float64(s.cycles), s.scatter)
+			spread.Add(float64(s.cycles), s.stdDev)
 		}
 		switches.Series = append(switches.Series, counts)
-		scatter.Series = append(scatter.Series, spread)
+		stdDev.Series = append(stdDev.Series, spread)
 	}
-	return []chart.Chart{switches, scatter}
+	return []chart.Chart{switches, stdDev}
 }

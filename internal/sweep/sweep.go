@@ -22,7 +22,7 @@ import (
 // Outcome is a sweep as far as it has come.
 type Outcome struct {
 	*Grid
-	// Done counts the finished repeats of all settings, and Results has their figures for each.
+	// Done counts the finished repeats of all settings, and Results has their estimates for each.
 	Done    int
 	Results []*Results
 	// Stop is why it ended early, or nil.
@@ -84,7 +84,7 @@ func (s *sweeper) runSetting(ctx context.Context, setting int) (err error) {
 	}
 	s.options.Log.Info().Msgf("setting %d of %d %s", setting+1, len(s.Settings), s.name(setting))
 	options := s.options
-	options.Log = options.Log.Level(max(options.Log.GetLevel(), zerolog.WarnLevel)) // or each repeat would tell of its first paths
+	options.Log = options.Log.Level(max(options.Log.GetLevel(), zerolog.WarnLevel)) // or each repeat would tell of its initial paths
 	for err == nil && len(s.journal.done[setting]) < s.Repeats {
 		err = s.runRepeats(ctx, setting, options)
 	}

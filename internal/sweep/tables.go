@@ -12,7 +12,7 @@ import (
 )
 
 func (o *Outcome) write(dir string) error {
-	for name, fill := range map[string]func(*csvfile.Writer){"sweep.csv": o.writeSettings, "repeats.csv": o.writeRepeats, "course.csv": o.writeCourses} {
+	for name, fill := range map[string]func(*csvfile.Writer){"sweep.csv": o.writeSettings, "repeats.csv": o.writeRepeats, "course.csv": o.writeTimeSeries} {
 		var out bytes.Buffer
 		fill(csvfile.NewWriter(&out))
 		if err := store.Replace(filepath.Join(dir, name), out.Bytes()); err != nil {
@@ -26,7 +26,7 @@ func (o *Outcome) write(dir string) error {
 	return store.Replace(filepath.Join(dir, report.File), content)
 }
 
-// columns are the figures of all settings, each new one after that which it follows in its own.
+// columns are the estimates of all settings, each new one after that which it follows in its own.
 func (o *Outcome) columns() (names []string) {
 	for _, results := range o.Results {
 		next := 0
@@ -77,11 +77,11 @@ func (o *Outcome) writeRepeats(w *csvfile.Writer) {
 	}
 }
 
-func (o *Outcome) writeCourses(w *csvfile.Writer) {
+func (o *Outcome) writeTimeSeries(w *csvfile.Writer) {
 	writeHeader(w.Text(o.Keys...).Text("cycle"), []string{"channel_switches", "share"}).Text("share_scatter").End()
 	for n, setting := range o.Settings {
-		for _, s := range course(setting.Sim, o.repeats[n]) {
-			w.Text(setting.Values...).Whole(s.cycles).Number(s.switches.Value, s.switches.Error, s.share.Value, s.share.Error, s.scatter).End()
+		for _, s := range timeSeries(setting.Sim, o.repeats[n]) {
+			w.Text(setting.Values...).Whole(s.cycles).Number(s.switches.Value, s.switches.Error, s.fraction.Value, s.fraction.Error, s.stdDev).End()
 		}
 	}
 }

@@ -32,7 +32,7 @@ func newWatcher(sim *input.Simulation, fresh sampling.StateWatch) *watcher {
 
 func (w *watcher) take(r *record.Record, after *sampling.State) error {
 	w.tally.Add(r)
-	if w.hasChannels && after.Cycles == stageEnd(len(w.repeat.Shares), w.sim.Cycles) {
+	if w.hasChannels && after.Cycles == milestoneCycles(len(w.repeat.Shares), w.sim.Cycles) {
 		w.repeat.Switches = append(w.repeat.Switches, w.tally.Switches())
 		w.repeat.Shares = append(w.repeat.Shares, number(w.tally.FirstShare()))
 	}
@@ -48,7 +48,7 @@ func (w *watcher) finish(ctx context.Context, after *sampling.State, cpuSeconds 
 	s := results.Summary
 	r := w.repeat
 	if len(s.Samplers) > 0 {
-		r.addPathFigures(s, &w.sim.Protocol.Samplers[0])
+		r.addPathEstimates(s, &w.sim.Protocol.Samplers[0])
 		count, variance := results.PathSpread()
 		r.Paths = number(count)
 		r.PathVariance = number(variance)
@@ -66,9 +66,9 @@ func (w *watcher) finish(ctx context.Context, after *sampling.State, cpuSeconds 
 	return &r, nil
 }
 
-// add takes a figure whose path in the summary is its name after a prefix.
+// add takes an estimate whose path in the summary is its name after a prefix.
 func (r *repeat) add(s *analysis.Summary, prefix, name string, e analysis.Estimate) {
-	r.Figures = append(r.Figures, figure{name, number(e.Value), number(e.Error), s.Doubts[prefix+name]})
+	r.Figures = append(r.Figures, estimate{name, number(e.Value), number(e.Error), s.Doubts[prefix+name]})
 }
 
 func (r *repeat) addAll(s *analysis.Summary, prefix, field string, estimates map[string]analysis.Estimate) {
@@ -78,11 +78,11 @@ func (r *repeat) addAll(s *analysis.Summary, prefix, field string, estimates map
 }
 
 func (r *repeat) addExact(name string, x float64) {
-	r.Figures = append(r.Figures, figure{Name: name, Value: number(x), Error: number(math.NaN())})
+	r.Figures = append(r.Figures, estimate{Name: name, Value: number(x), Error: number(math.NaN())})
 }
 
-// addPathFigures takes those of the first table.
-func (r *repeat) addPathFigures(s *analysis.Summary, settings *sampling.SamplerTable) {
+// addPathEstimates takes those of the first table.
+func (r *repeat) addPathEstimates(s *analysis.Summary, settings *sampling.SamplerTable) {
 	const table = "samplers.0."
 	first := &s.Samplers[0]
 	r.add(s, table, "path_time", first.PathTime)

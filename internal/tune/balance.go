@@ -12,7 +12,7 @@ type balance struct {
 	stepsReason, trialsReason string
 }
 
-// chooseBalance goes by the last stage's costs.
+// chooseBalance goes by the last iteration's costs.
 func (p *Pilot) chooseBalance(c counts) balance {
 	given := p.Sim.Protocol
 	b := balance{steps: given.Steps, trials: given.Trials}
@@ -53,28 +53,28 @@ func (b *balance) lengthen(fewest int) {
 
 // chooseSteps has a rate's relative variance as a/(steps of walking) + b/(steps of shooting), which
 // for a given total is least when the two are as √a to √b. The walkers' part is about one over
-// their changes of state, and the shots' is one over their effective number.
+// their transitions, and the shots' is one over their effective number.
 func (b *balance) chooseSteps(c counts, exchanging float64, longSteps bool) {
 	const mostRatio = 4
 	leastRatio := 0.5
 	// Shorter cycles would only fill the disk with the same frames.
-	const mostCyclesForChange = 80
-	perChange := float64(c.WalkerSteps) / float64(c.Changes)
+	const maxCyclesPerTransition = 80
+	perTransition := float64(c.WalkerSteps) / float64(c.Changes)
 	perShot := float64(c.Exchange.Steps) * c.SquaredWeight / (c.Weight * c.Weight)
-	if c.Changes < enoughChanges/4 || !(perShot < math.MaxFloat64) {
+	if c.Changes < enoughTransitions/4 || !(perShot < math.MaxFloat64) {
 		b.steps = twoDigits(max(mostRatio*exchanging, float64(b.steps)))
 		b.stepsReason = fmt.Sprintf("the walkers made few transitions, or few exchange shots were reactive, so the walkers get %d times the steps of those shots", mostRatio)
 		return
 	}
 	if longSteps {
 		// Walkers that change state within a few cycles give independent shooting points already.
-		const cyclesForChange = 8
-		leastRatio = min(leastRatio, max(perChange/cyclesForChange/exchanging, 0.1))
+		const cyclesPerTransition = 8
+		leastRatio = min(leastRatio, max(perTransition/cyclesPerTransition/exchanging, 0.1))
 	}
-	ratio := min(max(math.Sqrt(perChange/perShot), leastRatio), mostRatio)
-	b.steps = twoDigits(max(ratio*exchanging, perChange/mostCyclesForChange))
+	ratio := min(max(math.Sqrt(perTransition/perShot), leastRatio), mostRatio)
+	b.steps = twoDigits(max(ratio*exchanging, perTransition/maxCyclesPerTransition))
 	b.stepsReason = fmt.Sprintf("a walker makes one transition per %d steps, and one effective sample from exchange shots costs %d steps; "+
-		"the exchange costs %d steps per walker and cycle", twoDigits(perChange), twoDigits(perShot), twoDigits(exchanging))
+		"the exchange costs %d steps per walker and cycle", twoDigits(perTransition), twoDigits(perShot), twoDigits(exchanging))
 }
 
 // chooseTrials spends steps on the samplers' own shots only if exchanges renew their paths too

@@ -11,7 +11,7 @@ import (
 )
 
 func TestTheBalanceFollowsTheCosts(t *testing.T) {
-	// A change of state takes 9,000 steps, and a shot of full worth 1,000. An attempt takes 100.
+	// A transition takes 9,000 steps, and a shot of full worth 1,000. An attempt takes 100.
 	usual := counts{
 		WalkerSteps: 900_000, Changes: 100, Attempts: 1000, Weight: 100, SquaredWeight: 100,
 		Exchange: moves{Made: 200, Accepted: 50, Steps: 100_000}, Shooting: moves{Made: 300, Accepted: 100, Steps: 600_000},

@@ -31,7 +31,7 @@ func (c chooser) choose(key string, value any, reason string) {
 	c.tuning.Choices = append(c.tuning.Choices, description.Choice{Key: key, Value: written, Reason: reason})
 }
 
-// defaults are for a run that needs no stages.
+// defaults are for a run that needs no iterations.
 func (p *Pilot) defaults() *description.Tuning {
 	const reason = "with no exchange there is nothing to balance"
 	c := p.newChooser()
@@ -51,13 +51,13 @@ func (p *Pilot) conclude(ctx context.Context) (*Outcome, error) {
 	g := &p.progress
 	c := p.newChooser()
 	for _, f := range g.History {
-		stage := description.Stage{Steps: f.Counts.Steps, Shots: f.Counts.Shots, WalkerSteps: f.Counts.WalkerSteps, StateChanges: f.Counts.Changes, Features: []string{}}
+		iteration := description.Stage{Steps: f.Counts.Steps, Shots: f.Counts.Shots, WalkerSteps: f.Counts.WalkerSteps, StateChanges: f.Counts.Changes, Features: []string{}}
 		if v := f.Plan.Variable; v != nil {
-			stage.Features = v.Features
+			iteration.Features = v.Features
 		}
-		c.tuning.Stages = append(c.tuning.Stages, stage)
+		c.tuning.Stages = append(c.tuning.Stages, iteration)
 	}
-	number := p.bestStage()
+	number := p.bestIteration()
 	best := g.History[number]
 	if best.Plan.Variable != nil {
 		c.chooseVariable(number, best)
@@ -76,19 +76,19 @@ func (p *Pilot) conclude(ctx context.Context) (*Outcome, error) {
 	}
 	c.choose("cycles", p.Sim.Cycles, "this is the maximum; by default, the run ends once its errors are under 10% and nothing is in doubt")
 	c.chooseLengthLimit()
-	if len(g.History) == mostLearning && best.Counts.Changes < enoughChanges {
+	if len(g.History) == mostLearning && best.Counts.Changes < enoughTransitions {
 		c.tuning.Warning = fmt.Sprintf("after %d tuning iterations, the walkers made only %d transitions along the best learned CV; "+
 			"define more CVs to learn from, or add a state for any intermediate that traps them", len(g.History), best.Counts.Changes)
 	}
-	return outcome, p.settleStart(ctx, outcome, best)
+	return outcome, p.equilibrateStart(ctx, outcome, best)
 }
 
-// bestStage is the last, whose variable has seen the most, unless another's walkers did far better.
-func (p *Pilot) bestStage() int {
+// bestIteration is the last, whose variable has seen the most, unless another's walkers did far better.
+func (p *Pilot) bestIteration() int {
 	history := p.progress.History
 	best := len(history) - 1
 	for n := best - 1; n > 0 && p.learns(); n-- {
-		if history[n].pace() > improvement*improvement*history[best].pace() && history[n].Counts.Changes >= enoughChanges/4 {
+		if history[n].pace() > improvement*improvement*history[best].pace() && history[n].Counts.Changes >= enoughTransitions/4 {
 			best = n
 		}
 	}
@@ -112,11 +112,11 @@ func (c chooser) chooseVariable(number int, best finished) {
 	if !c.Sim.Open.Aim {
 		return
 	}
-	c.choose("exchange.aim", v.chanceText(name), "4q(1 − q) for the committor q, plus a small minimum, which concentrates the shots near the transition state")
+	c.choose("exchange.aim", v.aimText(name), "4q(1 − q) for the committor q, plus a small minimum, which concentrates the shots near the transition state")
 	c.choose("exchange.committor", "sigmoid("+name+")", "the learned committor, which estimates the state that a walker has come from")
 	for t, table := range c.Sim.Protocol.Samplers {
 		if table.Interfaces == nil {
-			c.choose(fmt.Sprintf("samplers.%d.selection", t), v.chanceText(name), "the same weight as exchange.aim")
+			c.choose(fmt.Sprintf("samplers.%d.selection", t), v.aimText(name), "the same weight as exchange.aim")
 		}
 	}
 }
@@ -134,7 +134,7 @@ func (c chooser) chooseBias(table, name string, best finished) {
 	}
 }
 
-// chooseLengthLimit leaves room for the longest shots of a run that is many times as long as its stages.
+// chooseLengthLimit leaves room for the longest shots of a run that is many times as long as its iterations.
 func (c chooser) chooseLengthLimit() {
 	const room = 8
 	longest := 0
@@ -155,13 +155,13 @@ func roundUp(x float64) float64 {
 	return rounded
 }
 
-// settleStart lets a path's end sink into the lower state. OPES takes its first frames for typical.
-func (p *Pilot) settleStart(ctx context.Context, outcome *Outcome, best finished) error {
+// equilibrateStart lets a path's end sink into the lower state. OPES takes its first frames for typical.
+func (p *Pilot) equilibrateStart(ctx context.Context, outcome *Outcome, best finished) error {
 	const pathTimes = 2
 	g := &p.progress
 	walk := &sampling.Walk{
-		Walker: endOf(g.state.Paths[0], best.Lower), Key: p.Sim.Protocol.Seed.Child(stageKeys).Child(-1),
-		Steps: int(pathTimes / firstShare * float64(p.cycleSteps(g.state.Paths))), Integrator: p.integratorOf(p.Sim.Open.Learned[0]),
+		Walker: endOf(g.state.Paths[0], best.Lower), Key: p.Sim.Protocol.Seed.Child(iterationKeys).Child(-1),
+		Steps: int(pathTimes / initialFraction * float64(p.cycleSteps(g.state.Paths))), Integrator: p.integratorOf(p.Sim.Open.Learned[0]),
 		Bias: p.Sim.Protocol.Walkers[p.Sim.Open.Learned[0]].Bias,
 	}
 	if err := p.Pool.Drive(ctx, walk); err != nil {

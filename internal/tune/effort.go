@@ -9,7 +9,7 @@ type size struct {
 	shots  int // of each sampler
 }
 
-// startsSmall says that the stages begin with a fraction of their shots, and take more only if they need
+// startsSmall says that the iterations begin with a fraction of their shots, and take more only if they need
 // them. That pays where the walkers' steps are long, so that shots are nearly all of the cost.
 func (p *Pilot) startsSmall() bool {
 	for _, open := range p.Sim.Open.Dynamics {
@@ -34,30 +34,30 @@ func (p *Pilot) size() size {
 	return size{chains: chains, cycles: max(fewestCycles, attempts/chains), shots: max(1, shots/chains)}
 }
 
-// effort is the fraction of its shots that the stage with the given index makes.
-func (p *Pilot) effort(stage int) float64 {
+// effort is the fraction of its shots that the iteration with the given index makes.
+func (p *Pilot) effort(iteration int) float64 {
 	efforts := []float64{0.25, 0.2, 0.2, 0.2, 0.35, 0.6}
-	if !p.startsSmall() || stage >= len(efforts) {
+	if !p.startsSmall() || iteration >= len(efforts) {
 		return 1
 	}
-	return efforts[stage]
+	return efforts[iteration]
 }
 
 // shotsOf spreads a fraction of the shots evenly over the samplers and the rounds.
-func (s *stage) shotsOf(sampler, round int) int {
+func (s *iteration) shotsOf(sampler, round int) int {
 	made := func(rounds int) int {
 		return int(s.effort*float64(s.shots*rounds) + float64(sampler)/float64(s.chains))
 	}
 	return made(round+1) - made(round)
 }
 
-// cycleSteps is the length of a stage's cycle at first.
+// cycleSteps is the length of an iteration's cycle at first.
 func (p *Pilot) cycleSteps(paths []*sampling.Path) int {
-	const fewest, fewestLongSteps, shareWithLongSteps = 10, 16, 0.025
+	const fewest, fewestLongSteps, fractionWithLongSteps = 10, 16, 0.025
 	if p.startsSmall() {
-		return max(int(shareWithLongSteps*p.pathSteps(paths)), fewestLongSteps)
+		return max(int(fractionWithLongSteps*p.pathSteps(paths)), fewestLongSteps)
 	}
-	return max(int(firstShare*p.pathSteps(paths)), fewest)
+	return max(int(initialFraction*p.pathSteps(paths)), fewest)
 }
 
 // pathSteps is the mean.

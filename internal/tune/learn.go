@@ -11,16 +11,16 @@ import (
 )
 
 const (
-	// mostShots and mostContrastFrames bound the time of a fit. The second is for each side of one stage.
+	// mostShots and mostContrastFrames bound the time of a fit. The second is for each side of one iteration.
 	mostShots, mostContrastFrames = 4000, 400
-	// keptContrasts are those of three stages. Older ones have paths that remember the first.
+	// keptContrasts are those of three iterations. Older ones have paths that remember the first.
 	keptContrasts = 6
-	// anchors is how many frames in the states each stage adds, as shots whose outcome is sure.
+	// anchors is how many frames in the states each iteration adds, as shots whose outcome is sure.
 	anchors = 100
 )
 
-// learn fits the variable of the next stage to all that has been seen.
-func (s *stage) learn(ctx context.Context) (*variable, error) {
+// learn fits the variable of the next iteration to all that has been seen.
+func (s *iteration) learn(ctx context.Context) (*variable, error) {
 	g := &s.progress
 	s.addAnchors()
 	if s.learns() && s.learned != nil {
@@ -51,7 +51,7 @@ func (s *stage) learn(ctx context.Context) (*variable, error) {
 }
 
 // mostFeatures keeps the bias cheap beside a molecule's own forces, and within what OpenMM can take.
-func (s *stage) mostFeatures() int {
+func (s *iteration) mostFeatures() int {
 	const ofModel, ofMolecule = 64, 8
 	if s.Sim.Molecular {
 		return ofMolecule
@@ -60,7 +60,7 @@ func (s *stage) mostFeatures() int {
 }
 
 // addAnchors gives the fit the ends of the paths, and some of the walkers' frames in the states.
-func (s *stage) addAnchors() {
+func (s *iteration) addAnchors() {
 	g := &s.progress
 	for _, path := range g.state.Paths {
 		s.learnFrom(func(input int) float64 { return path.Columns[input][0] }, path.From)
@@ -75,7 +75,7 @@ func (s *stage) addAnchors() {
 
 // contrasts has one for each side of the barrier, since the walkers may not have balanced the two.
 // A path's frame says nothing where the walkers have not been, as the bias there is not yet built.
-func (s *stage) contrasts() (contrasts []logit.Contrast) {
+func (s *iteration) contrasts() (contrasts []logit.Contrast) {
 	const fewestVisits = 5
 	seen := &s.progress.Seen
 	walked := analysis.Values(s.learned, seen.Walked)
@@ -99,12 +99,12 @@ func (s *stage) contrasts() (contrasts []logit.Contrast) {
 
 // byChain puts the frames of each chain together, since the fit holds out blocks of them to see which
 // features matter. Any slow variable tells the frames of one path from those of another.
-func (s *stage) byChain(indices []int) []int {
+func (s *iteration) byChain(indices []int) []int {
 	return slices.SortedStableFunc(slices.Values(indices), func(a, b int) int { return a%s.chains - b%s.chains })
 }
 
-// contrast weighs by the bias at the stage's end.
-func (s *stage) contrast(walked, onPaths []int) logit.Contrast {
+// contrast weighs by the bias at the iteration's end.
+func (s *iteration) contrast(walked, onPaths []int) logit.Contrast {
 	seen := &s.progress.Seen
 	c := logit.Contrast{OnPath: slices.Concat(make([]float64, len(walked)), slices.Repeat([]float64{1}, len(onPaths)))}
 	for input := range seen.Walked {
@@ -120,7 +120,7 @@ func (s *stage) contrast(walked, onPaths []int) logit.Contrast {
 }
 
 // data has the features in place of the inputs.
-func (s *stage) data() *logit.Data {
+func (s *iteration) data() *logit.Data {
 	g := &s.progress
 	kept := thin(indicesWhere(len(g.Shots.First), func(int) bool { return true }), mostShots)
 	points := frames(g.Shots.Values).only(kept)
@@ -136,7 +136,7 @@ func (s *stage) data() *logit.Data {
 	return d
 }
 
-func (s *stage) featuresAt(points frames) (columns [][]float64) {
+func (s *iteration) featuresAt(points frames) (columns [][]float64) {
 	for _, v := range s.features {
 		columns = append(columns, analysis.Values(v.Formula, points))
 	}

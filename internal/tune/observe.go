@@ -11,7 +11,7 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// observations are those of one stage.
+// observations are those of one iteration.
 type observations struct {
 	Counts counts
 	// From its second half: the walkers' frames with ln 1/w of each, and frames of the samplers' paths.
@@ -21,7 +21,7 @@ type observations struct {
 	Last []int
 }
 
-// counts are of a whole stage, and from WalkerSteps on of its second half.
+// counts are of a whole iteration, and from WalkerSteps on of its second half.
 type counts struct {
 	Steps int64
 	Shots int
@@ -56,10 +56,10 @@ func (m *moves) add(trial sampling.Trial) {
 	}
 }
 
-func (s *stage) inSecondHalf() bool { return s.progress.Round >= rounds/2 }
+func (s *iteration) inSecondHalf() bool { return s.progress.Round >= rounds/2 }
 
 // learnFrom takes a point, with the states that trajectories from it reached.
-func (s *stage) learnFrom(point func(input int) float64, ends ...int) {
+func (s *iteration) learnFrom(point func(input int) float64, ends ...int) {
 	var reached [2]float64
 	for _, end := range ends {
 		if end == 0 || end == 1 {
@@ -76,7 +76,7 @@ func (s *stage) learnFrom(point func(input int) float64, ends ...int) {
 	s.progress.Seen.Counts.Shots++
 }
 
-func (s *stage) countShooting(trial sampling.Trial) {
+func (s *iteration) countShooting(trial sampling.Trial) {
 	c := &s.progress.Seen.Counts
 	c.spend(trial)
 	if s.inSecondHalf() {
@@ -85,7 +85,7 @@ func (s *stage) countShooting(trial sampling.Trial) {
 }
 
 // observe takes each cycle.
-func (s *stage) observe(r *record.Record, after *sampling.State) error {
+func (s *iteration) observe(r *record.Record, after *sampling.State) error {
 	c := &s.progress.Seen.Counts
 	walked := int64(len(r.LogWeights) * s.run.Protocol.Steps)
 	c.Steps += walked
@@ -99,7 +99,7 @@ func (s *stage) observe(r *record.Record, after *sampling.State) error {
 	return nil
 }
 
-func (s *stage) observeExchanges(r *record.Record) {
+func (s *iteration) observeExchanges(r *record.Record) {
 	c := &s.progress.Seen.Counts
 	for i := range r.Exchanges {
 		e := &r.Exchanges[i]
@@ -124,7 +124,7 @@ func (s *stage) observeExchanges(r *record.Record) {
 }
 
 // followWalkers returns how many have come to another state.
-func (s *stage) followWalkers(r *record.Record) (changes int) {
+func (s *iteration) followWalkers(r *record.Record) (changes int) {
 	seen := &s.progress.Seen
 	if seen.Last == nil {
 		seen.Last = slices.Repeat([]int{dynamics.Nowhere}, len(r.LogWeights))
@@ -144,7 +144,7 @@ func (s *stage) followWalkers(r *record.Record) (changes int) {
 	return changes
 }
 
-func (s *stage) sampleFrames(r *record.Record, after *sampling.State) {
+func (s *iteration) sampleFrames(r *record.Record, after *sampling.State) {
 	seen := &s.progress.Seen
 	inputs := len(s.Sim.Inputs)
 	for walker := range min(len(r.LogWeights), s.chains) {

@@ -11,34 +11,34 @@ import (
 )
 
 const (
-	// Of stages that learn the variable, and of those that keep the input's own bias.
+	// Of iterations that learn the variable, and of those that keep the input's own bias.
 	fewestLearning, mostLearning = 4, 10
 	mostMeasuring                = 5
-	// A stage's cycle starts at a share of a path's steps, and grows until the walkers change state often enough.
-	firstShare, mostGrowth = 0.25, 128
-	enoughChanges          = 40
-	// firstDepth is the least barrier that hills are laid for, in kT.
+	// An iteration's cycle starts at a fraction of a path's steps, and grows until the walkers change state often enough.
+	initialFraction, mostGrowth = 0.25, 128
+	enoughTransitions           = 40
+	// firstDepth is the least barrier that hills are deposited for, in kT.
 	firstDepth, mostDepth = 15, 150
-	// A stage has not settled while it beats all before it by this factor.
+	// The tuning has not converged while an iteration beats all before it by this factor.
 	improvement = 1.4
 )
 
-// pace is the changes of state in a step.
+// pace is the number of transitions per step.
 func (f *finished) pace() float64 { return float64(f.Counts.Changes) / float64(f.Counts.WalkerSteps) }
 
-// planNext ends the stage, and either plans another or ends them all.
-func (p *Pilot) planNext(ctx context.Context, s *stage) error {
+// planNext ends the iteration, and either plans another or ends them all.
+func (p *Pilot) planNext(ctx context.Context, s *iteration) error {
 	g := &p.progress
 	done := finished{Plan: g.Plan, Counts: g.Seen.Counts}
 	if p.learns() && s.learned != nil {
 		done.Barrier, done.Lower = s.relief()
 	}
-	done.Counts.Attempts = int(s.effort * float64(done.Counts.Attempts)) // as if all had had their full chance
+	done.Counts.Attempts = int(s.effort * float64(done.Counts.Attempts)) // as if all had been tried with their full probability
 	if err := p.tuneDynamics(ctx, regionsOf(g.state.Paths, s.learned), s.biasOf); err != nil {
 		return err
 	}
 	history := append(slices.Clone(g.History), done)
-	if p.settled(history) {
+	if p.converged(history) {
 		g.History = history
 		g.Steps += done.Counts.Steps
 		g.Ended = true
@@ -58,7 +58,7 @@ func (p *Pilot) planNext(ctx context.Context, s *stage) error {
 }
 
 // biasOf is what a table of the input would feel now.
-func (s *stage) biasOf(table int) *bias.Bias {
+func (s *iteration) biasOf(table int) *bias.Bias {
 	biases := s.progress.state.Biases
 	switch {
 	case slices.Contains(s.Sim.Open.Learned, table):
@@ -78,7 +78,7 @@ func (p *Pilot) begin(next plan) error {
 	if !p.learns() {
 		return nil
 	}
-	s, err := p.newStage(next)
+	s, err := p.newIteration(next)
 	if err != nil {
 		return err
 	}
@@ -86,9 +86,9 @@ func (p *Pilot) begin(next plan) error {
 	return nil
 }
 
-func (p *Pilot) settled(history []finished) bool {
+func (p *Pilot) converged(history []finished) bool {
 	last := history[len(history)-1]
-	moves := last.Counts.Changes >= enoughChanges
+	moves := last.Counts.Changes >= enoughTransitions
 	if !p.learns() {
 		aimed := last.Plan.Variable != nil || !p.Sim.Open.Aim
 		return aimed && (moves || len(history) >= mostMeasuring)
@@ -102,7 +102,7 @@ func (p *Pilot) nextSteps(done finished) int {
 	if p.learns() && done.Plan.Variable == nil {
 		return first
 	}
-	growth := min(max(1.3*enoughChanges/float64(done.Counts.Changes), 1), 2)
+	growth := min(max(1.3*enoughTransitions/float64(done.Counts.Changes), 1), 2)
 	return min(max(int(growth*float64(done.Plan.Steps)), first), mostGrowth*first)
 }
 
@@ -116,8 +116,8 @@ func nextDepth(done finished, v *variable) float64 {
 	return min(depth, mostDepth)
 }
 
-// relief is the range of the free energy along the stage's variable, and the state at its lowest point.
-func (s *stage) relief() (barrier float64, lower int) {
+// relief is the range of the free energy along the iteration's variable, and the state at its lowest point.
+func (s *iteration) relief() (barrier float64, lower int) {
 	const fewestFrames = 3
 	seen := &s.progress.Seen
 	v := s.progress.Plan.Variable

@@ -10,10 +10,10 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// progress is all that the stages to come depend on. A copy stays valid, since its lists only grow.
+// progress is all that the iterations to come depend on. A copy stays valid, since its lists only grow.
 // Its exported fields, at any depth, are part of the run folder's format.
 type progress struct {
-	// Steps are those before the stage under way.
+	// Steps are those before the iteration under way.
 	Steps   int64
 	History []finished
 	Ended   bool
@@ -24,7 +24,7 @@ type progress struct {
 	Shots     logit.Shots
 	Contrasts []logit.Contrast
 
-	// The stage under way has a Plan, has had so many Rounds, and has Seen what they showed.
+	// The iteration under way has a Plan, has had so many Rounds, and has Seen what they showed.
 	Plan  plan
 	Round int
 	Seen  observations
@@ -33,7 +33,7 @@ type progress struct {
 	state *sampling.State
 }
 
-// plan is how a stage runs.
+// plan is how an iteration runs.
 type plan struct {
 	// Steps are those of a walker in a cycle.
 	Steps int
@@ -43,7 +43,7 @@ type plan struct {
 	Depth float64
 }
 
-// finished is a stage that has ended.
+// finished is an iteration that has ended.
 type finished struct {
 	Plan   plan
 	Counts counts
@@ -103,7 +103,7 @@ func (p *Pilot) restore(saved []byte) error {
 	if err := gob.NewDecoder(bytes.NewReader(saved)).Decode(&p.progress); err != nil {
 		return err
 	}
-	s, err := p.newStage(p.progress.Plan)
+	s, err := p.newIteration(p.progress.Plan)
 	if err != nil {
 		return err
 	}
@@ -111,7 +111,7 @@ func (p *Pilot) restore(saved []byte) error {
 	return err
 }
 
-// SavedOutcome is that of stages which have ended, or nil.
+// SavedOutcome is that of iterations which have ended, or nil.
 func SavedOutcome(saved []byte) (*Outcome, error) {
 	if saved == nil {
 		return nil, nil

@@ -12,8 +12,8 @@ import (
 
 // shoot makes the samplers' shots of a round, and returns the paths that they then hold. Those lie
 // on the barrier, which the walkers may not yet reach.
-func (s *stage) shoot(ctx context.Context, paths []*sampling.Path, key dynamics.Key) ([]*sampling.Path, error) {
-	selection := bias.FromWeight(s.chance)
+func (s *iteration) shoot(ctx context.Context, paths []*sampling.Path, key dynamics.Key) ([]*sampling.Path, error) {
+	selection := bias.FromWeight(s.probability)
 	always := sampling.NewAim(formula.Constant(1))
 	samplers := make([]*sampler, len(paths))
 	for i, path := range paths {

@@ -51,7 +51,7 @@ func (p *Pilot) run(ctx context.Context, walks []*trialWalk) error {
 	return nil
 }
 
-func twoFigures(x float64) float64 {
+func twoSignificantDigits(x float64) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 2, 64), 64)
 	return rounded
 }

@@ -1,5 +1,5 @@
-// Package tune has the stages that settle what an input leaves to "auto": the variable to bias, the
-// aim, and the balance of walking and shooting. Each stage is a short run of its own, of which
+// Package tune has the tuning iterations that choose what an input leaves to "auto": the variable to bias, the
+// aim, and the balance of walking and shooting. Each iteration is a short run of its own, of which
 // nothing enters a result. What they choose sets the efficiency, and never the exactness.
 //
 // They count steps and never seconds, so their outcome is a function of the input alone.
@@ -17,7 +17,7 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// Pilot runs the stages of one simulation.
+// Pilot runs the iterations of one simulation.
 type Pilot struct {
 	Sim       *input.Simulation
 	Pool      *actors.Pool
@@ -31,29 +31,29 @@ type Pilot struct {
 	progress progress
 }
 
-// Keeper is told of each point from which the stages could go on. It may encode that at any later time.
+// Keeper is told of each point from which the iterations could go on. It may encode that at any later time.
 type Keeper func(encode func() ([]byte, error)) error
 
-// Outcome is what the stages hand on.
+// Outcome is what the iterations hand on.
 type Outcome struct {
 	Tuning *description.Tuning
 	// Start is a configuration in the state of the lowest free energy, where OPES must begin.
 	Start sampling.Walker
-	// Paths are transitions. There are none if no stage had to run.
+	// Paths are transitions. There are none if no iteration had to run.
 	Paths []*sampling.Path
 }
 
 // Run goes on from what an earlier one saved, or with nil from the start.
 func (p *Pilot) Run(ctx context.Context, saved []byte) (*Outcome, error) {
-	if !p.needsStages() {
-		return p.runWithoutStages(ctx)
+	if !p.needsIterations() {
+		return p.runWithoutIterations(ctx)
 	}
 	p.features = p.Sim.Features()
 	if err := p.open(ctx, saved); err != nil {
 		return nil, err
 	}
 	for !p.progress.Ended {
-		if err := p.runStage(ctx); err != nil {
+		if err := p.runIteration(ctx); err != nil {
 			return nil, fmt.Errorf("in tuning iteration %d: %w", len(p.progress.History)+1, err)
 		}
 	}
@@ -67,13 +67,13 @@ func (p *Pilot) Run(ctx context.Context, saved []byte) (*Outcome, error) {
 
 func (p *Pilot) learns() bool { return len(p.Sim.Open.Learned) > 0 }
 
-func (p *Pilot) needsStages() bool {
+func (p *Pilot) needsIterations() bool {
 	open := p.Sim.Open
 	return p.learns() || p.Sim.Protocol.Exchanges() > 0 && (open.Steps || open.Trials || open.Aim)
 }
 
-// runWithoutStages settles the walkers' dynamics: on transition paths if the run has any, and else at the start.
-func (p *Pilot) runWithoutStages(ctx context.Context) (*Outcome, error) {
+// runWithoutIterations chooses the walkers' dynamics: on transition paths if the run has any, and else at the start.
+func (p *Pilot) runWithoutIterations(ctx context.Context) (*Outcome, error) {
 	given := p.Sim.Protocol
 	if len(p.Sim.Open.Dynamics) == 0 {
 		return &Outcome{Tuning: p.defaults()}, nil
@@ -82,7 +82,7 @@ func (p *Pilot) runWithoutStages(ctx context.Context) (*Outcome, error) {
 		err := p.tuneDynamicsAtStart(ctx)
 		return &Outcome{Tuning: p.defaults()}, err
 	}
-	if err := p.findFirstPaths(ctx); err != nil {
+	if err := p.findInitialPaths(ctx); err != nil {
 		return nil, err
 	}
 	p.progress.Outcome = &Outcome{Tuning: p.defaults(), Paths: p.progress.state.Paths}
@@ -93,15 +93,15 @@ func (p *Pilot) open(ctx context.Context, saved []byte) error {
 	if saved != nil {
 		return p.restore(saved)
 	}
-	if err := p.findFirstPaths(ctx); err != nil {
+	if err := p.findInitialPaths(ctx); err != nil {
 		return err
 	}
 	return p.keep()
 }
 
-// runStage takes the stage that is planned to its end, and plans the next.
-func (p *Pilot) runStage(ctx context.Context) error {
-	s, err := p.newStage(p.progress.Plan)
+// runIteration takes the iteration that is planned to its end, and plans the next.
+func (p *Pilot) runIteration(ctx context.Context) error {
+	s, err := p.newIteration(p.progress.Plan)
 	if err != nil {
 		return err
 	}

@@ -39,15 +39,15 @@ func (v *variable) features() string { return strings.Join(v.Features, ", ") }
 // kernelWidth is for OPES. A walker must take some steps to cross a kernel, or it would not feel it.
 func (v *variable) kernelWidth() float64 { return max(1, 3*v.Jitter, v.Narrowest) }
 
-// hillWidth is for the stages, whose hills are high.
+// hillWidth is for the iterations, whose hills are high.
 func (v *variable) hillWidth() float64 { return max((v.High-v.Low)/30, 0.5, 2*v.Jitter) }
 
-// aimFloor is the chance of an exchange deep in a basin, where a shot is short and so costs little.
+// aimFloor is the probability of an exchange deep in a basin, where a shot is short and so costs little.
 const aimFloor = 0.01
 
-// chanceText is the aim g = g₀ + (1 − g₀)·4q(1 − q), where 4q(1 − q) = 1/cosh²(z/2). It is wider if a
+// aimText is the aim g = g₀ + (1 − g₀)·4q(1 − q), where 4q(1 − q) = 1/cosh²(z/2). It is wider if a
 // path could leap over it, since such a path would have next to no W, and so a huge weight.
-func (v *variable) chanceText(z string) string {
+func (v *variable) aimText(z string) string {
 	return fmt.Sprintf("%g + %g/cosh(%s/%g)^2", aimFloor, 1-aimFloor, z, roundUp(max(2, v.Leap)))
 }
 
@@ -104,39 +104,39 @@ func median(sample []weighted) float64 {
 
 // measureMoves goes along the paths. A move grows with a power of the time, from ½ in diffusion to 1 in flight.
 func (v *variable) measureMoves(learned *formula.Formula, paths []*sampling.Path, stride int) {
-	courses := along(learned, paths)
-	v.Leap = moveOver(courses, 1)
+	series := along(learned, paths)
+	v.Leap = moveOver(series, 1)
 	power := 0.5
-	if growth := moveOver(courses, 2) / v.Leap; growth > math.Sqrt2 {
+	if growth := moveOver(series, 2) / v.Leap; growth > math.Sqrt2 {
 		power = min(math.Log2(growth), 1)
 	}
 	v.Jitter = v.Leap / math.Pow(float64(stride), power)
 }
 
 // along has a variable's values on each path.
-func along(variable *formula.Formula, paths []*sampling.Path) (courses [][]float64) {
+func along(variable *formula.Formula, paths []*sampling.Path) (series [][]float64) {
 	program := formula.NewProgram(variable)
 	var evaluator formula.Evaluator
 	for _, path := range paths {
 		values := make([]float64, path.Len())
 		evaluator.Over(program, nil, path.Columns, 0, values)
-		courses = append(courses, values)
+		series = append(series, values)
 	}
-	return courses
+	return series
 }
 
 // moveOver is the spread of the moves over so many frames. It goes by the upper end of them, since the
 // variable is steeper in some places than in others.
-func moveOver(courses [][]float64, lag int) float64 {
-	const share, sigmasAtThatShare, mostOfACourse = 0.9, 1.645, 1000
+func moveOver(series [][]float64, lag int) float64 {
+	const fraction, sigmasAtThatFraction, maxPerSeries = 0.9, 1.645, 1000
 	var moves []float64
-	for _, values := range courses {
-		for i := lag; i < len(values); i += 1 + len(values)/mostOfACourse {
+	for _, values := range series {
+		for i := lag; i < len(values); i += 1 + len(values)/maxPerSeries {
 			moves = append(moves, math.Abs(values[i]-values[i-lag]))
 		}
 	}
 	slices.Sort(moves)
-	return moves[int(share*float64(len(moves)))] / sigmasAtThatShare
+	return moves[int(fraction*float64(len(moves)))] / sigmasAtThatFraction
 }
 
 // limitKernels keeps OPES from building a cliff at a bound, where frames pile up. Walkers that cross it in

@@ -72,14 +72,14 @@ func (p *Pilot) integratorOf(table int) *dynamics.Integrator {
 	return p.Sim.Protocol.Walkers[table].Integrator
 }
 
-// tuneDynamics settles the open keys anew. biasOf gives that of a table.
+// tuneDynamics chooses the open keys anew. biasOf gives that of a table.
 func (p *Pilot) tuneDynamics(ctx context.Context, regions []region, biasOf func(table int) *bias.Bias) error {
 	g := &p.progress
 	all := slices.Clone(g.Dynamics)
 	for n, open := range p.Sim.Open.Dynamics {
-		key := p.Sim.Protocol.Seed.Child(stageKeys).Child(-2).Child(len(g.History)).Child(n)
+		key := p.Sim.Protocol.Seed.Child(iterationKeys).Child(-2).Child(len(g.History)).Child(n)
 		trial := &dynamicsTrial{Pilot: p, walkerDynamics: &all[n], regions: regions, bias: biasOf(open.Table), key: key}
-		if err := trial.settle(ctx, open); err != nil {
+		if err := trial.choose(ctx, open); err != nil {
 			return fmt.Errorf("choosing the dynamics of walkers.%d: %w", open.Table, err)
 		}
 	}
@@ -106,15 +106,15 @@ func (p *Pilot) givenBias(table int) *bias.Bias {
 // the frames nearest to the transition state are one more.
 func regionsOf(paths []*sampling.Path, learned *formula.Formula) []region {
 	regions := []region{{isWell: true}, {isWell: true}, {}, {}}
-	var courses [][]float64
+	var series [][]float64
 	if learned != nil {
-		courses = along(learned, paths[:min(len(paths), trialWalks)])
+		series = along(learned, paths[:min(len(paths), trialWalks)])
 	}
 	for n := range trialWalks {
 		path := paths[n%len(paths)]
 		frames := []int{0, path.Len() - 1, 1 + dynamics.Key(0).Child(n).Below(path.Interior())}
-		if n < len(courses) {
-			z := courses[n][1 : path.Len()-1]
+		if n < len(series) {
+			z := series[n][1 : path.Len()-1]
 			nearest := slices.MinFunc(z, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
 			frames = append(frames, 1+max(slices.Index(z, nearest), 0))
 		}
@@ -136,7 +136,7 @@ type dynamicsTrial struct {
 	key     dynamics.Key
 }
 
-func (t *dynamicsTrial) settle(ctx context.Context, open description.OpenDynamics) error {
+func (t *dynamicsTrial) choose(ctx context.Context, open description.OpenDynamics) error {
 	own := &t.Integrator
 	if t.Sim.Molecular {
 		if open.Friction {
@@ -166,7 +166,7 @@ func (t *dynamicsTrial) chooseTimestep(ctx context.Context, scalesFriction bool)
 	const mostDoublings, precision = 10, 1.15
 	factor := 2.0
 	if len(t.progress.History) > 0 {
-		factor = 1.3 // the last stage's step is near
+		factor = 1.3 // the last iteration's step is near
 	}
 	own := t.Integrator
 	passed, failed := 0.0, math.Inf(1)
@@ -179,7 +179,7 @@ func (t *dynamicsTrial) chooseTimestep(ctx context.Context, scalesFriction bool)
 			return err
 		}
 		if passes || passed == 0 {
-			t.Integrator.Timestep = twoFigures(own.Timestep)
+			t.Integrator.Timestep = twoSignificantDigits(own.Timestep)
 			t.Rejected = rejected
 		}
 		if passes {
@@ -258,7 +258,7 @@ func (t *dynamicsTrial) chooseFriction(ctx context.Context) error {
 	}
 	if !math.IsInf(slowest, 1) {
 		t.Frequency = slowest
-		t.Integrator.Friction = twoFigures(frictionRatio * slowest)
+		t.Integrator.Friction = twoSignificantDigits(frictionRatio * slowest)
 	}
 	return nil
 }

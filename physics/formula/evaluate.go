@@ -65,7 +65,7 @@ func (p *Program) compile(formulas []*Formula, backend lanes.Backend) *lanes.Ker
 // Evaluator holds the memory in which programs run. It serves one goroutine, and its
 // zero value is ready.
 type Evaluator struct {
-	// PureGo turns vector code off. Results stay the same, bit for bit.
+	// PureGo turns SIMD code off. Results stay the same, bit for bit.
 	PureGo bool
 	memory lanes.Memory
 	tables [lanes.Group][]float64

@@ -25,7 +25,7 @@ type engine struct {
 	_        [2]cpu.CacheLinePad // engines lie side by side in memory, and run on different cores
 }
 
-// NewEngine returns an engine for the model. With pureGo it uses no vector code, and gives
+// NewEngine returns an engine for the model. With pureGo it uses no SIMD code, and gives
 // the same bits.
 func (m *Model) NewEngine(pureGo bool) dynamics.Engine {
 	e := &engine{model: m, backend: backend(pureGo)}

@@ -31,7 +31,7 @@ type variant struct {
 	form *bias.Form
 	stop *dynamics.Regions
 	heat float64
-	// With a Metropolis test, each lane has its own heat and the rest of its integrator.
+	// With a Metropolis test, each lane has its own temperature and the rest of its integrator.
 	integrator     dynamics.Integrator
 	keepVelocities bool
 	measureWork    bool

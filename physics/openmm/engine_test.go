@@ -60,7 +60,7 @@ func (m *Molecule) walk(key dynamics.Key, steps int, b *bias.Bias) *dynamics.Seg
 	return &dynamics.Segment{Start: m.Configuration(m.Positions), Thermal: key.Child(0), Noise: key.Child(1), Steps: steps, Bias: b}
 }
 
-// hillsAround lays hills near a frame, along the given inputs.
+// hillsAround deposits hills near a frame, along the given inputs.
 func hillsAround(t *testing.T, frame []float64, inputs ...int) (*bias.Metadynamics, *bias.Bias) {
 	recipe, rng := bias.Metadynamics{}, rand.New(rand.NewPCG(1, 1))
 	for _, i := range inputs {
@@ -221,7 +221,7 @@ func TestDeadProcessesSegmentsAreRunAgain(t *testing.T) {
 }
 
 // Another machine may have run a walk's first part, to other bits.
-func TestAWalkGoesOnFromItsOwnStartIfItsReplayEndsElsewhere(t *testing.T) {
+func TestAWalkContinuesFromItsOwnStartIfItsReplayEndsElsewhere(t *testing.T) {
 	m := build(t, alanineRecipe(t))
 	_, hills := hillsAround(t, m.Configuration(m.Positions).Inputs, 0, 1)
 	e := start(t, m)

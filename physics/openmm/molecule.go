@@ -21,7 +21,7 @@ type Platform struct {
 }
 
 // threads is 1 unless the user says otherwise: there is an engine for each core, and more
-// threads would not give the same bits twice.
+// threads would not repeat bit for bit.
 func (p Platform) threads() string {
 	for name, value := range p.Properties {
 		if strings.EqualFold(name, "Threads") {
@@ -33,7 +33,7 @@ func (p Platform) threads() string {
 
 func (p Platform) onGPU() bool { return p.Name != "CPU" && p.Name != "Reference" }
 
-// Unrepeatable says why the platform does not give the same bits twice. It is empty if it does.
+// Unrepeatable says why the platform does not repeat bit for bit. It is empty if it does.
 func (p Platform) Unrepeatable() string {
 	switch {
 	case p.onGPU():

@@ -77,13 +77,13 @@ type Recipe struct {
 	Legacy bool `json:"legacy"`
 }
 
-// Settling is how the box finds its size, before a run holds it fixed.
+// Settling is how the box is equilibrated at constant pressure, before a run holds it fixed.
 type Settling struct {
-	// Pressure is in bar. With 0, the box settles only if water is added, at 1 bar, or under a System's own barostat.
+	// Pressure is in bar. With 0, the box is equilibrated only if water is added, at 1 bar, or under a System's own barostat.
 	Pressure float64 `json:"pressure"`
 	// Never keeps the box as it is.
 	Never bool `json:"never"`
-	// Skip checks that the box could settle, and leaves it as it is.
+	// Skip checks that the box could be equilibrated, and leaves it as it is.
 	Skip        bool    `json:"skip"`
 	Temperature float64 `json:"temperature"`
 	Timestep    float64 `json:"timestep"`
@@ -91,7 +91,7 @@ type Settling struct {
 	Time float64 `json:"time"`
 }
 
-// Draft is the recipe without minimising and settling, which take long and change no atom or force.
+// Draft is the recipe without minimisation and box equilibration, which take long and change no atom or force.
 func (r Recipe) Draft() Recipe {
 	r.Minimize = 0
 	if r.Settling != nil {

@@ -22,8 +22,8 @@ func aimedWeight(b *bias.Bias, interior ...float64) (sum float64) {
 	return sum
 }
 
-func TestAimedExchangeWeighsByTheChanceToo(t *testing.T) {
-	const y, chance = 0.2, 0.4
+func TestAimedExchangeWeighsByTheProbabilityToo(t *testing.T) {
+	const y, probability = 0.2, 0.4
 	for _, b := range []*bias.Bias{nil, tilt} {
 		for _, saving := range allSavings {
 			chain := tps(t)
@@ -38,7 +38,7 @@ func TestAimedExchangeWeighsByTheChanceToo(t *testing.T) {
 				e := exchange(chain, old, y, b, draw)
 				e.Aim = aim
 				engine.drive(t, e)
-				require.InDelta(t, chance, e.Chance, 1e-12)
+				require.InDelta(t, probability, e.Chance, 1e-12)
 				if e.Trial.Kind == sampling.NoMove {
 					require.Empty(t, engine.requests)
 					require.Nil(t, e.Path)
@@ -51,15 +51,15 @@ func TestAimedExchangeWeighsByTheChanceToo(t *testing.T) {
 					handed[e.Point.Inputs[0]]++
 				}
 			}
-			assertChance(t, chance, tried)
+			assertProbability(t, probability, tried)
 			for _, x := range []float64{-0.5, 0.5} {
-				assertChance(t, chance*aimedWeight(b, x)/newWeight, handed[x], "y′ = %g with %+v", x, saving)
+				assertProbability(t, probability*aimedWeight(b, x)/newWeight, handed[x], "y′ = %g with %+v", x, saving)
 			}
 		}
 	}
 }
 
-func TestAimIsAChance(t *testing.T) {
+func TestAimIsAProbability(t *testing.T) {
 	var evaluator formula.Evaluator
 	_, err := ramp().ChanceAt(&evaluator, []float64{-1.5})
 	require.ErrorContains(t, err, "exchange.aim is 1.25")

@@ -18,7 +18,7 @@ type Beginning struct {
 	Inputs []string
 	// Equilibration is how many unbiased steps come first.
 	Equilibration int
-	// EquilibrationLeg divides them into legs of so many steps, each with its own noise. With 0 they are one segment,
+	// EquilibrationLeg divides them into intervals of so many steps, each with its own noise. With 0 they are one segment,
 	// which can neither tell its progress nor be resumed.
 	EquilibrationLeg int
 	// Records, if set, keep how far the work has come, and spare what an earlier process has done.
@@ -27,25 +27,25 @@ type Beginning struct {
 	MostLostSteps int
 	// Drive runs a task on some engine, and returns when it is complete.
 	Drive func(dynamics.Task) error
-	// Scouts is the most first paths to look for in each table. Samplers beyond that share them.
+	// Scouts is the most initial paths to look for in each table. Samplers beyond that share them.
 	Scouts int
 	// Transitions, if there are any, spare that search.
 	Transitions []*Path
 	// Frugal lets the search for them give up on very long shots that reach no state, and on a
 	// bias that outgrows its grid within its first hills.
 	Frugal bool
-	// Searching, if set, has a Metropolis test and a long step, with which that search tries heat first.
+	// Searching, if set, has a Metropolis test and a long step, with which that search first tries raised temperatures.
 	Searching *dynamics.Integrator
 	// PilotTrials is how many moves it takes to place an interface.
 	PilotTrials int
-	// Tell hears of each stage as it begins.
+	// Tell hears of each phase as it begins.
 	Tell func(string)
-	// Watch, if set, then gets a function that any goroutine may ask how far that stage has come,
+	// Watch, if set, then gets a function that any goroutine may ask how far that phase has come,
 	// and whether it seems stuck.
 	Watch func(progress func() (news string, stuck bool))
 }
 
-// Begin places the walkers and finds a first path for each sampler.
+// Begin places the walkers and finds an initial path for each sampler.
 func (p *Protocol) Begin(b Beginning) (*State, error) {
 	if err := p.equilibrate(&b); err != nil {
 		return nil, err
@@ -64,7 +64,7 @@ func (p *Protocol) Begin(b Beginning) (*State, error) {
 		state.Biases = append(state.Biases, slices.Repeat([]*bias.Bias{table.Bias}, table.Lag))
 	}
 	for t, table := range p.Samplers {
-		paths, err := p.firstPaths(b, t)
+		paths, err := p.initialPaths(b, t)
 		if err != nil {
 			return nil, err
 		}
@@ -75,16 +75,16 @@ func (p *Protocol) Begin(b Beginning) (*State, error) {
 	return state, nil
 }
 
-func (b *Beginning) announce(stage string, progress func() (news string, stuck bool)) {
-	b.Tell(stage)
+func (b *Beginning) announce(phase string, progress func() (news string, stuck bool)) {
+	b.Tell(phase)
 	if b.Watch != nil {
 		b.Watch(progress)
 	}
 }
 
-// announceCount is for a stage of so many units. It returns the counter of those that are done.
-func (b *Beginning) announceCount(stage string, total int, units string) *atomic.Int64 {
+// announceCount is for a phase of so many units. It returns the counter of those that are done.
+func (b *Beginning) announceCount(phase string, total int, units string) *atomic.Int64 {
 	done := new(atomic.Int64)
-	b.announce(stage, func() (string, bool) { return fmt.Sprintf("%d of %d %s", done.Load(), total, units), false })
+	b.announce(phase, func() (string, bool) { return fmt.Sprintf("%d of %d %s", done.Load(), total, units), false })
 	return done
 }

@@ -8,11 +8,11 @@ import (
 	"github.com/spex/spex/internal/parallel"
 	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/sampling/internal/firstpath"
+	"github.com/spex/spex/physics/sampling/internal/initialpath"
 )
 
-// firstPaths returns a path for each ensemble of one or more sets.
-func (p *Protocol) firstPaths(b Beginning, table int) ([]*Path, error) {
+// initialPaths returns a path for each ensemble of one or more sets.
+func (p *Protocol) initialPaths(b Beginning, table int) ([]*Path, error) {
 	transitions, err := p.transitions(b, table)
 	if err != nil {
 		return nil, err
@@ -52,17 +52,17 @@ func (p *Protocol) firstPaths(b Beginning, table int) ([]*Path, error) {
 func (p *Protocol) transitions(b Beginning, table int) ([]*Path, error) {
 	samplers := &p.Samplers[table]
 	chain := &Chain{System: &p.System, Ensemble: Transitions{p.States}, KeepVelocities: samplers.KeepVelocities}
-	search := firstpath.Search{
+	search := initialpath.Search{
 		Name: fmt.Sprint("samplers.", table), Inputs: b.Inputs,
 		States: p.States, Through: dynamics.Nowhere, KT: p.KT, Stride: p.Stride,
 		Start: b.Start, Scouts: min(samplers.Count, b.Scouts), Key: p.ChainKey(scouting, table), Frugal: b.Frugal,
 		Drive: b.Drive, Announce: b.announce, Records: b.Records, MostLostSteps: b.MostLostSteps,
-		Shoot: func(drive restart.Drive, point dynamics.Configuration, key dynamics.Key) (firstpath.Shot, error) {
+		Shoot: func(drive restart.Drive, point dynamics.Configuration, key dynamics.Key) (initialpath.Shot, error) {
 			s, err := shootFreely(drive, chain, point, key)
 			if err != nil {
-				return firstpath.Shot{}, err
+				return initialpath.Shot{}, err
 			}
-			return s.forScout(), nil
+			return s.forSearch(), nil
 		},
 	}
 	if samplers.Interfaces != nil {
@@ -76,7 +76,7 @@ func (p *Protocol) transitions(b Beginning, table int) ([]*Path, error) {
 		return known[:min(len(known), samplers.Count)], nil
 	}
 	if len(known) > 0 { // they have no velocities, but show where to shoot from
-		strategies = slices.Insert(strategies, 0, firstpath.Given(known[0].configurations()))
+		strategies = slices.Insert(strategies, 0, initialpath.Given(known[0].configurations()))
 	}
 	found, err := search.Run(strategies)
 	if err != nil {
@@ -98,27 +98,27 @@ func (p *Path) configurations() []dynamics.Configuration {
 }
 
 // strategies are in the order in which they are tried.
-func (p *Protocol) strategies(table *SamplerTable, searching *dynamics.Integrator) (all []firstpath.Strategy) {
+func (p *Protocol) strategies(table *SamplerTable, searching *dynamics.Integrator) (all []initialpath.Strategy) {
 	if len(table.Start) > 0 {
-		all = append(all, firstpath.Given(table.Start))
+		all = append(all, initialpath.Given(table.Start))
 	}
 	if pull := table.Pull; pull != nil {
-		all = append(all, firstpath.Pulling(pull.Spring.Form, pull.variable, pull.to, pull.steps))
+		all = append(all, initialpath.Pulling(pull.Spring.Form, pull.variable, pull.to, pull.steps))
 	}
 	for _, walkers := range p.Walkers {
 		if walkers.Metadynamics != nil {
-			all = append(all, firstpath.Flooding(walkers.Metadynamics, walkers.Integrator))
+			all = append(all, initialpath.Flooding(walkers.Metadynamics, walkers.Integrator))
 		} else if walkers.Bias != nil {
-			all = append(all, firstpath.Drifting(walkers.Bias, walkers.Integrator))
+			all = append(all, initialpath.Drifting(walkers.Bias, walkers.Integrator))
 		}
 	}
 	if searching != nil {
-		all = append(all, firstpath.HeatingQuickly(*searching))
+		all = append(all, initialpath.HeatingQuickly(*searching))
 	}
-	return append(all, firstpath.Heating())
+	return append(all, initialpath.Heating())
 }
 
-// pureGoWorkspace is for work outside the engines, which has not been told if it may use vector code.
+// pureGoWorkspace is for work outside the engines, which has not been told if it may use SIMD code.
 func pureGoWorkspace() *dynamics.Workspace {
 	w := &dynamics.Workspace{}
 	w.PureGo = true
@@ -155,14 +155,14 @@ func (t *freeShot) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	return t.nextHalf(w), nil
 }
 
-func (t *freeShot) forScout() firstpath.Shot {
-	result := firstpath.Shot{Backward: t.ends[backward], Forward: t.ends[forward]}
+func (t *freeShot) forSearch() initialpath.Shot {
+	result := initialpath.Shot{Backward: t.ends[backward], Forward: t.ends[forward]}
 	switch t.outcome {
 	case Accepted:
-		result.Path = &firstpath.Path{Frames: t.path.Frames, From: t.path.From, To: t.path.To}
+		result.Path = &initialpath.Path{Frames: t.path.Frames, From: t.path.From, To: t.path.To}
 	case TooLong:
 		g := &t.segment
-		result.Lost = &firstpath.Half{Start: g.Start, Thermal: g.Thermal, Noise: g.Noise, Reversed: g.Reversed, Steps: g.Steps}
+		result.Lost = &initialpath.Half{Start: g.Start, Thermal: g.Thermal, Noise: g.Noise, Reversed: g.Reversed, Steps: g.Steps}
 	}
 	return result
 }

@@ -16,10 +16,10 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// beginning runs a potential on the line, and keeps each stage with its last news.
+// beginning runs a potential on the line, and keeps each phase with its last news.
 type beginning struct {
 	sampling.Beginning
-	stages   []string
+	phases   []string
 	progress []func() (string, bool)
 }
 
@@ -33,7 +33,7 @@ func newBeginning(t *testing.T, potential string) *beginning {
 	b := &beginning{}
 	b.Beginning = sampling.Beginning{
 		Start: dynamics.Configuration{Inputs: []float64{-1.2}}, Inputs: []string{"x"}, Scouts: 2, PilotTrials: 200,
-		Tell:  func(stage string) { b.stages = append(b.stages, stage) },
+		Tell:  func(phase string) { b.phases = append(b.phases, phase) },
 		Watch: func(progress func() (string, bool)) { b.progress = append(b.progress, progress) },
 		Drive: func(task dynamics.Task) error {
 			mutex.Lock()
@@ -58,9 +58,9 @@ func newBeginning(t *testing.T, potential string) *beginning {
 
 func (b *beginning) log() string {
 	var lines strings.Builder
-	for i, stage := range b.stages {
+	for i, phase := range b.phases {
 		news, stuck := b.progress[i]()
-		fmt.Fprintf(&lines, "%s: %s, stuck %v\n", stage, news, stuck)
+		fmt.Fprintf(&lines, "%s: %s, stuck %v\n", phase, news, stuck)
 	}
 	return lines.String()
 }
@@ -75,7 +75,7 @@ func protocolOn(t *testing.T, interfaces []float64) *sampling.Protocol {
 
 const doubleWell = "2*(x^2 - 1.44)^2"
 
-func TestBeginFillsEachEnsembleAndTellsOfEachStage(t *testing.T) {
+func TestBeginFillsEachEnsembleAndTellsOfEachPhase(t *testing.T) {
 	p := protocolOn(t, []float64{-1, -0.5})
 	b := newBeginning(t, doubleWell)
 	b.Equilibration = 5000

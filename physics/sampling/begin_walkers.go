@@ -12,34 +12,34 @@ import (
 
 // equilibrate moves the start.
 func (p *Protocol) equilibrate(b *Beginning) error {
-	const fallibleLeg = 200 // a calculator's failure undoes one leg, and not all
+	const fallibleInterval = 200 // a calculator's failure undoes one interval, and not all
 	if b.Equilibration == 0 {
 		return nil
 	}
 	length := cmp.Or(b.EquilibrationLeg, b.Equilibration)
 	if p.Fallible {
-		length = fallibleLeg
+		length = fallibleInterval
 	}
 	taken := b.announceCount(fmt.Sprintf("equilibrating for %d steps", b.Equilibration), b.Equilibration, "steps")
-	legs := (b.Equilibration + length - 1) / length
-	end, err := b.walkInLegs(p.key(equilibrating, 0, 0), b.Start, legs, taken, func(leg int, walk *Walk) {
-		walk.Key = p.key(equilibrating, 0, leg*length)
-		walk.Steps = min(length, b.Equilibration-leg*length)
+	intervals := (b.Equilibration + length - 1) / length
+	end, err := b.walkInIntervals(p.key(equilibrating, 0, 0), b.Start, intervals, taken, func(interval int, walk *Walk) {
+		walk.Key = p.key(equilibrating, 0, interval*length)
+		walk.Steps = min(length, b.Equilibration-interval*length)
 	})
 	b.Start = end.Walker.Configuration
 	return err
 }
 
-// walked is a walk in legs, between two of them.
+// walked is a walk in intervals, between two of them.
 type walked struct {
 	Walker Walker
-	// Ends has the inputs after each leg, and Steps counts the steps of all.
+	// Ends has the inputs after each interval, and Steps counts the steps of all.
 	Ends  [][]float64
 	Steps int
 }
 
-// walkInLegs keeps a record under its name, and adds its steps to taken. prepare sets up each leg.
-func (b *Beginning) walkInLegs(name dynamics.Key, from dynamics.Configuration, legs int, taken *atomic.Int64, prepare func(leg int, walk *Walk)) (walked, error) {
+// walkInIntervals keeps a record under its name, and adds its steps to taken. prepare sets up each interval.
+func (b *Beginning) walkInIntervals(name dynamics.Key, from dynamics.Configuration, intervals int, taken *atomic.Int64, prepare func(interval int, walk *Walk)) (walked, error) {
 	var done walked
 	work, resumed, err := b.Records.Under("walk", name).Resume(b.Drive, &done)
 	if err != nil {
@@ -49,10 +49,10 @@ func (b *Beginning) walkInLegs(name dynamics.Key, from dynamics.Configuration, l
 		done.Walker.MoveTo(from)
 	}
 	taken.Add(int64(done.Steps))
-	for leg := len(done.Ends); leg < legs; leg++ {
+	for interval := len(done.Ends); interval < intervals; interval++ {
 		walk := &Walk{}
 		walk.Walker.Set(&done.Walker)
-		prepare(leg, walk)
+		prepare(interval, walk)
 		if err := work.Drive(walk); err != nil {
 			return walked{}, err // an engine may still have the walk
 		}
@@ -66,21 +66,21 @@ func (b *Beginning) walkInLegs(name dynamics.Key, from dynamics.Configuration, l
 // enterWindows leads a walker into each umbrella window: a spring switched on from afar could
 // tear a molecule apart.
 func (p *Protocol) enterWindows(b Beginning, table int) ([]dynamics.Configuration, error) {
-	const legs, steps = 40, 100
+	const intervals, steps = 40, 100
 	windows := p.Walkers[table].Windows
 	if len(windows) == 0 {
 		return []dynamics.Configuration{b.Start}, nil
 	}
-	taken := b.announceCount(fmt.Sprintf("steering walkers.%d into its umbrella windows", table), len(windows)*legs*steps, "steps")
+	taken := b.announceCount(fmt.Sprintf("steering walkers.%d into its umbrella windows", table), len(windows)*intervals*steps, "steps")
 	starts := make([]dynamics.Configuration, len(windows))
 	err := parallel.For(len(windows), func(i int) error {
 		evaluator := &formula.Evaluator{PureGo: true}
 		key := p.key(equilibrating, 1+table, i)
-		end, err := b.walkInLegs(key, b.Start, legs, taken, func(leg int, walk *Walk) {
-			walk.Key = key.Child(leg + 1)
+		end, err := b.walkInIntervals(key, b.Start, intervals, taken, func(interval int, walk *Walk) {
+			walk.Key = key.Child(interval + 1)
 			walk.Steps = steps
 			walk.Integrator = p.Walkers[table].Integrator
-			walk.Bias = windows[i].Toward(evaluator, b.Start.Inputs, float64(leg+1)/legs)
+			walk.Bias = windows[i].Toward(evaluator, b.Start.Inputs, float64(interval+1)/intervals)
 		})
 		starts[i] = end.Walker.Configuration
 		return err

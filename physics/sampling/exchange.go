@@ -77,7 +77,7 @@ func (t *Exchange) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 func (t *Exchange) begin(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	s := &t.shot
 	s.begin(&t.Attempt.Chain, t.Key)
-	s.workChance = t.Attempt.WorkChance
+	s.workProbability = t.Attempt.WorkChance
 	s.point = t.Walk.Walker.Configuration
 	t.weight = t.Walk.Bias
 	t.weighed = false
@@ -98,7 +98,7 @@ func (t *Exchange) begin(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	return s.nextHalf(w), nil
 }
 
-// beginAimed tries the exchange with the chance g(y), and never inside a region.
+// beginAimed tries the exchange with the probability g(y), and never inside a region.
 func (t *Exchange) beginAimed(w *dynamics.Workspace, region int) (_ *dynamics.Segment, err error) {
 	s := &t.shot
 	if t.Chance, err = t.Aim.ChanceAt(&w.Evaluator, s.point.Inputs); err != nil {

@@ -45,7 +45,7 @@ func TestExchangeAcceptsByTheWalkersWeights(t *testing.T) {
 				require.InDelta(t, math.Log(oldWeight), e.LogWeight, 1e-12, "the lighter of the two")
 			}
 			for _, x := range []float64{-0.5, 0.5} {
-				assertChance(t, oldWeight/newWeight*weight(b, x)/oldWeight, handed[x], "y′ = %g with %+v", x, saving)
+				assertProbability(t, oldWeight/newWeight*weight(b, x)/oldWeight, handed[x], "y′ = %g with %+v", x, saving)
 			}
 		}
 	}
@@ -76,7 +76,7 @@ func TestDirectedExchangeWeighsEveryTransitionAndTurnsNone(t *testing.T) {
 			accepted++
 		}
 	}
-	assertChance(t, weight(tilt, -0.9)/weight(tilt, 0, 0.5, 0.9), accepted)
+	assertProbability(t, weight(tilt, -0.9)/weight(tilt, 0, 0.5, 0.9), accepted)
 
 	e := exchange(chain, old, 0, nil, 0)
 	(&script{backward: []float64{2}, forward: []float64{-2}}).drive(t, e)

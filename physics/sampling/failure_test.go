@@ -77,7 +77,7 @@ func TestAWalkerKeepsItsDistributionUpToWhereTheForcesFail(t *testing.T) {
 			outer++
 		}
 	}
-	// Of a step of 0.4·|v|, that share starts near enough to an end. Ten walks are about one independent frame.
+	// Of a step of 0.4·|v|, that fraction starts near enough to an end. Ten walks are about one independent frame.
 	assert.InDelta(t, 0.4*math.Sqrt(2/math.Pi)/2, float64(failures)/walks, 4*math.Sqrt(0.16*10/walks))
 	assert.InDelta(t, 0.2, float64(outer)/walks, 4*math.Sqrt(0.16*10/walks))
 }

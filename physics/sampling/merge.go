@@ -10,11 +10,11 @@ import (
 // walkers in a cycle. Each hill is its centre, then room for its height, which Merge fills in.
 // A kernel of OPES comes with its weight in that place.
 func (p *Protocol) Merge(table, cycle int, latest *bias.Bias, hills []float64) (*bias.Bias, error) {
-	laying, err := p.BeginMerge(table, cycle, latest, hills)
-	if laying == nil || err != nil {
+	deposition, err := p.BeginMerge(table, cycle, latest, hills)
+	if deposition == nil || err != nil {
 		return latest, err
 	}
-	return laying.Finish()
+	return deposition.Finish()
 }
 
 // BeginMerge is Merge for a caller that shares out the work. It returns nil if there are no hills.
@@ -27,8 +27,8 @@ func (p *Protocol) BeginMerge(table, cycle int, latest *bias.Bias, hills []float
 	m := p.Walkers[table].Metadynamics
 	used := count * (len(m.Axes) + 1)
 	clear(hills[used:])
-	laid := (cycle + 1) * p.Steps / m.Pace
-	return m.Lay(latest, hills[:used], laid, renewalIsDue(cycle*p.Steps/m.Pace, laid))
+	deposited := (cycle + 1) * p.Steps / m.Pace
+	return m.Lay(latest, hills[:used], deposited, renewalIsDue(cycle*p.Steps/m.Pace, deposited))
 }
 
 // renewalIsDue takes the number of a walker's hills before and after a cycle. c(t), and the bias of

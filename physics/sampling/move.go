@@ -29,7 +29,7 @@ type Mover interface {
 	Next(*dynamics.Workspace, *Attempt) (*dynamics.Segment, error)
 }
 
-// Move is a kind of move, with its share of a sampler's trials.
+// Move is a kind of move, with its fraction of a sampler's trials.
 type Move struct {
 	Kind  Kind
 	Share float64
@@ -104,7 +104,7 @@ func (t *Turn) beginTrial() {
 	t.underWay = true
 }
 
-// drawMove gives each move its share of the trials.
+// drawMove gives each move its fraction of the trials.
 func (t *Turn) drawMove() int {
 	total := 0.0
 	for _, move := range t.Moves {

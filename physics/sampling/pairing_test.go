@@ -38,7 +38,7 @@ func TestAllPairsAreEquallyLikely(t *testing.T) {
 		})
 		require.Len(t, counts, c.walkers*c.samplers)
 		for pair, count := range counts {
-			assertChance(t, 1/float64(max(c.walkers, c.samplers)), count, "%+v of %+v", pair, c)
+			assertProbability(t, 1/float64(max(c.walkers, c.samplers)), count, "%+v of %+v", pair, c)
 		}
 	}
 }
@@ -78,15 +78,15 @@ func TestPartnersLimitThePairs(t *testing.T) {
 	counts := countPairs(t, &sampling.Protocol{
 		Exchange: true, Walkers: []sampling.WalkerTable{{Count: 1}, {Count: 2}, {Count: 3}}, Samplers: []sampling.SamplerTable{samplers(1, 0, 2)},
 	})
-	for walker, chance := range []float64{0.25, 0, 0, 0.25, 0.25, 0.25} {
-		assertChance(t, chance, counts[sampling.Pair{Walker: walker}], "walker %d", walker)
+	for walker, probability := range []float64{0.25, 0, 0, 0.25, 0.25, 0.25} {
+		assertProbability(t, probability, counts[sampling.Pair{Walker: walker}], "walker %d", walker)
 	}
 	// Samplers that want the same walker take turns.
 	counts = countPairs(t, &sampling.Protocol{
 		Exchange: true, Walkers: []sampling.WalkerTable{{Count: 1}, {Count: 2}}, Samplers: []sampling.SamplerTable{samplers(3, 0)},
 	})
 	for sampler := range 3 {
-		assertChance(t, 1.0/3, counts[sampling.Pair{Sampler: sampler}], "sampler %d", sampler)
+		assertProbability(t, 1.0/3, counts[sampling.Pair{Sampler: sampler}], "sampler %d", sampler)
 	}
 }
 

@@ -16,7 +16,7 @@ type seating struct {
 	matrix [ExactSeats][ExactSeats]float64 // by ensemble, then by path
 	// For a set of k paths: the permanent with them in the last k ensembles, and that with the rest in the others.
 	taken, rest []float64
-	// fractions is the chance of each path's being in each ensemble, ordered as the matrix.
+	// fractions is the probability of each path's being in each ensemble, ordered as the matrix.
 	fractions [ExactSeats][ExactSeats]float64
 }
 
@@ -49,12 +49,12 @@ func (s *seating) solve() {
 			continue
 		}
 		ensemble := s.nextEnsemble(seated)
-		share := s.taken[seated] / s.taken[all]
+		fraction := s.taken[seated] / s.taken[all]
 		for free := all &^ seated; free != 0; free &= free - 1 {
 			path := bits.TrailingZeros(uint(free))
 			ways := s.matrix[ensemble][path] * s.rest[seated|1<<path]
 			s.rest[seated] += ways
-			s.fractions[ensemble][path] += share * ways
+			s.fractions[ensemble][path] += fraction * ways
 		}
 	}
 }

@@ -84,8 +84,8 @@ func TestSeatingsAreDrawnWithTheirWeights(t *testing.T) {
 	}
 	require.Len(t, counts, len(weights))
 	for way, weight := range weights {
-		chance := weight / 79
-		assert.InDelta(t, chance, counts[way]/draws, 4*math.Sqrt(chance*(1-chance)/draws), way)
+		probability := weight / 79
+		assert.InDelta(t, probability, counts[way]/draws, 4*math.Sqrt(probability*(1-probability)/draws), way)
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/spex/spex/physics/dynamics"
 )
 
-// PlaceInterfaces is the pilot stage for a table whose InterfaceSet has no interfaces yet. It
+// PlaceInterfaces is the pilot run for a table whose InterfaceSet has no interfaces yet. It
 // samples one ensemble after the other, and puts each next interface where three in ten of the
 // paths pass it, until as many reach another state or pass the cap of wire fencing.
 func (p *Protocol) PlaceInterfaces(b Beginning, table int) ([]float64, error) {
@@ -113,7 +113,7 @@ func (p *pilot) peaks(e excursions, key dynamics.Key) ([]float32, error) {
 	p.moves.Store(0)
 	var peaks []float32
 	for _, all := range trials {
-		for _, trial := range all[len(all)/4:] { // the first quarter forgets the first path
+		for _, trial := range all[len(all)/4:] { // the first quarter forgets the initial path
 			peaks = append(peaks, trial.Peak)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 var errNotPopulated = errors.New("no shot from a transition path gave a path of the ensemble; for TIS, raise dynamics.max_path_time")
 
-// populator turns a transition into a first path for a chain's ensemble.
+// populator turns a transition into an initial path for a chain's ensemble.
 type populator struct {
 	chain Chain
 	key   dynamics.Key

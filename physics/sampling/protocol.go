@@ -60,7 +60,7 @@ type SamplerTable struct {
 	// Selection weighs the shooting points, unless SelectByBias takes the bias of the SelectingTable.
 	Selection    *bias.Bias
 	SelectByBias bool
-	// Start is a point or a trajectory to shoot first paths from, if there is one.
+	// Start is a point or a trajectory to shoot initial paths from, if there is one.
 	Start []dynamics.Configuration
 	// Pull, if set, makes such a trajectory.
 	Pull *Pull
@@ -130,7 +130,7 @@ func (p *Protocol) SamplerTables() (tables []int) {
 	return tables
 }
 
-// HillsIn is how many hills each walker of a table lays in a cycle.
+// HillsIn is how many hills each walker of a table deposits in a cycle.
 func (p *Protocol) HillsIn(table, cycle int) int {
 	m := p.Walkers[table].Metadynamics
 	if m == nil {

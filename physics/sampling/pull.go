@@ -5,7 +5,7 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
-// Pull drags a variable from its value at the start to another, and back, in search of a first path.
+// Pull drags a variable from its value at the start to another, and back, in search of an initial path.
 type Pull struct {
 	// Spring has the centre and the stiffness as its parameters.
 	Spring *bias.Bias

@@ -49,7 +49,7 @@ func try(t *testing.T, phase func(sampling.Beginning) (any, error), saved []byte
 	return a
 }
 
-func TestEachPhaseGoesOnFromItsRecordsToTheSameResult(t *testing.T) {
+func TestEachPhaseContinuesFromItsRecordsToTheSameResult(t *testing.T) {
 	axes := []bias.Axis{{Name: "x", Variable: position, Sigma: 0.1, Spacing: 0.025}}
 	hills, err := bias.NewMetadynamics(bias.Metadynamics{Axes: axes, Height: 0.05, Factor: 10, Pace: 50}, 1)
 	require.NoError(t, err)

@@ -132,8 +132,8 @@ const draws = 3000
 
 func key(draw int) dynamics.Key { return dynamics.Key(7).Child(draw) }
 
-// assertChance allows four standard errors.
-func assertChance(t *testing.T, want float64, count int, what ...any) {
+// assertProbability allows four standard errors.
+func assertProbability(t *testing.T, want float64, count int, what ...any) {
 	t.Helper()
 	assert.InDelta(t, want, float64(count)/draws, 4*math.Sqrt(want*(1-want)/draws)+1e-12, what...)
 }

@@ -35,7 +35,7 @@ func (p *Protocol) WorkChance(cycle int) float64 {
 
 // workMeter is a shot's part in that.
 type workMeter struct {
-	workChance float64
+	workProbability float64
 	// measuring says that the segment under way is that of the half measured.
 	measuring    bool
 	measured     int
@@ -46,7 +46,7 @@ type workMeter struct {
 // measureWork requests the halves of an accepted shot again. It returns nil once it needs no more.
 func (s *shot) measureWork() *dynamics.Segment {
 	joinsStates := s.ends[backward] != s.ends[forward] && s.path.From != s.path.To
-	if s.given || !joinsStates || s.measured == len(s.ends) || s.key.Child(forWork).Uniform() >= s.chanceOfMeasuring() {
+	if s.given || !joinsStates || s.measured == len(s.ends) || s.key.Child(forWork).Uniform() >= s.measuringProbability() {
 		return nil
 	}
 	s.measuring = true
@@ -63,17 +63,17 @@ func (s *shot) measureWork() *dynamics.Segment {
 	return g
 }
 
-// chanceOfMeasuring allows for the scatter of the work, which grows with the number of atoms. A small
+// measuringProbability allows for the scatter of the work, which grows with the number of atoms. A small
 // molecule needs more measurements than a model, and in a large system they would tell nothing.
-func (s *shot) chanceOfMeasuring() float64 {
+func (s *shot) measuringProbability() float64 {
 	const mostAtoms, moreForMolecule, most = 500, 3, 0.25
 	switch atoms := len(s.point.Atoms) / 3; {
 	case atoms == 0:
-		return s.workChance
+		return s.workProbability
 	case atoms > mostAtoms:
 		return 0
 	}
-	return min(moreForMolecule*s.workChance, most)
+	return min(moreForMolecule*s.workProbability, most)
 }
 
 func (s *shot) landMeasurement() {

@@ -4,15 +4,15 @@ import "github.com/spex/spex/physics/dynamics"
 
 // TwoWay picks an interior frame with the probability w/W, shoots both ways with fresh
 // velocities, and accepts with min(1, W(X)/W(X′)).
-func TwoWay(share float64) Move {
-	return Move{Kind: ShootingMove, Share: share, New: func() Mover { return &shooting{} }}
+func TwoWay(fraction float64) Move {
+	return Move{Kind: ShootingMove, Share: fraction, New: func() Mover { return &shooting{} }}
 }
 
 // OneWay keeps one side of the path, and grows the other anew with fresh noise. It starts with
 // the frame's own velocities: fresh ones would not fit the side that is kept. So unless the
 // dynamics are overdamped, the chain must keep velocities.
-func OneWay(share float64) Move {
-	return Move{Kind: ShootingMove, Share: share, New: func() Mover { return &shooting{oneWay: true} }}
+func OneWay(fraction float64) Move {
+	return Move{Kind: ShootingMove, Share: fraction, New: func() Mover { return &shooting{oneWay: true} }}
 }
 
 type shooting struct {
@@ -47,7 +47,7 @@ func (m *shooting) Next(w *dynamics.Workspace, a *Attempt) (*dynamics.Segment, e
 func (m *shooting) begin(w *dynamics.Workspace, a *Attempt) (*dynamics.Segment, error) {
 	s := &m.shot
 	s.begin(&a.Chain, a.Key)
-	s.workChance = a.WorkChance
+	s.workProbability = a.WorkChance
 	logOld, index, err := weighAndPick(w, a.Selection, a.Path, a.Key)
 	if err != nil {
 		return nil, err
@@ -64,8 +64,8 @@ func (m *shooting) begin(w *dynamics.Workspace, a *Attempt) (*dynamics.Segment, 
 }
 
 // Reversal runs a path backward in time. It succeeds for one that ends where it starts.
-func Reversal(share float64) Move {
-	return Move{Kind: ReversalMove, Share: share, New: func() Mover { return reversal{} }}
+func Reversal(fraction float64) Move {
+	return Move{Kind: ReversalMove, Share: fraction, New: func() Mover { return reversal{} }}
 }
 
 type reversal struct{}

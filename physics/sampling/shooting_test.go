@@ -51,8 +51,8 @@ func TestShootingPicksByWeightAndAcceptsByTheRatioOfWeights(t *testing.T) {
 			for _, x := range interior {
 				pick := weight(selection, x) / weight(selection, interior...)
 				acceptance := weight(selection, interior...) / weight(selection, -0.9, -0.6, x, 0.3, 0.6, 0.4)
-				assertChance(t, pick, picked[x], "picks of %g with %+v", x, saving)
-				assertChance(t, pick*acceptance, accepted[x], "paths through %g with %+v", x, saving)
+				assertProbability(t, pick, picked[x], "picks of %g with %+v", x, saving)
+				assertProbability(t, pick*acceptance, accepted[x], "paths through %g with %+v", x, saving)
 			}
 			if firstVerdicts == nil {
 				firstVerdicts = verdicts
@@ -136,12 +136,12 @@ func TestOneWayKeepsOneSideAndTheFramesVelocity(t *testing.T) {
 		oldWeight := weight(selection, -0.5, 0.5)
 		for c, path := range paths {
 			pick := weight(selection, xs[c.frame]) / oldWeight / 2
-			assertChance(t, pick*min(1, oldWeight/weight(selection, path[1:len(path)-1]...)), accepted[c], "%+v", c)
+			assertProbability(t, pick*min(1, oldWeight/weight(selection, path[1:len(path)-1]...)), accepted[c], "%+v", c)
 		}
 	}
 }
 
-func TestMovesGetTheirShares(t *testing.T) {
+func TestMovesGetTheirFractions(t *testing.T) {
 	chain := tps(t)
 	move := turn(chain, pathOf(t, chain, stateB, -2, 0, 2), sampling.TwoWay(3), nil, 0)
 	move.Moves = append(move.Moves, sampling.Reversal(1))
@@ -154,5 +154,5 @@ func TestMovesGetTheirShares(t *testing.T) {
 			require.Equal(t, sampling.NotInEnsemble, trial.Outcome, "a transition cannot be reversed")
 		}
 	}
-	assertChance(t, 0.25, reversals)
+	assertProbability(t, 0.25, reversals)
 }

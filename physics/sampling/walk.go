@@ -32,7 +32,7 @@ type Walk struct {
 	// Bias is the shared snapshot. Afterwards it is the bias that the last step felt, which
 	// includes the walker's own hills of this walk.
 	Bias *bias.Bias
-	// Metadynamics is nil for a walker that lays no hills.
+	// Metadynamics is nil for a walker that deposits no hills.
 	Metadynamics *bias.Metadynamics
 	// Integrator is nil for the system's own dynamics.
 	Integrator *dynamics.Integrator
@@ -103,7 +103,7 @@ func (t *Walk) land(w *dynamics.Workspace) error {
 	}
 	t.taken += g.Steps
 	if m := t.Metadynamics; m != nil && (t.StepsBefore+t.taken)%m.Pace == 0 {
-		return t.layHill(w)
+		return t.depositHill(w)
 	}
 	return nil
 }
@@ -135,9 +135,9 @@ func (t *Walk) arrive(w *dynamics.Workspace) {
 	t.Walker.Set(&Walker{Configuration: g.Result.End, Velocities: g.Result.Velocities})
 }
 
-// layHill notes a hill's centre for Merge. A walker with steps to go feels the hill at once,
+// depositHill notes a hill's centre for Merge. A walker with steps to go feels the hill at once,
 // but a kernel only when all do.
-func (t *Walk) layHill(w *dynamics.Workspace) error {
+func (t *Walk) depositHill(w *dynamics.Workspace) error {
 	m := t.Metadynamics
 	var room [bias.MaxVariables]float64
 	t.Centres = append(t.Centres, room[:len(m.Axes)]...)

@@ -15,14 +15,14 @@ import (
 )
 
 const (
-	// In a round of the pilot, each scout is looked at so often. The gap between looks grows from round to round.
-	looksInRound        = 32
+	// In a round of the pilot, each walker is sampled so often. The gap between samples grows from round to round.
+	samplesPerRound     = 32
 	firstGap, gapGrowth = 8, 4
 	// A variable that nothing holds spreads for ever, so the gaps have an end.
 	longestModelGap, longestMoleculeGap = 8192, 512
 )
 
-// MeasureWidths is the pilot stage for a table of walkers whose kernels have no widths yet. A width
+// MeasureWidths is the pilot run for a table of walkers whose kernels have no widths yet. A width
 // is the variable's spread without a bias, in the well that the start leads to. It is no less than two
 // steps move the variable, and no more than an eighth of a period.
 func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
@@ -30,24 +30,24 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 		return nil, err
 	}
 	recipe := p.Walkers[table].Metadynamics
-	scouts := &widthScouts{recipe: recipe, beginning: &b, key: p.ChainKey(measuring, table), at: slices.Repeat([]dynamics.Configuration{b.Start}, b.Scouts)}
-	scouts.integrator = p.Walkers[table].Integrator
+	pilot := &widthPilot{recipe: recipe, beginning: &b, key: p.ChainKey(measuring, table), at: slices.Repeat([]dynamics.Configuration{b.Start}, b.Scouts)}
+	pilot.integrator = p.Walkers[table].Integrator
 	longestGap := longestModelGap
 	if b.Start.Atoms != nil {
 		longestGap = longestMoleculeGap
 	}
-	most := looksInRound * b.Scouts
+	most := samplesPerRound * b.Scouts
 	for gap := firstGap; gap <= longestGap; gap *= gapGrowth {
-		most += gap * looksInRound * b.Scouts
+		most += gap * samplesPerRound * b.Scouts
 	}
 	b.announce(fmt.Sprintf("measuring the kernel widths (sigma) of walkers.%d", table), func() (string, bool) {
-		return fmt.Sprintf("%d of at most %d steps", scouts.taken.Load(), most), false
+		return fmt.Sprintf("%d of at most %d steps", pilot.taken.Load(), most), false
 	})
-	widths, err := scouts.spreads(longestGap)
+	widths, err := pilot.spreads(longestGap)
 	if err != nil {
 		return nil, err
 	}
-	stepwise, err := scouts.round(1)
+	stepwise, err := pilot.round(1)
 	if err != nil {
 		return nil, err
 	}
@@ -65,8 +65,8 @@ func (p *Protocol) MeasureWidths(b Beginning, table int) ([]float64, error) {
 	return widths, nil
 }
 
-// widthScouts are walkers that feel only the table's wall.
-type widthScouts struct {
+// widthPilot runs walkers that feel only the table's wall.
+type widthPilot struct {
 	recipe     *bias.Metadynamics
 	integrator *dynamics.Integrator
 	beginning  *Beginning
@@ -75,21 +75,21 @@ type widthScouts struct {
 	at         []dynamics.Configuration
 }
 
-// spreads takes each variable's from the first round that repeats the one before. Until then the scouts
+// spreads takes each variable's from the first round that repeats the one before. Until then the pilot walkers
 // are still sliding down from the start, or have not yet been all over their well.
-func (s *widthScouts) spreads(longestGap int) ([]float64, error) {
+func (s *widthPilot) spreads(longestGap int) ([]float64, error) {
 	spreads := make([]float64, len(s.recipe.Axes))
-	settled := make([]bool, len(spreads))
-	var before []courses
-	for gap := firstGap; gap <= longestGap && slices.Contains(settled, false); gap *= gapGrowth {
+	converged := make([]bool, len(spreads))
+	var before []timeSeries
+	for gap := firstGap; gap <= longestGap && slices.Contains(converged, false); gap *= gapGrowth {
 		now, err := s.round(gap)
 		if err != nil {
 			return nil, err
 		}
 		for i, axis := range s.recipe.Axes {
-			if !settled[i] {
+			if !converged[i] {
 				spreads[i] = now[i].spread()
-				settled[i] = before != nil && now[i].repeats(before[i], axis.Period)
+				converged[i] = before != nil && now[i].repeats(before[i], axis.Period)
 			}
 		}
 		before = now
@@ -97,21 +97,21 @@ func (s *widthScouts) spreads(longestGap int) ([]float64, error) {
 	return spreads, nil
 }
 
-// round returns the courses of each variable. Velocities are drawn anew at each look, so that the heat of a
+// round returns the time series of each variable. Velocities are drawn anew at each sample, so that the heat of a
 // slide is soon gone however low the friction is.
-func (s *widthScouts) round(gap int) ([]courses, error) {
+func (s *widthPilot) round(gap int) ([]timeSeries, error) {
 	axes := s.recipe.Axes
-	all := make([]courses, len(axes))
+	all := make([]timeSeries, len(axes))
 	for i := range all {
-		all[i] = make(courses, len(s.at))
+		all[i] = make(timeSeries, len(s.at))
 	}
 	unbiased := s.recipe.Empty()
-	return all, parallel.For(len(s.at), func(scout int) error {
+	return all, parallel.For(len(s.at), func(walker int) error {
 		evaluator := &formula.Evaluator{PureGo: true}
 		values := make([]float64, len(axes))
-		key := s.key.Child(scout).Child(gap)
-		done, err := s.beginning.walkInLegs(key, s.at[scout], looksInRound, &s.taken, func(look int, walk *Walk) {
-			walk.Key = key.Child(look)
+		key := s.key.Child(walker).Child(gap)
+		done, err := s.beginning.walkInIntervals(key, s.at[walker], samplesPerRound, &s.taken, func(sample int, walk *Walk) {
+			walk.Key = key.Child(sample)
 			walk.Steps = gap
 			walk.Bias = unbiased
 			walk.Integrator = s.integrator
@@ -120,27 +120,27 @@ func (s *widthScouts) round(gap int) ([]courses, error) {
 		if err != nil {
 			return err
 		}
-		s.at[scout] = done.Walker.Configuration
+		s.at[walker] = done.Walker.Configuration
 		for _, inputs := range done.Ends {
 			s.recipe.Locate(evaluator, inputs, values)
 			for i, value := range values {
-				all[i][scout] = appendNear(all[i][scout], value, axes[i].Period)
+				all[i][walker] = appendNear(all[i][walker], value, axes[i].Period)
 			}
 		}
 		return nil
 	})
 }
 
-// courses has each scout's values of one variable in a round.
-type courses [][]float64
+// timeSeries has each pilot walker's values of one variable in a round.
+type timeSeries [][]float64
 
 // appendNear appends the image of a value that is nearest to the last one.
-func appendNear(course []float64, value, period float64) []float64 {
-	if len(course) == 0 {
-		return append(course, value)
+func appendNear(series []float64, value, period float64) []float64 {
+	if len(series) == 0 {
+		return append(series, value)
 	}
-	last := course[len(course)-1]
-	return append(course, last+shortest(value-last, period))
+	last := series[len(series)-1]
+	return append(series, last+shortest(value-last, period))
 }
 
 func shortest(difference, period float64) float64 {
@@ -150,26 +150,26 @@ func shortest(difference, period float64) float64 {
 	return math.Remainder(difference, period)
 }
 
-// median is over the scouts, so that the few that leave the well do not count.
-func (c courses) median(of func(scout int) float64) float64 {
+// median is over the pilot walkers, so that the few that leave the well do not count.
+func (c timeSeries) median(of func(walker int) float64) float64 {
 	values := make([]float64, len(c))
-	for scout := range c {
-		values[scout] = of(scout)
+	for walker := range c {
+		values[walker] = of(walker)
 	}
 	slices.Sort(values)
 	return stat.Quantile(0.5, stat.Empirical, values, nil)
 }
 
-func (c courses) spread() float64 {
-	return c.median(func(scout int) float64 { return standardDeviation(c[scout]) })
+func (c timeSeries) spread() float64 {
+	return c.median(func(walker int) float64 { return standardDeviation(c[walker]) })
 }
 
-// step is how far the variable moves from one look to the next.
-func (c courses) step() float64 {
-	return c.median(func(scout int) float64 {
+// step is how far the variable moves from one sample to the next.
+func (c timeSeries) step() float64 {
+	return c.median(func(walker int) float64 {
 		var moves []float64
-		for i, value := range c[scout][1:] {
-			moves = append(moves, value-c[scout][i])
+		for i, value := range c[walker][1:] {
+			moves = append(moves, value-c[walker][i])
 		}
 		return standardDeviation(moves)
 	})
@@ -177,10 +177,10 @@ func (c courses) step() float64 {
 
 // repeats reports whether the variable has about the spread and the mean that it had. Free diffusion
 // would double the spread.
-func (c courses) repeats(before courses, period float64) bool {
+func (c timeSeries) repeats(before timeSeries, period float64) bool {
 	const mostChange = 1.3
 	spread := c.spread()
-	shift := c.median(func(scout int) float64 { return math.Abs(shortest(mean(c[scout])-mean(before[scout]), period)) })
+	shift := c.median(func(walker int) float64 { return math.Abs(shortest(mean(c[walker])-mean(before[walker]), period)) })
 	return spread < mostChange*before.spread() && before.spread() < mostChange*spread && shift < spread
 }
 

@@ -21,8 +21,8 @@ import (
 //
 // It is for a table whose InterfaceSet has a Fence, and which keeps velocities unless the dynamics
 // are overdamped. In [0−] and [0+], TwoWay takes its place.
-func WireFencing(share float64, jumps int) Move {
-	return Move{Kind: FencingMove, Share: share, New: func() Mover { return &fencing{jumps: jumps} }}
+func WireFencing(fraction float64, jumps int) Move {
+	return Move{Kind: FencingMove, Share: fraction, New: func() Mover { return &fencing{jumps: jumps} }}
 }
 
 // MovesIn are the table's moves for one of its ensembles.

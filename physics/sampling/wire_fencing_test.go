@@ -85,7 +85,7 @@ func TestWireFencingStartsEvenlyFromTheFramesThatCount(t *testing.T) {
 	}
 	require.Len(t, starts, 3)
 	for _, x := range []float64{-0.1, 0.1, 0.2} {
-		assertChance(t, 1.0/3, starts[x], x)
+		assertProbability(t, 1.0/3, starts[x], x)
 	}
 }
 
@@ -116,9 +116,9 @@ func TestOtherMovesHeedTheMultiplicities(t *testing.T) {
 			}
 		}
 	}
-	assertChance(t, 6.0*1/(4*6), swapped, "swap")
-	assertChance(t, 3.0/4*1/6, shot, "shot")
+	assertProbability(t, 6.0*1/(4*6), swapped, "swap")
+	assertProbability(t, 3.0/4*1/6, shot, "shot")
 	for _, b := range []*bias.Bias{nil, tilt} {
-		assertChance(t, weight(b, 0.1, 0.2, 0.3)/weight(b, 0.4, -0.7, -0.7, -0.7)/6, exchanged[b], "exchange")
+		assertProbability(t, weight(b, 0.1, 0.2, 0.3)/weight(b, 0.4, -0.7, -0.7, -0.7)/6, exchanged[b], "exchange")
 	}
 }

@@ -73,7 +73,7 @@ func assertSameCourse(t *testing.T, want, got *spex.Summary) {
 	}
 }
 
-// agree compares with a figure from plain dynamics in a separate program.
+// agree compares with an estimate from unbiased dynamics in a separate program.
 func agree(t *testing.T, what string, value, standardError float64, got spex.Estimate, precision float64) {
 	t.Helper()
 	testkit.Agree(t, what, testkit.Measured{Value: value, Error: standardError}, testkit.Measured(got), precision)
@@ -85,7 +85,7 @@ func TestAModelRunsOnArm64(t *testing.T) {
 	agree(t, "upper share", 0.2366, 0.001, s.Samplers[0].Channels["upper"], 0.4)
 }
 
-func TestAModelBeginsOnArm64AndGoesOnHere(t *testing.T) {
+func TestAModelBeginsOnArm64AndContinuesHere(t *testing.T) {
 	const example, cycles = "tilted-ring", 12
 	dir := filepath.Join(t.TempDir(), "run")
 	s := emulated(t).simulate(t, dir, cycles, "run", "--example", example, "--out")
@@ -93,8 +93,8 @@ func TestAModelBeginsOnArm64AndGoesOnHere(t *testing.T) {
 	assertSameCourse(t, runHere(t, example, "", 2*cycles), resumeHere(t, dir, 2*cycles))
 }
 
-// The search for first paths fills few lanes, and would take most of the emulator's time.
-func TestAlanineBeginsHereAndGoesOnOnArm64(t *testing.T) {
+// The search for initial paths fills few lanes, and would take most of the emulator's time.
+func TestAlanineBeginsHereAndContinuesOnArm64(t *testing.T) {
 	const example, cycles = "alanine", 10
 	a := emulated(t)
 	testkit.Python(t)

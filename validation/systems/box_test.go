@@ -83,7 +83,7 @@ for name, edge in ("near", 2.04), ("far", 2.2):
 	f.refuses(keys("few.dcd"), "its frames have 22 atoms")
 }
 
-func TestAddedWaterSettlesAroundTheMoleculeAsItWasGiven(t *testing.T) {
+func TestAddedWaterEquilibratesAroundTheMoleculeAsItWasGiven(t *testing.T) {
 	testkit.Long(t)
 	f := newFolder(t)
 	keys := "structure = 'alanine.pdb'\n" + withWater + smallBox + "minimize = 20\n"
@@ -101,7 +101,7 @@ func TestAddedWaterSettlesAroundTheMoleculeAsItWasGiven(t *testing.T) {
 	f.run(settled, 20)
 }
 
-func TestSystemsOwnBarostatSettlesTheBox(t *testing.T) {
+func TestSystemsOwnBarostatEquilibratesTheBox(t *testing.T) {
 	f := newFolder(t)
 	f.python(`system = mm.System()
 nothing = mm.HarmonicBondForce()

@@ -81,7 +81,7 @@ func lend(ctx context.Context, test, joinFile, kind string) string {
 	return worker.ProcessState.String()
 }
 
-// The references are from plain dynamics in a separate program.
+// The references are from unbiased dynamics in a separate program.
 func TestARunOnUnlikeWorkersThatDieMeetsTheReferences(t *testing.T) {
 	if os.Getenv(joinVariable) != "" {
 		serve(t)
@@ -118,7 +118,7 @@ func TestARunOnUnlikeWorkersThatDieMeetsTheReferences(t *testing.T) {
 		testkit.Agree(t, what, testkit.Measured{Value: value, Error: err}, got, precision)
 	}
 	agree("path time", 4.496, 0.004, testkit.Measured(s.Samplers[0].PathTime), precision/2)
-	if *testkit.Validate { // a short run's shares still show the first paths
+	if *testkit.Validate { // a short run's fractions still show the initial paths
 		agree("upper channel", 0.2366, 0.001, testkit.Measured(s.Samplers[0].Channels["upper"]), 2*precision)
 	}
 	agree("rate A->B", 1.048e-3, 0.003e-3, testkit.Measured(s.Rates["A->B"]), 2*precision)

@@ -73,7 +73,7 @@ func (t *Trajectory) For(system *molecule.System) (frames [][]float32, warning s
 	if system.Atoms == nil {
 		return t.Frames, "", nil // a system of format 1 takes them as they are
 	}
-	// A box that has yet to settle says nothing of the one that the frames will be put in.
+	// A box that has yet to be equilibrated says nothing of the one that the frames will be put in.
 	boxIsFinal := system.Box != nil && (system.Facts.Pressure == nil || system.Facts.Settled > 0)
 	for i, frame := range t.Frames {
 		frame = slices.Clone(frame)

@@ -73,8 +73,8 @@ func (f *Field) Isoline(name string, level float64, style Style) Series {
 			if a, b := f.Values[from], f.Values[to]; a < level != (b < level) {
 				x, y := f.Centre(from)
 				nextX, nextY := f.Centre(to)
-				share := (level - a) / (b - a)
-				line.Add(x+share*(nextX-x), y+share*(nextY-y))
+				fraction := (level - a) / (b - a)
+				line.Add(x+fraction*(nextX-x), y+fraction*(nextY-y))
 				if len(line.X)%3 == 2 {
 					line.Add(math.NaN(), math.NaN())
 				}
@@ -100,12 +100,12 @@ var (
 	greys   = [][3]float64{{120, 128, 140}, {244, 245, 247}}
 )
 
-func (f *Field) colour(share float64) color.Color {
+func (f *Field) colour(fraction float64) color.Color {
 	stops := viridis
 	if f.Pale {
 		stops = greys
 	}
-	position := min(max(share, 0), 1-1e-9) * float64(len(stops)-1)
+	position := min(max(fraction, 0), 1-1e-9) * float64(len(stops)-1)
 	from := stops[int(position)]
 	to := stops[int(position)+1]
 	t := position - math.Floor(position)

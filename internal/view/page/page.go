@@ -50,12 +50,12 @@ func (t *Table) Add(cells ...any) {
 
 const doubtMark = " IN DOUBT "
 
-// InDoubt marks a figure, or a chart's title, with the number of its warning.
-func InDoubt(figure string, warning int) string {
-	return fmt.Sprintf("%s %s[%d]", figure, doubtMark, warning)
+// InDoubt marks an estimate, or a chart's title, with the number of its warning.
+func InDoubt(value string, warning int) string {
+	return fmt.Sprintf("%s %s[%d]", value, doubtMark, warning)
 }
 
-// Numbered is a warning that figures in doubt refer to.
+// Numbered is a warning that estimates in doubt refer to.
 func Numbered(sentence string, warning int) string { return fmt.Sprintf("[%d] %s", warning, sentence) }
 
 // markedText is a text, and its mark of doubt if it has one.

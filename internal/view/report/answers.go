@@ -12,7 +12,7 @@ import (
 	"github.com/spex/spex/internal/view/page"
 )
 
-// answers is a table of a summary's figures, with those in doubt marked.
+// answers is a table of a summary's estimates, with those in doubt marked.
 type answers struct {
 	page.Table
 	summary *analysis.Summary
@@ -22,15 +22,15 @@ func newAnswers(s *analysis.Summary, title string) *answers {
 	return &answers{page.Table{Title: title}, s}
 }
 
-// marked is a figure as text, with the number of the warning that doubts it.
-func marked(s *analysis.Summary, path string, figure any) string {
+// marked is an estimate as text, with the number of the warning that doubts it.
+func marked(s *analysis.Summary, path string, value any) string {
 	if sentence := s.Doubts[path]; sentence != "" {
-		return page.InDoubt(fmt.Sprint(figure), slices.Index(s.Warnings, sentence)+1)
+		return page.InDoubt(fmt.Sprint(value), slices.Index(s.Warnings, sentence)+1)
 	}
-	return fmt.Sprint(figure)
+	return fmt.Sprint(value)
 }
 
-// Warnings are a summary's, with the numbers that figures in doubt refer to.
+// Warnings are a summary's, with the numbers that estimates in doubt refer to.
 func Warnings(s *analysis.Summary) (warnings []string) {
 	doubts := slices.Collect(maps.Values(s.Doubts))
 	for i, sentence := range s.Warnings {
@@ -42,7 +42,7 @@ func Warnings(s *analysis.Summary) (warnings []string) {
 	return warnings
 }
 
-func (a *answers) add(name, path string, figure any) { a.Add(name, marked(a.summary, path, figure)) }
+func (a *answers) add(name, path string, value any) { a.Add(name, marked(a.summary, path, value)) }
 
 // addAll takes the entries of a field of the summary.
 func (a *answers) addAll(prefix, field string, estimates map[string]analysis.Estimate) {

@@ -13,7 +13,7 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-func TestFiguresInDoubtPointToTheirWarning(t *testing.T) {
+func TestEstimatesInDoubtPointToTheirWarning(t *testing.T) {
 	sim := &description.Run{Protocol: &sampling.Protocol{System: sampling.System{States: &dynamics.Regions{Names: []string{"A", "B"}}}}}
 	s := &analysis.Summary{
 		Rates:    map[string]analysis.Estimate{"A->B": {Value: 2, Error: 0.25}, "B->A": {Value: 3, Error: 0.25}},

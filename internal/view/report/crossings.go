@@ -49,7 +49,7 @@ func (r *Run) crossingCharts() (charts []chart.Chart) {
 	return charts
 }
 
-// survival is the share of an ensemble's paths whose peak passes each value.
+// survival is the fraction of an ensemble's paths whose peak passes each value.
 func survival(trials []analysis.WeightedTrial, start, sign float64) chart.Series {
 	const points = 80
 	all := totalWeight(trials)

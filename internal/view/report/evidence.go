@@ -42,20 +42,20 @@ func (r *Run) evidenceTables() []page.Table {
 	return nil
 }
 
-func (r *Run) courseCharts() []chart.Chart {
+func (r *Run) convergenceCharts() []chart.Chart {
 	states := chart.Chart{
 		Title: "Free energy of the states", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: freeEnergyLabel},
-		Note: "The running estimate, relative to the first state and without the discarded cycles. It should level off.", Series: r.courses("state_free_energy."),
+		Note: "The running estimate, relative to the first state and without the discarded cycles. It should level off.", Series: r.runningEstimates("state_free_energy."),
 	}
 	rates := chart.Chart{
 		Title: "Rates against run time", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: withUnit("rate", rateUnit(r.Sim)), Log: true},
-		Note: "The running estimates from exchange shots, without the discarded cycles. They should level off.", Series: r.courses("rates."),
+		Note: "The running estimates from exchange shots, without the discarded cycles. They should level off.", Series: r.runningEstimates("rates."),
 	}
 	return []chart.Chart{states, rates}
 }
 
-// courses has a line for each of the first figures whose path has a prefix.
-func (r *Run) courses(prefix string) (lines []chart.Series) {
+// runningEstimates has a line for each of the first estimates whose path has a prefix.
+func (r *Run) runningEstimates(prefix string) (lines []chart.Series) {
 	all := r.Summary.Evidence.Course
 	for _, path := range slices.Sorted(maps.Keys(all)) {
 		if name, found := strings.CutPrefix(path, prefix); found && len(lines) < mostCharts {

@@ -38,7 +38,7 @@ func (r *Run) freeEnergyCharts() (charts []chart.Chart) {
 			charts = append(charts, r.Surface(variables[pair[0]], variables[pair[1]], false))
 		}
 	}
-	return append(charts, r.biasCourses()...)
+	return append(charts, r.biasCharts()...)
 }
 
 // Surface is the free energy in two variables, with the states.
@@ -78,7 +78,7 @@ func (r *Run) Surface(x, y *description.Variable, pale bool) chart.Chart {
 	return c
 }
 
-func (r *Run) biasCourses() []chart.Chart {
+func (r *Run) biasCharts() []chart.Chart {
 	hills := chart.Chart{
 		Title: "Height of the hills", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: "fraction of the initial height", Log: true},
 		Note: "The hills shrink as well-tempered metadynamics converges.",
@@ -87,13 +87,13 @@ func (r *Run) biasCourses() []chart.Chart {
 		Title: "Weight of the kernels", X: chart.Axis{Label: "cycles"}, Y: chart.Axis{Label: "mean of exp(V/kT)", Log: true},
 		Note: "This levels off once OPES has filled all wells. The cycles before that should be among those discarded.",
 	}
-	for table, course := range r.Survey.Hills {
+	for table, series := range r.Survey.Hills {
 		c := &hills
 		if !r.Sim.Protocol.Walkers[table].BiasTraits().Decays {
 			c = &kernels
 		}
-		if course != nil {
-			c.Series = append(c.Series, line(fmt.Sprint("walkers.", table), chart.Line, course))
+		if series != nil {
+			c.Series = append(c.Series, line(fmt.Sprint("walkers.", table), chart.Line, series))
 		}
 	}
 	return []chart.Chart{hills, kernels}

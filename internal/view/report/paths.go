@@ -22,14 +22,14 @@ func (r *Run) pathCharts(paths []drawnPath) (charts []chart.Chart) {
 	}
 	for n, table := range r.Survey.Tables[:min(len(r.Survey.Tables), mostCharts)] {
 		times.Series = append(times.Series, r.durations(fmt.Sprint("samplers.", n), r.heldTransitions(n)))
-		shares := chart.Chart{
+		fractions := chart.Chart{
 			Title: fmt.Sprintf("Channel fractions of samplers.%d", n), X: chart.Axis{Label: "trials per sampler"},
 			Y: chart.Axis{Label: "fraction of paths", Max: 1}, Note: "The running estimates, without the discarded trials. They should level off.",
 		}
 		for c, name := range r.Sim.Protocol.ChannelNames() {
-			shares.Series = append(shares.Series, line(name, chart.Line, table.Shares[c]))
+			fractions.Series = append(fractions.Series, line(name, chart.Line, table.Shares[c]))
 		}
-		charts = append(charts, shares)
+		charts = append(charts, fractions)
 	}
 	return append(charts, times)
 }

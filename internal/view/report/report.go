@@ -43,7 +43,7 @@ func (r *Run) Write(ctx context.Context, file string, tell func(string)) error {
 		Sections: []page.Section{
 			{Title: "Answers", Tables: Answers(r.Sim, s)},
 			{Title: "Warnings", Warnings: Warnings(s)},
-			{Title: "Evidence", Tables: r.evidenceTables(), Charts: r.courseCharts()},
+			{Title: "Evidence", Tables: r.evidenceTables(), Charts: r.convergenceCharts()},
 			{Title: "Free energy", Charts: r.freeEnergyCharts()},
 			{Title: "Paths", Charts: r.pathCharts(paths)},
 			{Title: "Rates", Tables: rateMatrices(r.Sim, s), Charts: r.crossingCharts()},

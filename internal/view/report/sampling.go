@@ -51,7 +51,7 @@ func outcomeChart(table int, outcomes *analysis.Outcomes) chart.Chart {
 			c.Series[outcome].X = append(c.Series[outcome].X, float64(count)/float64(total))
 		}
 	}
-	if !slices.ContainsFunc(c.Series[sampling.Failed].X, func(share float64) bool { return share > 0 }) {
+	if !slices.ContainsFunc(c.Series[sampling.Failed].X, func(fraction float64) bool { return fraction > 0 }) {
 		c.Series = slices.Delete(c.Series, int(sampling.Failed), int(sampling.Failed)+1)
 	}
 	return c

@@ -70,16 +70,16 @@ func tuningSection(source description.Source) page.Section {
 	for _, choice := range t.Choices {
 		section.Formulas = append(section.Formulas, page.Formula{Title: choice.Key, Text: choice.Value, Note: choice.Reason})
 	}
-	stages := page.Table{Title: "Tuning iterations", Head: []string{"iteration", "features of the learned CV", "steps", "shots", "walker steps per transition"}}
-	for n, stage := range t.Stages {
-		perChange := "no transition"
-		if stage.StateChanges > 0 {
-			perChange = fmt.Sprintf("%.2g", float64(stage.WalkerSteps)/float64(stage.StateChanges))
+	iterations := page.Table{Title: "Tuning iterations", Head: []string{"iteration", "features of the learned CV", "steps", "shots", "walker steps per transition"}}
+	for n, iteration := range t.Stages {
+		perTransition := "no transition"
+		if iteration.StateChanges > 0 {
+			perTransition = fmt.Sprintf("%.2g", float64(iteration.WalkerSteps)/float64(iteration.StateChanges))
 		}
-		stages.Add(n+1, strings.Join(stage.Features, ", "), fmt.Sprintf("%.2g", float64(stage.Steps)), stage.Shots, perChange)
+		iterations.Add(n+1, strings.Join(iteration.Features, ", "), fmt.Sprintf("%.2g", float64(iteration.Steps)), iteration.Shots, perTransition)
 	}
-	if stages.Rows != nil {
-		section.Tables = []page.Table{stages}
+	if iterations.Rows != nil {
+		section.Tables = []page.Table{iterations}
 	}
 	return section
 }

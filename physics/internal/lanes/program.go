@@ -2,7 +2,7 @@
 //
 // A program is written once, through a Builder, from operations that IEEE 754 or
 // integer arithmetic defines to the last bit. It is then either translated to
-// vector machine code or interpreted in Go, and both give the same bits.
+// SIMD machine code or interpreted in Go, and both give the same bits.
 package lanes
 
 type opcode uint8

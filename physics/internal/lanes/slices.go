@@ -5,9 +5,9 @@ import (
 	"unsafe"
 )
 
-// Vector code gives the same bits as the plain loops of these helpers.
+// SIMD code gives the same bits as the plain loops of these helpers.
 
-// quad is how many numbers of a slice vector code takes: all whole groups of four, or none.
+// quad is how many numbers of a slice SIMD code takes: all whole groups of four, or none.
 func quad(length int) int {
 	if !hasVectors {
 		return 0

@@ -1,4 +1,4 @@
-"""Lets the box settle at a pressure, before the run holds it fixed."""
+"""Equilibrates the box at constant pressure, before the run holds it fixed."""
 
 import base64
 import io

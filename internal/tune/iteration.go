@@ -16,36 +16,36 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// A stage has so many rounds. In each the samplers shoot, and then the walkers walk and exchange.
+// An iteration has so many rounds. In each the samplers shoot, and then the walkers walk and exchange.
 const rounds = 10
 
-// filling is the share of its depth by which a stage's hills raise the bias in each round. They fill
+// filling is the fraction of its depth by which an iteration's hills raise the bias in each round. They fill
 // the basins early, and then all but stop, so that the second half is near equilibrium.
 var filling = [rounds]float64{0.15, 0.3, 0.3, 0.2, 0.1, 0.06, 0.04, 0.03, 0.03, 0.02}
 
-// stageKeys is the branch of the seed's keys that the stages have. The run's own are from 0 on.
-const stageKeys = -1
+// iterationKeys is the branch of the seed's keys that the iterations have. The run's own are from 0 on.
+const iterationKeys = -1
 
-// stage is a plan made ready to run.
-type stage struct {
+// iteration is a plan made ready to run.
+type iteration struct {
 	*Pilot
 	size
 	effort float64
 	run    description.Run
-	// learned is the plan's variable, and chance the aim along it. Without one, every shot is tried.
-	learned, chance *formula.Formula
-	round           atomic.Int64
+	// learned is the plan's variable, and probability the aim along it. Without one, every shot is tried.
+	learned, probability *formula.Formula
+	round                atomic.Int64
 
 	tableOf   []int // each walker
 	stateOf   *formula.Program
 	evaluator formula.Evaluator
 }
 
-func (p *Pilot) newStage(plan plan) (_ *stage, err error) {
-	s := &stage{Pilot: p, size: p.size(), effort: p.effort(len(p.progress.History)), run: p.Sim.Run, chance: formula.Constant(1)}
+func (p *Pilot) newIteration(plan plan) (_ *iteration, err error) {
+	s := &iteration{Pilot: p, size: p.size(), effort: p.effort(len(p.progress.History)), run: p.Sim.Run, probability: formula.Constant(1)}
 	given := p.Sim.Protocol
 	protocol := &sampling.Protocol{
-		System: given.System, Seed: given.Seed.Child(stageKeys).Child(len(p.progress.History)), Steps: plan.Steps,
+		System: given.System, Seed: given.Seed.Child(iterationKeys).Child(len(p.progress.History)), Steps: plan.Steps,
 		Samplers: []sampling.SamplerTable{p.samplers(s.chains)},
 		Exchange: plan.Variable != nil || !p.learns(),
 	}
@@ -53,16 +53,16 @@ func (p *Pilot) newStage(plan plan) (_ *stage, err error) {
 		if s.learned, err = p.Sim.Scope.Number(plan.Variable.text()); err != nil {
 			return nil, err
 		}
-		if s.chance, err = p.Sim.Scope.Number(plan.Variable.chanceText("(" + plan.Variable.text() + ")")); err != nil {
+		if s.probability, err = p.Sim.Scope.Number(plan.Variable.aimText("(" + plan.Variable.text() + ")")); err != nil {
 			return nil, err
 		}
 	}
 	if !protocol.Exchange {
 		s.cycles /= 4 // its walkers only show the bottoms of the basins
 	}
-	protocol.Aim = sampling.NewAim(s.chance)
+	protocol.Aim = sampling.NewAim(s.probability)
 	if s.effort < 1 {
-		protocol.Aim = sampling.NewAim(s.chance.Scale(s.effort))
+		protocol.Aim = sampling.NewAim(s.probability.Scale(s.effort))
 	}
 	if given.Aim != nil && !p.learns() {
 		protocol.Aim = given.Aim
@@ -80,7 +80,7 @@ func (p *Pilot) newStage(plan plan) (_ *stage, err error) {
 
 // stateOrBasin takes the bottom of a basin for its state. Walkers are seen only once in a cycle, and
 // then seldom in a small state, so their changes would go uncounted.
-func (s *stage) stateOrBasin(v *variable) *formula.Formula {
+func (s *iteration) stateOrBasin(v *variable) *formula.Formula {
 	const nearBottom = 0.8
 	state := formula.FirstTrue(s.Sim.Protocol.States.Conditions)
 	if v == nil || v.Low == v.High {
@@ -91,7 +91,7 @@ func (s *stage) stateOrBasin(v *variable) *formula.Formula {
 	return state.Add(outside.Mul(basin.Sub(state)))
 }
 
-// samplers are those of TPS, whatever the input's are, with its hints at first paths.
+// samplers are those of TPS, whatever the input's are, with its hints at initial paths.
 func (p *Pilot) samplers(count int) sampling.SamplerTable {
 	table := sampling.SamplerTable{Count: count, Ensembles: []sampling.Ensemble{sampling.Transitions{States: p.Sim.Protocol.States}}}
 	for _, given := range slices.Backward(p.Sim.Protocol.Samplers) {
@@ -106,7 +106,7 @@ func (p *Pilot) samplers(count int) sampling.SamplerTable {
 }
 
 // walkers have the input's own biases, unless they are to learn one.
-func (s *stage) walkers(plan plan) ([]sampling.WalkerTable, error) {
+func (s *iteration) walkers(plan plan) ([]sampling.WalkerTable, error) {
 	given := s.Sim.Protocol.Walkers
 	if !s.learns() {
 		tables := slices.Clone(given)
@@ -137,7 +137,7 @@ func (s *stage) walkers(plan plan) ([]sampling.WalkerTable, error) {
 }
 
 // protocolOf has the hills of one round.
-func (s *stage) protocolOf(round int) *sampling.Protocol {
+func (s *iteration) protocolOf(round int) *sampling.Protocol {
 	plan := s.progress.Plan
 	if !s.learns() || plan.Variable == nil {
 		return s.run.Protocol
@@ -151,7 +151,7 @@ func (s *stage) protocolOf(round int) *sampling.Protocol {
 	return &protocol
 }
 
-func (s *stage) announce() {
+func (s *iteration) announce() {
 	what := "measuring the cost of the walkers and of the shots"
 	switch v := s.progress.Plan.Variable; {
 	case v != nil && s.learns():
@@ -166,10 +166,10 @@ func (s *stage) announce() {
 	s.Beginning.Watch(func() (string, bool) { return fmt.Sprintf("%d of %d rounds", s.round.Load(), rounds), false })
 }
 
-func (s *stage) runRound(ctx context.Context) error {
+func (s *iteration) runRound(ctx context.Context) error {
 	g := &s.progress
 	from := *g.state
-	paths, err := s.shoot(ctx, from.Paths, s.run.Protocol.Seed.Child(stageKeys).Child(g.Round))
+	paths, err := s.shoot(ctx, from.Paths, s.run.Protocol.Seed.Child(iterationKeys).Child(g.Round))
 	if err != nil {
 		return err
 	}
@@ -186,7 +186,7 @@ func (s *stage) runRound(ctx context.Context) error {
 	return nil
 }
 
-// key is for the stage's own draws in a cycle.
-func (s *stage) key(cycle int) dynamics.Key {
-	return s.run.Protocol.Seed.Child(stageKeys - 1).Child(cycle)
+// key is for the iteration's own draws in a cycle.
+func (s *iteration) key(cycle int) dynamics.Key {
+	return s.run.Protocol.Seed.Child(iterationKeys - 1).Child(cycle)
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/spex/spex/internal/testkit"
 )
 
-// BenchmarkSerialShare is the largest share of the CPU time that one actor of each kind has, from a
+// BenchmarkSerialShare is the largest fraction of the CPU time that one actor of each kind has, from a
 // profile. An actor takes one message at a time, so the busiest sets the most cores that a run can use.
 func BenchmarkSerialShare(b *testing.B) {
 	spex := testkit.Binary(b)
@@ -33,12 +33,12 @@ func BenchmarkSerialShare(b *testing.B) {
 			for b.Loop() {
 				profile := filepath.Join(b.TempDir(), "cpu")
 				testkit.MeasureRun(b, spex, 2, append(c.arguments, "--cpu-profile", profile)...)
-				shares := largestShares(b, spex, profile)
-				require.Greater(b, shares["engine"], 25.0)
-				delete(shares, "engine")
-				f.Add("busiest-%", slices.Max(slices.Collect(maps.Values(shares))))
-				for kind, share := range shares {
-					f.Add(kind+"-%", share)
+				fractions := largestFractions(b, spex, profile)
+				require.Greater(b, fractions["engine"], 25.0)
+				delete(fractions, "engine")
+				f.Add("busiest-%", slices.Max(slices.Collect(maps.Values(fractions))))
+				for kind, fraction := range fractions {
+					f.Add(kind+"-%", fraction)
 				}
 			}
 			f.Report(b)
@@ -46,17 +46,17 @@ func BenchmarkSerialShare(b *testing.B) {
 	}
 }
 
-// largestShares reads the label that each sample has of its actor: a kind, and perhaps a number.
-func largestShares(b *testing.B, spex, profile string) map[string]float64 {
+// largestFractions reads the label that each sample has of its actor: a kind, and perhaps a number.
+func largestFractions(b *testing.B, spex, profile string) map[string]float64 {
 	tags, err := exec.Command("go", "tool", "pprof", "-tags", spex, profile).Output()
 	require.NoError(b, err)
-	shares := map[string]float64{}
+	fractions := map[string]float64{}
 	for _, found := range regexp.MustCompile(`\( *([\d.]+)%\): ([a-z]+)`).FindAllStringSubmatch(string(tags), -1) {
-		share, err := strconv.ParseFloat(found[1], 64)
+		fraction, err := strconv.ParseFloat(found[1], 64)
 		require.NoError(b, err)
-		shares[found[2]] = max(shares[found[2]], share)
+		fractions[found[2]] = max(fractions[found[2]], fraction)
 	}
-	return shares
+	return fractions
 }
 
 // BenchmarkExampleOnTwoCores is how busy the double-well example, as it stands, keeps two engines,

@@ -10,11 +10,11 @@ import (
 	"github.com/spex/spex/internal/input"
 )
 
-// Results are a setting's figures, in the order of their columns.
+// Results are a setting's estimates, in the order of their columns.
 type Results struct {
 	Names  []string
 	Values map[string]analysis.Estimate
-	// Doubts has a sentence for each figure that is not to be trusted.
+	// Doubts has a sentence for each estimate that is not to be trusted.
 	Doubts map[string]string
 }
 
@@ -23,7 +23,7 @@ func (r *Results) add(name string, e analysis.Estimate) {
 	r.Values[name] = e
 }
 
-// Get is NaN for a figure that the setting does not have.
+// Get is NaN for an estimate that the setting does not have.
 func (r *Results) Get(name string) analysis.Estimate {
 	if e, known := r.Values[name]; known {
 		return e
@@ -42,7 +42,7 @@ func known(repeats []*repeat, of func(*repeat) float64) (values []float64) {
 }
 
 func valuesOf(repeats []*repeat, name string) []float64 {
-	return known(repeats, func(r *repeat) float64 { return r.figure(name).Value })
+	return known(repeats, func(r *repeat) float64 { return r.estimate(name).Value })
 }
 
 func mean(values []float64) float64 {
@@ -72,12 +72,12 @@ func jackknife(repeats []*repeat, of func([]*repeat) float64) analysis.Estimate 
 	return e
 }
 
-// runVariance is that of one run's result: from its own errors, or from the scatter of the
+// runVariance is that of one run's result: from its own errors, or from the standard deviation of the
 // repeats if that is larger, as it is when runs get stuck.
 func runVariance(repeats []*repeat, name string) float64 {
-	const fewestForScatter = 4
-	variance := mean(known(repeats, func(r *repeat) float64 { return math.Pow(r.figure(name).Error, 2) }))
-	if values := valuesOf(repeats, name); len(values) >= fewestForScatter && !(variance > stat.Variance(values, nil)) {
+	const minRepeatsForStdDev = 4
+	variance := mean(known(repeats, func(r *repeat) float64 { return math.Pow(r.estimate(name).Error, 2) }))
+	if values := valuesOf(repeats, name); len(values) >= minRepeatsForStdDev && !(variance > stat.Variance(values, nil)) {
 		return stat.Variance(values, nil)
 	}
 	return variance
@@ -85,7 +85,7 @@ func runVariance(repeats []*repeat, name string) float64 {
 
 // observable is something whose efficiency is told.
 type observable struct {
-	name, figure string
+	name, estimate string
 	// variance is that of one independent sample, given the mean.
 	variance func(repeats []*repeat, mean float64) float64
 	// alongPaths says that each trial gives a sample.
@@ -98,18 +98,18 @@ func observables(sim *input.Simulation) []observable {
 		return mean(known(repeats, func(r *repeat) float64 { return float64(r.PathVariance) }))
 	}, true}}
 	if channels := p.ChannelNames(); len(channels) > 1 {
-		all = append(all, observable{"channel", "channels." + channels[0], func(_ []*repeat, share float64) float64 { return share * (1 - share) }, true})
+		all = append(all, observable{"channel", "channels." + channels[0], func(_ []*repeat, fraction float64) float64 { return fraction * (1 - fraction) }, true})
 	}
 	// A rate is worth as many counted transitions as would give its error.
-	rate := observable{name: "rate", figure: "rate", variance: func(_ []*repeat, rate float64) float64 { return rate * rate }}
+	rate := observable{name: "rate", estimate: "rate", variance: func(_ []*repeat, rate float64) float64 { return rate * rate }}
 	if len(p.Samplers) > 0 && p.Samplers[0].Interfaces == nil {
-		rate.figure = "rates." + p.States.Names[0] + "->" + p.States.Names[1]
+		rate.estimate = "rates." + p.States.Names[0] + "->" + p.States.Names[1]
 	}
 	return append(all, rate)
 }
 
 func (o observable) samples(repeats []*repeat) float64 {
-	return o.variance(repeats, mean(valuesOf(repeats, o.figure))) / runVariance(repeats, o.figure)
+	return o.variance(repeats, mean(valuesOf(repeats, o.estimate))) / runVariance(repeats, o.estimate)
 }
 
 func summarize(sim *input.Simulation, repeats []*repeat) *Results {
@@ -121,11 +121,11 @@ func summarize(sim *input.Simulation, repeats []*repeat) *Results {
 		results.add(f.Name, average(valuesOf(repeats, f.Name)))
 		results.Doubts[f.Name] = doubtOf(repeats, f.Name)
 		if len(repeats) == 1 {
-			results.Values[f.Name] = repeats[0].figure(f.Name)
+			results.Values[f.Name] = repeats[0].estimate(f.Name)
 		}
 	}
 	for _, o := range observables(sim) {
-		if !slices.Contains(results.Names, o.figure) {
+		if !slices.Contains(results.Names, o.estimate) {
 			continue
 		}
 		derived := len(results.Names)
@@ -140,7 +140,7 @@ func summarize(sim *input.Simulation, repeats []*repeat) *Results {
 			}))
 		}
 		for _, name := range results.Names[derived:] {
-			results.Doubts[name] = results.Doubts[o.figure]
+			results.Doubts[name] = results.Doubts[o.estimate]
 		}
 	}
 	if len(sim.Protocol.Walkers) > 0 {
@@ -151,19 +151,19 @@ func summarize(sim *input.Simulation, repeats []*repeat) *Results {
 	return results
 }
 
-// stage is how far the repeats of a setting have come after some cycles.
-type stage struct {
-	cycles          int
-	switches, share analysis.Estimate
-	// scatter is the standard deviation of the share over the repeats.
-	scatter float64
+// milestone is how far the repeats of a setting have come after some cycles.
+type milestone struct {
+	cycles             int
+	switches, fraction analysis.Estimate
+	// stdDev is the standard deviation of the fraction over the repeats.
+	stdDev float64
 }
 
-func course(sim *input.Simulation, repeats []*repeat) (all []stage) {
+func timeSeries(sim *input.Simulation, repeats []*repeat) (all []milestone) {
 	for i := 0; len(repeats) > 0 && i < len(repeats[0].Shares); i++ {
-		shares := known(repeats, func(r *repeat) float64 { return float64(r.Shares[i]) })
+		fractions := known(repeats, func(r *repeat) float64 { return float64(r.Shares[i]) })
 		switches := known(repeats, func(r *repeat) float64 { return r.Switches[i] })
-		all = append(all, stage{stageEnd(i, sim.Cycles), average(switches), average(shares), stat.StdDev(shares, nil)})
+		all = append(all, milestone{milestoneCycles(i, sim.Cycles), average(switches), average(fractions), stat.StdDev(fractions, nil)})
 	}
 	return all
 }

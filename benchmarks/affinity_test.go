@@ -57,8 +57,8 @@ func (s *laneSleeper) Advance() (done []*dynamics.Segment, _ error) {
 	return done, nil
 }
 
-// BenchmarkEmulatedHomes is the share of all lanes' time that goes into steps, on more engines than
-// the machine has cores. It shows whether homes spread a model's jobs as well as the dispatcher would.
+// BenchmarkEmulatedHomes is the fraction of all lanes' time that goes into steps, on more engines than
+// the machine has cores. It shows whether engine affinity spreads a model's jobs as well as the dispatcher would.
 func BenchmarkEmulatedHomes(b *testing.B) {
 	for _, c := range []struct{ engines, pairs int }{{8, 256}, {64, 2048}, {24, 2048}} {
 		b.Run(fmt.Sprintf("%d engines/%d pairs", c.engines, c.pairs), func(b *testing.B) {

@@ -12,14 +12,14 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// findFirstPaths makes the state before the first stage.
-func (p *Pilot) findFirstPaths(ctx context.Context) error {
+// findInitialPaths makes the state before the first iteration.
+func (p *Pilot) findInitialPaths(ctx context.Context) error {
 	const anySteps = 100 // the search does not depend on them
-	const quickScouts = 16
+	const quickSearches = 16
 	if err := p.tuneDynamicsAtStart(ctx); err != nil {
 		return err
 	}
-	s, err := p.newStage(plan{Steps: anySteps})
+	s, err := p.newIteration(plan{Steps: anySteps})
 	if err != nil {
 		return err
 	}
@@ -28,7 +28,7 @@ func (p *Pilot) findFirstPaths(ctx context.Context) error {
 	beginning.Drive = p.CountingDrive(&steps)
 	if p.startsSmall() {
 		beginning.Searching = p.integratorOf(p.Sim.Open.Learned[0])
-		beginning.Scouts = min(beginning.Scouts, quickScouts)
+		beginning.Scouts = min(beginning.Scouts, quickSearches)
 	}
 	search := *s.run.Protocol
 	if p.learns() && p.Sim.Molecular {
@@ -51,7 +51,7 @@ func (p *Pilot) findFirstPaths(ctx context.Context) error {
 	return p.tuneDynamics(ctx, regionsOf(state.Paths, nil), p.givenBias)
 }
 
-// floodFirst has the scouts lay hills along the states' own variables before they try heat, which can
+// floodFirst has the searches deposit hills along the states' own variables before they raise the temperature, which can
 // turn a peptide bond or a chiral centre for good.
 func (p *Pilot) floodFirst(ctx context.Context, search *sampling.Protocol, beginning *sampling.Beginning) error {
 	const pace, nodesInSigma, anyWidth = 200, 2.5, 0.1
@@ -85,7 +85,7 @@ func (p *Pilot) floodFirst(ctx context.Context, search *sampling.Protocol, begin
 		return err
 	}
 	if err != nil {
-		return context.Cause(ctx) // a variable that hardly moves cannot be flooded, which leaves heat
+		return context.Cause(ctx) // a variable that hardly moves cannot be flooded, which leaves raised temperature
 	}
 	for i, width := range widths {
 		recipe.Axes[i].Sigma = width

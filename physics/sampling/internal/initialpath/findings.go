@@ -1,4 +1,4 @@
-package firstpath
+package initialpath
 
 import (
 	"cmp"
@@ -14,11 +14,11 @@ type findings struct {
 	Crossings, Shots int
 	// Visited has a bit for each state that was entered.
 	Visited uint64
-	// Low and High bound each input over the frames of the pushes.
+	// Low and High bound each input over the frames of the forced trajectories.
 	Low, High []float64
-	// Setback is why a push ended before its time, if one did.
+	// Setback is why a forcing ended before its time, if one did.
 	Setback string
-	// Unstable is what follows on dynamics.ErrBlowUp in a blow-up that no bias and hardly any heat has caused.
+	// Unstable is what follows on dynamics.ErrBlowUp in a blow-up that happened with no bias and near the system's temperature.
 	Unstable string
 
 	// Lost shots reached no state in time. Lost is a half of one.

@@ -14,13 +14,13 @@ type tally struct {
 	add func(*record.Record, *sampling.State) error
 }
 
-// tallier keeps some tallies for the recorder.
-type tallier struct {
+// accumulator keeps some tallies for the recorder.
+type accumulator struct {
 	addresses *addresses
 	tallies   []tally
 }
 
-func (t *tallier) receive(c actor.Context) error {
+func (t *accumulator) receive(c actor.Context) error {
 	if plan, isPlan := c.Message().(*messages.Plan); isPlan {
 		c.Send(t.addresses.recorder, messages.Tallied{Err: addToAll(t.tallies, plan)})
 	}

@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// repeatsWith have one figure, "x", with the error 0.1.
+// repeatsWith have one estimate, "x", with the error 0.1.
 func repeatsWith(values ...float64) (repeats []*repeat) {
 	for _, x := range values {
-		repeats = append(repeats, &repeat{Figures: []figure{{Name: "x", Value: number(x), Error: 0.1}}, Warnings: []string{}})
+		repeats = append(repeats, &repeat{Figures: []estimate{{Name: "x", Value: number(x), Error: 0.1}}, Warnings: []string{}})
 	}
 	return repeats
 }
@@ -23,7 +23,7 @@ func TestTheJackknifeOfAMeanIsItsStandardError(t *testing.T) {
 	assert.InDelta(t, math.Sqrt(14.0/3/4), e.Error, 1e-12)
 }
 
-func TestScatterReplacesErrorsThatAreTooSmall(t *testing.T) {
+func TestStdDevReplacesErrorsThatAreTooSmall(t *testing.T) {
 	assert.InDelta(t, 14.0/3, runVariance(repeatsWith(1, 2, 3, 6), "x"), 1e-12)
 	assert.InDelta(t, 0.01, runVariance(repeatsWith(1, 1, 1, 1.01), "x"), 1e-12)
 }

@@ -1,9 +1,9 @@
-// Package firstpath looks for the paths that samplers begin with. Scouts are pushed from state to
+// Package initialpath looks for the paths that samplers begin with. Searchers are pushed from state to
 // state, and shoot without any push from the frames of each crossing. What they find is a true
 // trajectory but not a fair sample: the discarded cycles have to make it one.
 //
 // It knows no ensemble and no move. Its caller makes the shots.
-package firstpath
+package initialpath
 
 import (
 	"errors"
@@ -32,9 +32,9 @@ type Search struct {
 	Key    dynamics.Key
 	// Frugal gives up where going on would be hopeless and dear: see mostLostSteps and flood.
 	Frugal bool
-	// MostLostSteps, unless 0, ends a scout's try once its shots that reached no state have taken so many.
+	// MostLostSteps, unless 0, ends a searcher's try once its shots that reached no state have taken so many.
 	MostLostSteps int
-	// Records keep how far each scout has come.
+	// Records keep how far each searcher has come.
 	Records *restart.Records
 
 	// Drive runs a task on some engine, and Shoot makes a two-way shot.
@@ -68,20 +68,20 @@ type Half struct {
 	Steps          int
 }
 
-// Run tries one strategy after the other. It returns a path for each scout that found one.
+// Run tries one strategy after the other. It returns a path for each searcher that found one.
 func (s *Search) Run(strategies []Strategy) ([]*Path, error) {
 	var all findings
 	for n, strategy := range strategies {
-		scouts := s.newScouts(s.Key.Child(n))
+		searchers := s.newSearchers(s.Key.Child(n))
 		s.Announce(fmt.Sprintf("searching for initial paths for %s by %s", s.Name, strategy.name), func() (string, bool) {
-			return s.progress(scouts)
+			return s.progress(searchers)
 		})
-		paths, err := send(scouts, strategy)
+		paths, err := send(searchers, strategy)
 		if len(paths) > 0 || err != nil {
 			return paths, err
 		}
-		for _, scout := range scouts {
-			all.add(scout.report())
+		for _, searcher := range searchers {
+			all.add(searcher.report())
 		}
 	}
 	if all.Unstable != "" {
@@ -94,17 +94,17 @@ func (s *Search) Run(strategies []Strategy) ([]*Path, error) {
 	return nil, fmt.Errorf("found no initial path for %s: %s", s.Name, advice)
 }
 
-func send(scouts []*scout, strategy Strategy) ([]*Path, error) {
-	paths := make([]*Path, len(scouts))
-	err := parallel.For(len(scouts), func(i int) (err error) {
-		scout := scouts[i]
-		defer scout.leave()
-		paths[i], err = strategy.search(scout)
+func send(searchers []*searcher, strategy Strategy) ([]*Path, error) {
+	paths := make([]*Path, len(searchers))
+	err := parallel.For(len(searchers), func(i int) (err error) {
+		searcher := searchers[i]
+		defer searcher.leave()
+		paths[i], err = strategy.search(searcher)
 		if errors.Is(err, errRecalled) {
-			return nil // another scout has the cause
+			return nil // another searcher has the cause
 		}
 		if err != nil {
-			scout.party.recalled.Store(true)
+			searcher.searchGroup.recalled.Store(true)
 		}
 		return err
 	})

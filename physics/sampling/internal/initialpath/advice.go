@@ -1,4 +1,4 @@
-package firstpath
+package initialpath
 
 import (
 	"fmt"
@@ -7,15 +7,15 @@ import (
 	"github.com/spex/spex/physics/dynamics"
 )
 
-// progress says how far scouts have come. They seem stuck if a state is unreached, or many shots are lost.
-func (s *Search) progress(scouts []*scout) (news string, stuck bool) {
+// progress says how far searchers have come. They seem stuck if a state is unreached, or many shots are lost.
+func (s *Search) progress(searchers []*searcher) (news string, stuck bool) {
 	var f findings
-	for _, scout := range scouts {
-		f.add(scout.report())
+	for _, searcher := range searchers {
+		f.add(searcher.report())
 	}
 	news = fmt.Sprintf("%d shots", f.Shots)
 	if f.MaxSteps > 0 {
-		news = fmt.Sprintf("%d of at most %d steps, %d transitions, %s", f.Steps, f.MaxSteps*len(scouts), f.Crossings, news)
+		news = fmt.Sprintf("%d of at most %d steps, %d transitions, %s", f.Steps, f.MaxSteps*len(searchers), f.Crossings, news)
 	}
 	news = "initial-path search: " + news
 	if f.LostShots > 0 {

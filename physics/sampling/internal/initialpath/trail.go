@@ -1,4 +1,4 @@
-package firstpath
+package initialpath
 
 import "github.com/spex/spex/physics/dynamics"
 

@@ -16,14 +16,14 @@ import (
 
 var middling = []string{"walkers.0.count=60", "samplers.0.count=60"}
 
-func housed(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamics.Engine, overrides ...string) *fixture {
+func assigned(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamics.Engine, overrides ...string) *fixture {
 	t.Helper()
 	r := newFixture(t, engines, wrap, overrides...)
 	r.pool.MakeHomes()
 	return r
 }
 
-func TestHomesChangeNoBit(t *testing.T) {
+func TestEngineAffinityChangesNoBit(t *testing.T) {
 	const cycles = 12
 	for _, overrides := range [][]string{
 		middling, large,
@@ -34,7 +34,7 @@ func TestHomesChangeNoBit(t *testing.T) {
 	} {
 		want := newFixture(t, 1, nil, overrides...).digest(t, cycles)
 		for _, engines := range []int{1, 2, 9} {
-			r := housed(t, engines, func(i int, e dynamics.Engine) dynamics.Engine { return meddler{e, 7, dawdle(uint64(i))} }, overrides...)
+			r := assigned(t, engines, func(i int, e dynamics.Engine) dynamics.Engine { return meddler{e, 7, dawdle(uint64(i))} }, overrides...)
 			assert.Equal(t, want, r.digest(t, cycles), "%v on %d engines", overrides, engines)
 		}
 	}
@@ -44,7 +44,7 @@ func TestHomesChangeNoBit(t *testing.T) {
 func segmentsOfEach(t *testing.T, engines, lanes int, overrides ...string) []int64 {
 	t.Helper()
 	finished := make([]atomic.Int64, engines)
-	r := housed(t, engines, func(i int, e dynamics.Engine) dynamics.Engine {
+	r := assigned(t, engines, func(i int, e dynamics.Engine) dynamics.Engine {
 		return meddler{e, lanes, func(e dynamics.Engine) ([]*dynamics.Segment, error) {
 			done, err := e.Advance()
 			finished[i].Add(int64(len(done)))
@@ -62,7 +62,7 @@ func segmentsOfEach(t *testing.T, engines, lanes int, overrides ...string) []int
 	return counts
 }
 
-func TestEnginesThatAreNoHomeGetWork(t *testing.T) {
+func TestEnginesWithoutAffinityGetWork(t *testing.T) {
 	assert.NotContains(t, segmentsOfEach(t, 5, 4, middling...), int64(0))
 }
 
@@ -75,7 +75,7 @@ func TestFewChainsStayOnOneEngine(t *testing.T) {
 func TestStoppingAHousedRunLosesNothing(t *testing.T) {
 	const cycles = 60
 	want := newFixture(t, 1, nil, middling...).digest(t, cycles)
-	r := housed(t, 3, nil, middling...)
+	r := assigned(t, 3, nil, middling...)
 	for r.state.Cycles < cycles/2 {
 		ctx, cancel := context.WithCancel(t.Context())
 		r.watch = func(*record.Record, *sampling.State) error {
@@ -90,10 +90,10 @@ func TestStoppingAHousedRunLosesNothing(t *testing.T) {
 	assert.Equal(t, want, r.digest(t, cycles))
 }
 
-func TestAHomeThatFailsEndsTheRun(t *testing.T) {
+func TestAnAffinityEngineThatFailsEndsTheRun(t *testing.T) {
 	broken := errors.New("broken")
 	var failing atomic.Bool
-	r := housed(t, 2, func(i int, e dynamics.Engine) dynamics.Engine {
+	r := assigned(t, 2, func(i int, e dynamics.Engine) dynamics.Engine {
 		return meddler{e, e.Lanes(), func(e dynamics.Engine) ([]*dynamics.Segment, error) {
 			if i == 1 && failing.Load() {
 				return nil, broken

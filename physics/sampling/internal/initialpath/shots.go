@@ -1,4 +1,4 @@
-package firstpath
+package initialpath
 
 import (
 	"github.com/spex/spex/internal/restart"
@@ -9,13 +9,13 @@ import (
 const (
 	shotsPerCrossing = 24
 	maxCrossings     = 12
-	// A frugal scout gives up once its shots that reached no state are as many as fewestLostShots,
+	// A frugal searcher gives up once its shots that reached no state are as many as fewestLostShots,
 	// and have taken mostLostSteps. Only a limit of over a million steps for a path comes to that.
 	fewestLostShots = 4
 	mostLostSteps   = 100_000_000
 )
 
-func (s *scout) exhausted() bool {
+func (s *searcher) exhausted() bool {
 	if s.MostLostSteps > 0 && s.findings.LostSteps >= s.MostLostSteps {
 		return true
 	}
@@ -24,7 +24,7 @@ func (s *scout) exhausted() bool {
 
 // shootFrom shoots from the crossings of a trajectory, or if that fails, from any of its frames
 // between the states.
-func (s *scout) shootFrom(frames []dynamics.Configuration) (*Path, error) {
+func (s *searcher) shootFrom(frames []dynamics.Configuration) (*Path, error) {
 	var between []dynamics.Configuration
 	evaluator := formula.Evaluator{PureGo: true}
 	way := trail{Origin: dynamics.Nowhere}
@@ -49,7 +49,7 @@ func (s *scout) shootFrom(frames []dynamics.Configuration) (*Path, error) {
 	return s.shootAtRandom(between)
 }
 
-func (s *scout) shootAtRandom(frames []dynamics.Configuration) (*Path, error) {
+func (s *searcher) shootAtRandom(frames []dynamics.Configuration) (*Path, error) {
 	const tries, mostLost = 200, 20
 	for range tries {
 		if len(frames) == 0 || s.findings.LostShots > mostLost || s.exhausted() {
@@ -65,7 +65,7 @@ func (s *scout) shootAtRandom(frames []dynamics.Configuration) (*Path, error) {
 
 // bisect shoots along frames that lead from the state origin to another, and homes in on
 // those from which both are in reach.
-func (s *scout) bisect(frames []dynamics.Configuration, origin, tries int) (*Path, error) {
+func (s *searcher) bisect(frames []dynamics.Configuration, origin, tries int) (*Path, error) {
 	low, high := 0, len(frames)-1
 	for try := 0; try < tries && len(frames) > 0 && !s.exhausted(); try++ {
 		middle := (low + high) / 2
@@ -91,8 +91,8 @@ func (s *scout) bisect(frames []dynamics.Configuration, origin, tries int) (*Pat
 }
 
 // fire returns a path that is wanted, or else a state that the shot reached, if it ended.
-func (s *scout) fire(point dynamics.Configuration) (*Path, int, error) {
-	if s.party.recalled.Load() {
+func (s *searcher) fire(point dynamics.Configuration) (*Path, int, error) {
+	if s.searchGroup.recalled.Load() {
 		return nil, dynamics.Nowhere, errRecalled
 	}
 	key, drive := s.nextKey(), s.Drive

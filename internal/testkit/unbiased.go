@@ -13,7 +13,7 @@ import (
 type Measured struct{ Value, Error float64 }
 
 // Agree asserts that two independent measurements are within four errors of each other, and
-// that together they are precise to the given share of the value, so that the check has teeth.
+// that together they are precise to the given fraction of the value, so that the check has teeth.
 func Agree(t testing.TB, what string, want, got Measured, precision float64) {
 	t.Helper()
 	combined := math.Hypot(want.Error, got.Error)
@@ -22,9 +22,9 @@ func Agree(t testing.TB, what string, want, got Measured, precision float64) {
 	assert.Less(t, combined, precision*math.Abs(want.Value), "%s is too imprecise to test anything", what)
 }
 
-// Plain is a long unbiased trajectory in two coordinates, with kT and the mass at 1. It shares
+// Unbiased is a long brute-force trajectory in two coordinates, with kT and the mass at 1. It shares
 // no code with spex, so it serves as a reference.
-type Plain struct {
+type Unbiased struct {
 	Force func(x, y float64) (fx, fy float64)
 	// State is −1 outside all states.
 	State              func(x, y float64) int
@@ -37,12 +37,12 @@ type Plain struct {
 	Levels []float64
 }
 
-// PlainResult counts what happened in each of several independent runs.
-type PlainResult struct {
-	runs []plainRun
+// UnbiasedResult counts what happened in each of several independent runs.
+type UnbiasedResult struct {
+	runs []unbiasedRun
 }
 
-type plainRun struct {
+type unbiasedRun struct {
 	transitions     [][]float64 // from, to
 	timeSince       []float64   // with each state as the last one visited
 	timeIn          []float64
@@ -52,9 +52,9 @@ type plainRun struct {
 }
 
 // Run simulates so many frames in all.
-func (p Plain) Run(frames int) *PlainResult {
+func (p Unbiased) Run(frames int) *UnbiasedResult {
 	const runs = 40
-	result := &PlainResult{runs: make([]plainRun, runs)}
+	result := &UnbiasedResult{runs: make([]unbiasedRun, runs)}
 	done := make(chan struct{})
 	for i := range runs {
 		go func() {
@@ -68,8 +68,8 @@ func (p Plain) Run(frames int) *PlainResult {
 	return result
 }
 
-func (p Plain) run(rng *rand.Rand, frames int) plainRun {
-	r := plainRun{timeSince: make([]float64, p.States), timeIn: make([]float64, p.States)}
+func (p Unbiased) run(rng *rand.Rand, frames int) unbiasedRun {
+	r := unbiasedRun{timeSince: make([]float64, p.States), timeIn: make([]float64, p.States)}
 	r.passages = make([]float64, len(p.Levels))
 	for range p.States {
 		r.transitions = append(r.transitions, make([]float64, p.States))
@@ -139,7 +139,7 @@ func (p Plain) run(rng *rand.Rand, frames int) plainRun {
 	return r
 }
 
-func (r *PlainResult) ratio(terms func(plainRun) (above, below float64)) Measured {
+func (r *UnbiasedResult) ratio(terms func(unbiasedRun) (above, below float64)) Measured {
 	var above, below []float64
 	for _, run := range r.runs {
 		a, b := terms(run)
@@ -153,37 +153,39 @@ func (r *PlainResult) ratio(terms func(plainRun) (above, below float64)) Measure
 }
 
 // PathTime is the mean duration of a transition.
-func (r *PlainResult) PathTime() Measured {
-	return r.ratio(func(run plainRun) (float64, float64) { return run.duration, run.count })
+func (r *UnbiasedResult) PathTime() Measured {
+	return r.ratio(func(run unbiasedRun) (float64, float64) { return run.duration, run.count })
 }
 
-// Upper is the share of transitions with y > 0 where they are nearest to x = 0.
-func (r *PlainResult) Upper() Measured {
-	return r.ratio(func(run plainRun) (float64, float64) { return run.upper, run.count })
+// Upper is the fraction of transitions with y > 0 where they are nearest to x = 0.
+func (r *UnbiasedResult) Upper() Measured {
+	return r.ratio(func(run unbiasedRun) (float64, float64) { return run.upper, run.count })
 }
 
 // Rate is transitions over the time spent with the state from as the last one visited.
-func (r *PlainResult) Rate(from, to int) Measured {
-	return r.ratio(func(run plainRun) (float64, float64) { return run.transitions[from][to], run.timeSince[from] })
+func (r *UnbiasedResult) Rate(from, to int) Measured {
+	return r.ratio(func(run unbiasedRun) (float64, float64) { return run.transitions[from][to], run.timeSince[from] })
 }
 
 // FreeEnergy is that of a state over the first, in kT.
-func (r *PlainResult) FreeEnergy(state int) Measured {
-	m := r.ratio(func(run plainRun) (float64, float64) { return run.timeIn[state], run.timeIn[0] })
+func (r *UnbiasedResult) FreeEnergy(state int) Measured {
+	m := r.ratio(func(run unbiasedRun) (float64, float64) { return run.timeIn[state], run.timeIn[0] })
 	return Measured{-math.Log(m.Value), m.Error / m.Value}
 }
 
-// Share is that of the transitions between two states, in either direction, among all.
-func (r *PlainResult) Share(a, b int) Measured {
-	return r.ratio(func(run plainRun) (float64, float64) { return run.transitions[a][b] + run.transitions[b][a], run.count })
+// Fraction is that of the transitions between two states, in either direction, among all.
+func (r *UnbiasedResult) Fraction(a, b int) Measured {
+	return r.ratio(func(run unbiasedRun) (float64, float64) {
+		return run.transitions[a][b] + run.transitions[b][a], run.count
+	})
 }
 
 // Flux is how often a path from the first state passes a level.
-func (r *PlainResult) Flux(level int) Measured {
-	return r.ratio(func(run plainRun) (float64, float64) { return run.passages[level], run.timeSince[0] })
+func (r *UnbiasedResult) Flux(level int) Measured {
+	return r.ratio(func(run unbiasedRun) (float64, float64) { return run.passages[level], run.timeSince[0] })
 }
 
-// Crossing is the chance that a path that passes the first level passes another.
-func (r *PlainResult) Crossing(level int) Measured {
-	return r.ratio(func(run plainRun) (float64, float64) { return run.passages[level], run.passages[0] })
+// Crossing is the probability that a path that passes the first level passes another.
+func (r *UnbiasedResult) Crossing(level int) Measured {
+	return r.ratio(func(run unbiasedRun) (float64, float64) { return run.passages[level], run.passages[0] })
 }

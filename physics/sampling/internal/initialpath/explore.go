@@ -1,4 +1,4 @@
-package firstpath
+package initialpath
 
 import (
 	"errors"
@@ -12,26 +12,26 @@ import (
 // nowhereToStop makes a segment keep frames, and run to its end.
 var nowhereToStop = dynamics.NewRegions(nil, nil)
 
-// explore pushes the scout from state to state, and bisects each crossing.
-func (s *scout) explore(with push) (*Path, error) {
-	leg := &leg{states: s.States}
-	leg.at.Set(s.Start)
+// explore pushes the searcher from state to state, and bisects each crossing.
+func (s *searcher) explore(with forcing) (*Path, error) {
+	interval := &interval{states: s.States}
+	interval.at.Set(s.Start)
 	var saved exploration
 	work, resumed, err := s.Records.Under("scout", s.key).Resume(s.Drive, &saved)
 	s.work = work
 	way := trail{Origin: dynamics.Nowhere}
 	if resumed && err == nil {
 		way = saved.Way
-		err = s.restore(&saved, with, leg)
+		err = s.restore(&saved, with, interval)
 	}
 	if err != nil {
 		return nil, err
 	}
-	past := saved.Legs
-	for n := len(past); n < with.legs && s.findings.Crossings < maxCrossings && !s.exhausted(); n++ {
-		s.save(past, leg, way)
-		from := slices.Clone(leg.at.Inputs)
-		err := s.takeLeg(with, n, leg)
+	past := saved.Intervals
+	for n := len(past); n < with.intervals && s.findings.Crossings < maxCrossings && !s.exhausted(); n++ {
+		s.save(past, interval, way)
+		from := slices.Clone(interval.at.Inputs)
+		err := s.runInterval(with, n, interval)
 		if errors.As(err, new(setback)) {
 			s.note(func(f *findings) { f.Setback = err.Error() })
 			break
@@ -39,21 +39,21 @@ func (s *scout) explore(with push) (*Path, error) {
 		if err != nil {
 			return nil, err
 		}
-		past = append(past, pastLeg{From: from, Rejected: leg.segment.Result.Rejected})
+		past = append(past, pastInterval{From: from, Rejected: interval.segment.Result.Rejected})
 		s.note(func(f *findings) {
-			f.see(leg.frames, leg.visited)
-			f.Steps = (n + 1) * leg.segment.Steps
-			f.MaxSteps = with.legs * leg.segment.Steps
+			f.see(interval.frames, interval.visited)
+			f.Steps = (n + 1) * interval.segment.Steps
+			f.MaxSteps = with.intervals * interval.segment.Steps
 		})
-		if path, err := s.bisectCrossings(&way, leg); path != nil || err != nil {
+		if path, err := s.bisectCrossings(&way, interval); path != nil || err != nil {
 			return path, err
 		}
 	}
 	return nil, nil
 }
 
-func (s *scout) prepareLeg(with push, n int, at dynamics.Configuration, g *dynamics.Segment) error {
-	if s.party.recalled.Load() {
+func (s *searcher) prepareInterval(with forcing, n int, at dynamics.Configuration, g *dynamics.Segment) error {
+	if s.searchGroup.recalled.Load() {
 		return errRecalled
 	}
 	if err := with.prepare(n, at, g); err != nil {
@@ -63,17 +63,17 @@ func (s *scout) prepareLeg(with push, n int, at dynamics.Configuration, g *dynam
 	return nil
 }
 
-func (s *scout) takeLeg(with push, n int, leg *leg) error {
-	g := &leg.segment
-	if err := s.prepareLeg(with, n, leg.at, g); err != nil {
+func (s *searcher) runInterval(with forcing, n int, interval *interval) error {
+	g := &interval.segment
+	if err := s.prepareInterval(with, n, interval.at, g); err != nil {
 		return err
 	}
 	g.Thermal = s.nextKey()
 	g.Noise = s.nextKey()
-	if err := s.work.Drive(leg); err != nil {
+	if err := s.work.Drive(interval); err != nil {
 		return err
 	}
-	if g.Result.Failed() { // the next leg tries again
+	if g.Result.Failed() { // the next interval tries again
 		s.note(func(f *findings) { f.Setback = g.Result.Err.Error() })
 		return nil
 	}
@@ -94,9 +94,9 @@ func (s *scout) takeLeg(with push, n int, leg *leg) error {
 	return setback{fmt.Errorf("the dynamics blew up at %.3g times the temperature", 1+g.Heat)}
 }
 
-func (s *scout) bisectCrossings(way *trail, leg *leg) (*Path, error) {
-	for i, state := range leg.visited {
-		origin, crossing := way.add(leg.frames[i], state)
+func (s *searcher) bisectCrossings(way *trail, interval *interval) (*Path, error) {
+	for i, state := range interval.visited {
+		origin, crossing := way.add(interval.frames[i], state)
 		if !s.wants(origin, state) {
 			continue
 		}
@@ -108,8 +108,8 @@ func (s *scout) bisectCrossings(way *trail, leg *leg) (*Path, error) {
 	return nil, nil
 }
 
-// leg is the task of one segment of an exploration. It may be used again, and then goes on.
-type leg struct {
+// interval is the task of one segment of an exploration. It may be used again, and then goes on.
+type interval struct {
 	states     *dynamics.Regions
 	at         dynamics.Configuration
 	velocities []float64
@@ -120,7 +120,7 @@ type leg struct {
 	visited []int
 }
 
-func (t *leg) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
+func (t *interval) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	g := &t.segment
 	if g.Frames != nil {
 		return nil, t.land(w)
@@ -132,7 +132,7 @@ func (t *leg) Next(w *dynamics.Workspace) (*dynamics.Segment, error) {
 	return g, nil
 }
 
-func (t *leg) land(w *dynamics.Workspace) error {
+func (t *interval) land(w *dynamics.Workspace) error {
 	result := &t.segment.Result
 	frames := t.segment.Frames
 	t.segment.Frames = nil
@@ -141,7 +141,7 @@ func (t *leg) land(w *dynamics.Workspace) error {
 	t.visited = t.visited[:0]
 	if result.Err != nil {
 		t.velocities = nil
-		return nil //nolint:nilerr // the scout decides whether a blow-up is an error
+		return nil //nolint:nilerr // the searcher decides whether a blow-up is an error
 	}
 	t.at.Set(result.End)
 	t.velocities = append(t.velocities[:0], result.Velocities...)

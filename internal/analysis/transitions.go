@@ -6,8 +6,8 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// changeTally counts how often walkers are seen in another state than the last that they were in.
-type changeTally struct {
+// transitionTally counts how often walkers are seen in another state than the last that they were in.
+type transitionTally struct {
 	Counts *ledger
 	// For each walker: its Last state, and whether it has Traded its frame since it was there.
 	Last   []int
@@ -20,9 +20,9 @@ type changeTally struct {
 	since, between, byExchange int
 }
 
-func newChangeTally(p *sampling.Protocol, walkers []int) *changeTally {
+func newTransitionTally(p *sampling.Protocol, walkers []int) *transitionTally {
 	all := len(p.WalkerTables())
-	t := &changeTally{Last: make([]int, all), Traded: make([]bool, all), states: len(p.States.Names), walkers: walkers}
+	t := &transitionTally{Last: make([]int, all), Traded: make([]bool, all), states: len(p.States.Names), walkers: walkers}
 	for i := range t.Last {
 		t.Last[i] = dynamics.Nowhere
 	}
@@ -41,7 +41,7 @@ func pairIndex(a, b int) int {
 }
 
 // add takes the state of each walker's frame.
-func (t *changeTally) add(r *record.Record, states []float64, stretch int) {
+func (t *transitionTally) add(r *record.Record, states []float64, stretch int) {
 	row := t.Counts.rows(stretch)
 	for _, walker := range t.walkers {
 		state, last := int(states[walker]), t.Last[walker]
@@ -67,7 +67,7 @@ func (t *changeTally) add(r *record.Record, states []float64, stretch int) {
 	}
 }
 
-// traffic is the changes of state in the kept cycles.
+// traffic is the transitions in the kept cycles.
 type traffic struct {
 	all, byExchange float64
 	// links has, for two states, the changes at the narrowest point of the best way between them.
@@ -77,7 +77,7 @@ type traffic struct {
 	cycles float64
 }
 
-func (t *changeTally) over(k kept) *traffic {
+func (t *transitionTally) over(k kept) *traffic {
 	counts := t.Counts.totals(k)
 	c := &traffic{byExchange: counts.total(t.byExchange), links: newSums(t.states, t.states), cycles: float64(k.cycles())}
 	for a := range t.states {
