@@ -41,10 +41,10 @@ func (m maker) paper() (int, []chart.Chart) {
 	switches := byMethod("F  Channel switches in 1,000 trials", "switches")
 	var deviations, counts [2]chart.Chart
 	for i, method := range methods {
-		deviations[i] = chart.Chart{Title: "DE"[i:i+1] + "  Error of the upper share, " + method, X: trials, Y: chart.Axis{Label: "root mean square error", Max: 0.52}}
+		deviations[i] = chart.Chart{Title: "DE"[i:i+1] + "  Error of the upper channel's fraction, " + method, X: trials, Y: chart.Axis{Label: "root mean square error", Max: 0.52}}
 		counts[i] = chart.Chart{Title: "GH"[i:i+1] + "  Channel switches, " + method, X: trials, Y: chart.Axis{Label: "switches", Max: 43}}
 	}
-	fmt.Println("barrier | method | switches | runs with none | error of the share | time between states | CPU µs for a cycle")
+	fmt.Println("barrier | method | switches | runs with none | error of the fraction | time between states | CPU µs for a cycle")
 	for _, barrier := range []float64{5, 7.5, 10, 12.5, 15} {
 		name := fmt.Sprint(barrier, " kT")
 		// The bias is held flat beyond the minima, so that it does not draw the walker up the outer slopes.

@@ -40,7 +40,7 @@ func main() {
 		}
 	}
 	printTable("10% in the rate", folder, func(e entry, all laps) string { return e.verdictOn("rate", all) })
-	printTable("0.05 in the share", folder, func(e entry, all laps) string { return e.verdictOn("share", all) })
+	printTable("0.05 in the fraction", folder, func(e entry, all laps) string { return e.verdictOn("share", all) })
 	printTable("of that, preparation", folder, func(_ entry, all laps) string { return twoDigits(mean(all[0], preparation) / 1e6) })
 }
 

@@ -75,7 +75,7 @@ func (id identity) config(peerRole string) (*tls.Config, error) {
 	}
 	roots := x509.NewCertPool()
 	if !roots.AppendCertsFromPEM([]byte(id.Authority)) {
-		return nil, errors.New("the authority is no certificate")
+		return nil, errors.New("the certificate authority is not a valid certificate")
 	}
 	return &tls.Config{
 		MinVersion: tls.VersionTLS13, Certificates: []tls.Certificate{pair}, NextProtos: []string{"h2"},

@@ -57,7 +57,7 @@ func tuningSection(source description.Source) page.Section {
 	if t.Variable != "" {
 		section.Formulas = append(section.Formulas, page.Formula{
 			Title: "The learned logit of the committor, ln(q/(1 − q))", Text: t.Logit,
-			Note: "It was learned from " + strings.Join(t.Features, ", ") + ", the most important first. It is rough: `spex committor train` fits a precise one.",
+			Note: "It was learned from " + strings.Join(t.Features, ", ") + ", the most important first. It is approximate: `spex committor train` fits a precise one.",
 		})
 	}
 	// Features that spex picked are not in the input's text.
