@@ -96,8 +96,8 @@ bench-peers: $(VENV)/ready $(LEARNING_PEERS)/ready $(SAMPLING_PEERS)/ready $(INF
 race: $(VENV)/ready ## the tables of docs/race.md, with results kept in race-run/; BENCH=alanine picks entries
 	SPEX_PYTHON=$(PYTHON) go run ./benchmarks/race race-run '$(BENCH)'
 
-paper-figure exchange-figure: build ## the figures in docs/, from sweeps in figures-run/
-	go run ./benchmarks/figures bin/spex $@ figures-run docs/$@.svg
+paper-figure exchange-figure: build ## the plots in docs/figures/, from sweeps in figures-run/
+	go run ./benchmarks/figures bin/spex $@ figures-run docs/figures/$@.svg
 
 generate: ## the Go code of the messages that cross machines
 	go -C tools/protogen run . ../../internal/remote/wire/wire.proto

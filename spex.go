@@ -46,7 +46,7 @@ type Input struct {
 
 // Extend changes what the input describes, for biases, ensembles and moves that are written
 // in Go. The scope turns text into formulas, with the names that the input defines. A run folder
-// cannot hold Go code, so an extended input runs in memory only. docs/extending.md is a guide.
+// cannot hold Go code, so an extended input runs in memory only. docs/how-to/extending.md is a guide.
 func (in *Input) Extend(change func(*sampling.Protocol, *formula.Scope) error) error {
 	in.extended = true
 	if err := change(in.sim.Protocol, in.sim.Scope); err != nil {

@@ -3,7 +3,6 @@ package main
 import (
 	"os"
 	"path/filepath"
-	"regexp"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -44,15 +43,8 @@ func TestExportedHillsGiveTheBiasBack(t *testing.T) {
 	assert.Equal(t, s.read("second/export/HILLS"), s.read("frozen/export/HILLS"))
 }
 
-// snippets are the Python code of the manual's page on the run folder.
-func snippets(t *testing.T) (script string) {
-	manual, err := os.ReadFile("../../docs/run-folder.md")
-	require.NoError(t, err)
-	for _, snippet := range regexp.MustCompile("(?s)```python\n(.*?)```").FindAllSubmatch(manual, -1) {
-		script += string(snippet[1])
-	}
-	return script
-}
+// snippets are the Python code of the guide to exporting.
+func snippets(t *testing.T) string { return codeOf(t, "docs/how-to/export.md", "python") }
 
 func TestTheManualsReweightingGivesTheFreeEnergyOfTheSummary(t *testing.T) {
 	testkit.Slow(t)

@@ -16,14 +16,7 @@ import (
 func TestPageTakesAPrmtopToAReport(t *testing.T) {
 	testkit.Python(t)
 	testkit.Slow(t)
-	page, err := os.ReadFile("../../docs/own-system.md")
-	require.NoError(t, err)
-	blocks := func(language string) (lines string) {
-		for _, block := range regexp.MustCompile("(?s)\n```"+language+"\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
-			lines += block[1]
-		}
-		return lines
-	}
+	blocks := func(language string) string { return codeOf(t, "docs/how-to/own-system.md", language) }
 	s := newShell(t)
 	use := func(system string) {
 		for _, ending := range []string{".prmtop", ".inpcrd"} {
@@ -35,7 +28,7 @@ func TestPageTakesAPrmtopToAReport(t *testing.T) {
 	use("explicit")
 	s.write("ala.toml", blocks("toml"))
 	printed := strings.Join(strings.Fields(s.ok("check ala.toml")), " ")
-	shown := regexp.MustCompile(`(?m)^  (box|density|waters|added|net charge|atoms| +which) .*`).FindAllString(string(page), -1)
+	shown := regexp.MustCompile(`(?m)^  (box|density|waters|added|net charge|atoms| +which) .*`).FindAllString(blocks("text"), -1)
 	require.Len(t, shown, 7)
 	for _, row := range shown {
 		assert.Contains(t, printed, strings.Join(strings.Fields(row), " "))

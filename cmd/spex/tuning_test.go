@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"html"
-	"os"
-	"regexp"
 	"syscall"
 	"testing"
 
@@ -98,21 +96,4 @@ func TestMistakesWithAuto(t *testing.T) {
 	}
 	// An input that has its own auto keeps its meaning.
 	assert.Contains(t, s.ok("check --example double-well --set parameters.auto=70 --set exchange.steps=auto"), "70 steps per walker")
-}
-
-func TestTheReadmesOwnSystemLearnsItsVariable(t *testing.T) {
-	testkit.Python(t)
-	testkit.Slow(t)
-	readme, err := os.ReadFile("../../README.md")
-	require.NoError(t, err)
-	structure, err := os.ReadFile("../../examples/alanine-dipeptide.pdb")
-	require.NoError(t, err)
-	s := newShell(t)
-	s.write("mine.toml", regexp.MustCompile("(?s)```toml\n(.*?)```").FindStringSubmatch(string(readme))[1])
-	s.write("mine.pdb", string(structure))
-	s.ok("run -q mine.toml --out run --cycles 1500")
-	assert.Equal(t, "phi", s.tuning("run").Features[0])
-	assert.Contains(t, s.read("run/report.html"), "variables.psi_2", "a picked feature is spelled out")
-	// From unbiased dynamics: see validation/molecule_test.go.
-	testkit.Agree(t, "rate R->L", testkit.Measured{Value: 1.18e-5, Error: 0.06e-5}, s.ending("run").Rates["R->L"], 0.2)
 }

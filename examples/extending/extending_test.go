@@ -1,5 +1,5 @@
 // Package extending_test adds a bias, an ensemble and a move to spex, with exported names only.
-// docs/extending.md goes through it.
+// docs/how-to/extending.md goes through it.
 package extending_test
 
 import (

@@ -1,5 +1,5 @@
 // Package committor learns the committor from the outcomes of shots: a network, the features
-// that matter to it, and a short formula. docs/committor.md has the method.
+// that matter to it, and a short formula. docs/how-to/committor.md has the method.
 package committor
 
 import (

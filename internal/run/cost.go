@@ -19,7 +19,7 @@ import (
 )
 
 // Before the first shot, the length of a path and the variance of an estimate are unknown. These typical
-// values are rounded from the runs in docs/forecast.md.
+// values are rounded from the runs in docs/how-to/long-runs.md.
 const (
 	typicalShotSteps = 500
 	// typicalTuningSteps include the search for initial paths.
