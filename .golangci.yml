@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [depguard, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, usetesting, wastedassign]
+  enable: [depguard, errorlint, forbidigo, gocritic, misspell, nilerr, revive, unconvert, unparam, usetesting, wastedassign]
   settings:
     # The layers of docs/architecture.md. Each rule lists what a layer may take from this module, and
     # names only layers below it, so the rules hold for indirect imports too.
@@ -9,7 +9,7 @@ linters:
       rules:
         text:
           list-mode: lax
-          files: ["**/internal/formats/text/**", "**/internal/memory/**", "**/internal/parallel/**", "!$test"]
+          files: ["**/internal/formats/text/**", "**/internal/memory/**", "**/internal/parallel/**", "**/internal/progress/**", "!$test"]
           deny: &module [{ pkg: github.com/spex/spex, desc: see the layers in docs/architecture.md }]
         rules:
           list-mode: lax
@@ -143,11 +143,18 @@ linters:
             - github.com/spex/spex/physics/formula
             - github.com/spex/spex/physics/molecule
             - github.com/spex/spex/physics/sampling
+        backends:
+          list-mode: lax
+          files: ["**/internal/backend/**", "!$test"]
+          deny: *module
+          allow:
+            - github.com/spex/spex/physics
         input:
           list-mode: lax
           files: ["**/internal/input/**", "!$test"]
           deny: *module
           allow:
+            - github.com/spex/spex/internal/backend
             - github.com/spex/spex/internal/description
             - github.com/spex/spex/internal/formats
             - github.com/spex/spex/internal/input/features
@@ -170,6 +177,35 @@ linters:
             - github.com/spex/spex/internal
             - github.com/spex/spex/messages
             - github.com/spex/spex/physics
+        # Only the backends use engines. The input describes a model and OpenMM's recipe for a system, and
+        # `spex setup` and `spex check-gpu` are about OpenMM itself.
+        simd-engine:
+          list-mode: lax
+          files: ["!**/physics/**", "!**/internal/backend/**", "!$test"]
+          deny: [{ pkg: github.com/spex/spex/physics/forcefield, desc: &useBackend use internal/backend }]
+        model-engine:
+          list-mode: lax
+          files: ["!**/physics/**", "!**/internal/backend/**", "!**/internal/input/**", "!$test"]
+          deny: [{ pkg: github.com/spex/spex/physics/model, desc: *useBackend }]
+        openmm-engine:
+          list-mode: lax
+          files: ["!**/physics/**", "!**/internal/backend/**", "!**/internal/input/**", "!**/internal/gpucheck/**", "!**/cmd/spex/setup.go", "!**/cmd/spex/check_gpu.go", "!$test"]
+          deny: [{ pkg: github.com/spex/spex/physics/openmm, desc: *useBackend }]
+    # What imports cannot show.
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^(backend\.(\w+Platforms?|Choose|TraitsOf|Molecule\.(Platform|OpenMM))|input\.(Simulation\.Model|Molecule\.Recipe))$
+          msg: do not ask which engine runs; add a field to backend.Traits
+        - pattern: ^formula\.Evaluator$
+          msg: take it from Run.Evaluator, so that it follows --pure-go
+  exclusions:
+    rules:
+      - { linters: [forbidigo], path: '_test\.go$' }
+      - { linters: [forbidigo], text: which engine, path: '^internal/(backend|input|gpucheck)/' }
+      - { linters: [forbidigo], text: pure-go, path: '^(physics|internal/gpucheck|internal/committor/symbolic)/' }
+      # A field, a parameter, or an evaluator whose choice is stated.
+      - { linters: [forbidigo], text: pure-go, source: '^\s+\w+\s+formula\.Evaluator$|\*formula\.Evaluator|Evaluator\{PureGo: ' }
 formatters:
   enable: [gofmt]
 issues:

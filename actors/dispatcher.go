@@ -3,12 +3,13 @@ package actors
 import (
 	"github.com/asynkron/protoactor-go/actor"
 
+	"github.com/spex/spex/internal/memory"
 	"github.com/spex/spex/messages"
 )
 
 // jobsPerLane is the most jobs that an engine with many lanes holds. The surplus refills
 // lanes at once, and lets one message carry many results.
-const jobsPerLane = 6
+const jobsPerLane = memory.JobsPerLane
 
 // dispatcher hands jobs that have no engine affinity to engines, by their priority. A chain has one job at a time, which bounds
 // its queues.

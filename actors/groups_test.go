@@ -53,7 +53,7 @@ func TestExchangesAcrossGroupsAreRecordedForTheirChains(t *testing.T) {
 
 func TestTheAnalysisInPartsIsThatOfOneTally(t *testing.T) {
 	r := newFixture(t, 3, nil, large...)
-	parted := analysis.NewTally(&r.sim.Run, false)
+	parted := analysis.NewTally(&r.sim.Run)
 	parted.KeepSurvey()
 	r.prepare = parted.Prepare
 	for _, add := range parted.Parts() {
@@ -62,7 +62,7 @@ func TestTheAnalysisInPartsIsThatOfOneTally(t *testing.T) {
 			return nil
 		})
 	}
-	whole := analysis.NewTally(&r.sim.Run, false)
+	whole := analysis.NewTally(&r.sim.Run)
 	r.watch = func(rec *record.Record, _ *sampling.State) error {
 		whole.Add(rec)
 		return nil

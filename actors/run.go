@@ -6,13 +6,14 @@ import (
 
 	"github.com/asynkron/protoactor-go/actor"
 
+	"github.com/spex/spex/internal/memory"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/messages"
 	"github.com/spex/spex/physics/sampling"
 )
 
 // window is the most cycles that are under way at once. It bounds every queue of a run.
-const window = 8
+const window = memory.CyclesInProgress
 
 // Run is a stretch of cycles.
 type Run struct {

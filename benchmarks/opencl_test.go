@@ -48,8 +48,9 @@ func onOpenCL(b *testing.B, file string, overrides ...string) (*input.Simulation
 	require.NoError(b, err)
 	system, err := sim.Molecule.Recipe.Build(b.Context(), testkit.Python(b))
 	require.NoError(b, err)
-	sim, m, err := sim.Bind(system)
+	sim, described, err := sim.Bind(system)
 	require.NoError(b, err)
+	m := described.OpenMM()
 	engine := m.NewEngine(testkit.Python(b), 0, func(trouble string) { b.Error(trouble) })
 	b.Cleanup(func() { require.NoError(b, engine.Close()) })
 	return sim, engine

@@ -83,7 +83,7 @@ func differencesByNanosecond(t *testing.T, walkers string, seeds int) [][]float6
 	for seed := range seeds {
 		sim := simulator.Sim.WithSeed(int64(1 + seed))
 		sim.Output.Profiles = nil
-		tally := analysis.NewTally(&sim.Run, false)
+		tally := analysis.NewTally(&sim.Run)
 		take := func(r *record.Record, after *sampling.State) error {
 			tally.Add(r)
 			if after.Cycles%cyclesInNanosecond != 0 {

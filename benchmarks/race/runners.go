@@ -76,7 +76,7 @@ func newTeam(ctx context.Context, sim *input.Simulation, built *molecule.System,
 	for i := range t.runs {
 		own := simulator.Sim.WithSeed(sim.Seed + int64(i))
 		own.Output.Profiles = nil
-		tally := analysis.NewTally(&own.Run, false)
+		tally := analysis.NewTally(&own.Run)
 		t.tallies = append(t.tallies, tally)
 		t.runs[i] = actors.Run{Protocol: own.Protocol, Layout: own.Layout, Sink: func(r *record.Record, _ *sampling.State) error {
 			tally.Add(r)

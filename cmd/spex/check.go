@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spex/spex/internal/analysis"
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -26,14 +27,14 @@ func newCheckCommand() *cobra.Command {
 			}
 			t := &table{}
 			t.heading("%s is valid.", sim.Source.Name)
-			var built draft
-			if sim.Model != nil {
+			built := draft{host: &backend.Host{Python: python, Log: newDisplay(c.ErrOrStderr(), true).log}}
+			if !sim.Molecular {
 				describeModel(t, sim)
 				for _, warning := range sim.Warnings {
 					t.row("WARNING", warning)
 				}
 			} else {
-				sim, err = describeMolecule(c.Context(), t, sim, &built, python, c.ErrOrStderr())
+				sim, err = describeMolecule(c.Context(), t, sim, &built)
 				if err != nil {
 					return err
 				}
@@ -107,11 +108,11 @@ func describeFeatures(sim *input.Simulation) string {
 
 func describeModel(t *table, sim *input.Simulation) {
 	integrator := "Langevin (BAOAB)"
-	if sim.Model.Overdamped {
+	if sim.Dynamics.Overdamped {
 		integrator = "overdamped"
 	}
 	t.rowf("model", "in %s, from %g", list(sim.Inputs), sim.Start.Inputs)
-	t.rowf("dynamics", "%s, friction %g, kT %g, mass %g", integrator, sim.Model.Friction, sim.Model.KT, sim.Model.Masses)
+	t.rowf("dynamics", "%s, friction %g, kT %g, mass %g", integrator, sim.Dynamics.Friction, sim.Protocol.KT, sim.Dynamics.Masses)
 }
 
 func describeBias(walkers sampling.WalkerTable, energyUnit string) string {

@@ -3,23 +3,23 @@ package main
 import (
 	"context"
 
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/run"
-	"github.com/spex/spex/physics/openmm"
 )
 
 // draft is a molecule that has been built, but not minimized.
 type draft struct {
-	molecule *openmm.Molecule // nil for a model, and without OpenMM
-	python   string
+	molecule *backend.Molecule // nil for a model, and without OpenMM
+	host     *backend.Host
 }
 
 // describeCost times a step on this machine.
 func describeCost(ctx context.Context, t *table, sim *input.Simulation, d draft) {
-	if sim.Molecule != nil && d.molecule == nil {
+	if sim.Molecular && d.molecule == nil {
 		return
 	}
-	cost, err := run.MeasureCost(ctx, sim, d.molecule, d.python)
+	cost, err := run.MeasureCost(ctx, sim, d.molecule, d.host)
 	if err != nil {
 		t.warn([]string{sim.Mistake(err).Error()})
 		return

@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/internal/input"
@@ -16,22 +14,18 @@ import (
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/molecule"
-	"github.com/spex/spex/physics/openmm"
 )
 
 // describeMolecule builds the system without minimising or equilibrating it, if there is an OpenMM to do so.
-func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, built *draft, chosen string, stderr io.Writer) (*input.Simulation, error) {
-	recipe := sim.Molecule.Recipe
+func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, built *draft) (*input.Simulation, error) {
+	builder := sim.Molecule.Builder()
 	t.rowf("dynamics", "Langevin (VVVR), %g K, friction %g/ps", sim.Molecule.Temperature, sim.Molecule.Friction)
-	python, missing := openmm.FindPython(ctx, chosen)
-	if missing != nil {
+	if missing := builder.Prepare(ctx, built.host); missing != nil {
 		t.row("platform", sim.Molecule.Platform)
 		t.rowf("molecule", "the system is NOT CHECKED: %v", missing)
 		return sim, nil
 	}
-	options := run.Options{Log: newDisplay(stderr, true).log}
-	options.WarnOfCode(recipe.UserCode())
-	system, err := recipe.Draft().Build(ctx, python)
+	system, err := builder.Draft(ctx, built.host)
 	if err != nil {
 		return nil, sim.Mistake(err)
 	}
@@ -39,18 +33,15 @@ func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, buil
 	if err != nil {
 		return nil, err
 	}
-	choice, err := run.Choose(sim, bound)
+	chosen, err := sim.ChooseBackend(bound)
 	if err != nil {
 		return nil, err
 	}
-	*built = draft{molecule: bound, python: python}
-	t.row("platform", choice)
-	if sim.Molecule.Platform == input.AutoPlatform {
-		sim = sim.OnPlatform(choice.Platform)
-	}
-	t.rowf("molecule", "%d atoms, built by OpenMM %s", len(system.Masses), system.Version)
-	if recipe.Calculator != nil {
-		t.row("elements", formulaOf(system))
+	built.molecule = bound
+	t.row("platform", chosen)
+	sim = sim.OnPlatform(chosen.Platform())
+	for _, row := range builder.Summary(system) {
+		t.row(row[0], row[1])
 	}
 	describeSystem(t, system)
 	groups, err := sim.GroupSizes(system)
@@ -71,19 +62,6 @@ func describeMolecule(ctx context.Context, t *table, sim *input.Simulation, buil
 		t.row("WARNING", warning)
 	}
 	return sim, nil
-}
-
-// formulaOf shows what a calculator is told that the atoms are, as in "H3 N1".
-func formulaOf(system *molecule.System) string {
-	counts := map[string]int{}
-	for _, atom := range system.Atoms {
-		counts[atom.Element]++
-	}
-	var parts []string
-	for _, element := range slices.Sorted(maps.Keys(counts)) {
-		parts = append(parts, fmt.Sprint(element, counts[element]))
-	}
-	return strings.Join(parts, " ")
 }
 
 func describeSystem(t *table, system *molecule.System) {

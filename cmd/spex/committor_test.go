@@ -12,7 +12,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/testkit"
@@ -52,7 +51,7 @@ func TestCommittorOfTheDoubleWell(t *testing.T) {
 	source.Overrides = []string{"variables.pB=" + best, "samplers.0.selection=pB*(1 - pB)"}
 	sim, err := input.Load(source)
 	require.NoError(t, err)
-	pasted := analysis.Values(sim.Variables[12].Formula, append(frames, slices.Repeat([][]float64{{0, 0, 0}}, 10)...))
+	pasted := sim.Values(sim.Variables[12].Formula, append(frames, slices.Repeat([][]float64{{0, 0, 0}}, 10)...))
 	s.ok("committor validate -q run --points points.csv --shots 4000")
 	for i, r := range s.rows("predicted.csv") {
 		t.Logf("%.3f: the networks give %s, and %s gives %.3f", want[i], r["p_B"], best, pasted[i])

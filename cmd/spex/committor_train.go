@@ -17,6 +17,7 @@ import (
 	"github.com/spex/spex/internal/committor"
 	"github.com/spex/spex/internal/committor/network"
 	"github.com/spex/spex/internal/committor/symbolic"
+	"github.com/spex/spex/internal/progress"
 	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/view/report"
 )
@@ -115,12 +116,12 @@ func (f *trainFlags) train(ctx context.Context, c *cobra.Command, sources []stri
 	if f.how.engines > 0 {
 		runtime.GOMAXPROCS(f.how.engines)
 	}
-	phases := &phaseLog{log: log}
-	data, err := f.read(ctx, c, sources, phases.report)
+	phases := progress.New(log)
+	data, err := f.read(ctx, c, sources, phases.Count)
 	if err != nil {
 		return nil, err
 	}
-	return committor.Train(ctx, data, f.Settings, log, phases.report)
+	return committor.Train(ctx, data, f.Settings, log, phases.Count)
 }
 
 func (f *trainFlags) read(ctx context.Context, c *cobra.Command, sources []string, progress committor.Progress) (*committor.Data, error) {

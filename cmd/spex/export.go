@@ -11,6 +11,7 @@ import (
 
 	"github.com/spex/spex/internal/export"
 	"github.com/spex/spex/internal/formats/text"
+	"github.com/spex/spex/internal/progress"
 	"github.com/spex/spex/internal/run"
 	"github.com/spex/spex/internal/store"
 )
@@ -53,8 +54,8 @@ func newExportCommand() *cobra.Command {
 				if why != "" && !c.Flags().Changed("only") {
 					options.Log.Warn().Msg(why)
 				}
-				phases := &phaseLog{log: options.Log}
-				cycles, written, err = export.Export(ctx, folder.Folder, dir, parts, phases.report)
+				phases := progress.New(options.Log)
+				cycles, written, err = export.Export(ctx, folder.Folder, dir, parts, phases.Count)
 				return explainStop(ctx, err, "the unfinished files are removed")
 			})
 			if err != nil {

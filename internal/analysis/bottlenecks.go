@@ -58,8 +58,8 @@ func (p *passages) cellOf(value float64) int {
 	return cellsOnASide + away
 }
 
-func newBottleneckTally(sim *description.Run, features []feature, walkers []int, pureGo bool) *bottleneckTally {
-	t := &bottleneckTally{walkers: walkers, evaluator: formula.Evaluator{PureGo: pureGo}}
+func newBottleneckTally(sim *description.Run, features []feature, walkers []int) *bottleneckTally {
+	t := &bottleneckTally{walkers: walkers, evaluator: *sim.Evaluator()}
 	var formulas []*formula.Formula
 	for _, f := range features {
 		if f.variable.Sigma > 0 || len(walkers) == 0 || len(t.Lines) == maxLines {

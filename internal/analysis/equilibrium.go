@@ -74,7 +74,7 @@ func (q *equilibrium) summarizeFreeEnergies(s *Summary) {
 // doubtSlowVariables looks for walkers that each keep to their own part of a variable's range. Where
 // there are states to change between, the changes vouch for the other profiles.
 func (q *equilibrium) doubtSlowVariables(s *Summary) {
-	for _, v := range stuckVariables(q.features, q.probe) {
+	for _, v := range stuckVariables(q.sim, q.features, q.probe) {
 		sentence := fmt.Sprintf("each walker stays in its own part of the range of %s, so that CV has not been sampled; "+
 			"bias it, or run many more cycles", v.Name)
 		if len(q.free.names) < 2 {

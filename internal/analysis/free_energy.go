@@ -27,7 +27,7 @@ type freeEnergyTally struct {
 	results [][]float64
 }
 
-func newFreeEnergyTally(sim *description.Run, groups int, pureGo bool) *freeEnergyTally {
+func newFreeEnergyTally(sim *description.Run, groups int) *freeEnergyTally {
 	states := sim.Protocol.States
 	columns := stateColumn(len(states.Names))
 	t := &freeEnergyTally{Populations: newLedger(groups, columns), Squares: newLedger(1, columns), names: states.Names, advice: adviceFor(sim.Protocol)}
@@ -38,7 +38,7 @@ func newFreeEnergyTally(sim *description.Run, groups int, pureGo bool) *freeEner
 	}
 	t.program = formula.NewProgram(formulas...)
 	t.results = make([][]float64, len(formulas))
-	t.evaluator.PureGo = pureGo
+	t.evaluator = *sim.Evaluator()
 	return t
 }
 

@@ -28,14 +28,14 @@ type originGuesser struct {
 }
 
 // newOriginGuesser is nil without an aim.
-func newOriginGuesser(sim *description.Run, features []feature, pureGo bool) *originGuesser {
+func newOriginGuesser(sim *description.Run, features []feature) *originGuesser {
 	p := sim.Protocol
 	if p.Aim == nil {
 		return nil
 	}
 	walkers := len(p.WalkerTables())
 	g := &originGuesser{byCommittor: p.Aim.Committor != nil, states: len(p.States.Names), guesses: make([]int, walkers)}
-	g.evaluator.PureGo = pureGo
+	g.evaluator = *sim.Evaluator()
 	formulas := []*formula.Formula{p.Aim.Committor}
 	if !g.byCommittor {
 		formulas = nil

@@ -68,7 +68,7 @@ func binnedPotential(sim *description.Run, bins Curve, width float64) (exact []f
 			points = append(points, bin.At+width*((float64(node)+0.5)/nodes-0.5))
 		}
 	}
-	for exponents := range slices.Chunk(Values(sim.Dynamics.Potential.Scale(-1/sim.Protocol.KT), [][]float64{points}), nodes) {
+	for exponents := range slices.Chunk(sim.Values(sim.Dynamics.Potential.Scale(-1/sim.Protocol.KT), [][]float64{points}), nodes) {
 		exact = append(exact, -floats.LogSumExp(exponents))
 	}
 	return exact

@@ -69,7 +69,7 @@ func summaryOf(t *testing.T, tally *Tally) *Summary {
 }
 
 func scripted(t *testing.T, sim *description.Run, cycles int, scripts ...script) *Summary {
-	tally := NewTally(sim, false)
+	tally := NewTally(sim)
 	feed(tally, 0, cycles, scripts...)
 	return summaryOf(t, tally)
 }

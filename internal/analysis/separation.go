@@ -7,12 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/formula"
 )
 
 // separation has the sample of walkers' frames, with all that it takes to order them from one state to another.
 type separation struct {
 	*frameSample
+	sim      *description.Run
 	features []feature
 	// values has a column for each feature, and states and probabilities an entry for each frame.
 	values                [][]float64
@@ -26,22 +28,22 @@ type separation struct {
 func newSeparation(r *Results) *separation {
 	q := r.equilibrium
 	p := q.sim.Protocol
-	s := &separation{frameSample: q.probe, features: r.tally.features, means: newSums(len(p.States.Names), len(r.tally.features))}
-	s.states = Values(formula.FirstTrue(p.States.Conditions), s.Columns)
+	s := &separation{sim: r.tally.sim, frameSample: q.probe, features: r.tally.features, means: newSums(len(p.States.Names), len(r.tally.features))}
+	s.states = s.sim.Values(formula.FirstTrue(p.States.Conditions), s.Columns)
 	if p.Aim.Committor != nil {
-		s.committor = Values(p.Aim.Committor, s.Columns)
+		s.committor = s.sim.Values(p.Aim.Committor, s.Columns)
 	}
-	var evaluator formula.Evaluator
+	evaluator := r.tally.sim.Evaluator()
 	frame := make([]float64, len(s.Columns))
 	for n := range s.Cycles {
 		for i, column := range s.Columns {
 			frame[i] = column[n]
 		}
-		probability, _ := p.Aim.ChanceAt(&evaluator, frame) // 0 if the aim is out of range at a frame that was never paired
+		probability, _ := p.Aim.ChanceAt(evaluator, frame) // 0 if the aim is out of range at a frame that was never paired
 		s.probabilities = append(s.probabilities, probability)
 	}
 	for i, f := range s.features {
-		values := Values(f.formula, s.Columns)
+		values := s.sim.Values(f.formula, s.Columns)
 		s.values = append(s.values, values)
 		within := make([]moments, len(s.means))
 		for n, state := range s.states {
@@ -123,7 +125,7 @@ func (s *separation) describe(frame int) (text string) {
 	one := s.where(func(n int) bool { return n == frame })
 	var named []string
 	for _, f := range s.features {
-		if entry := fmt.Sprintf("%s = %.2g", f.variable.Name, Values(f.variable.Formula, one.Columns)[0]); len(named) < most && !slices.Contains(named, entry) {
+		if entry := fmt.Sprintf("%s = %.2g", f.variable.Name, s.sim.Values(f.variable.Formula, one.Columns)[0]); len(named) < most && !slices.Contains(named, entry) {
 			named = append(named, entry)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/bias"
-	"github.com/spex/spex/physics/formula"
 	"github.com/spex/spex/physics/sampling"
 )
 
@@ -117,7 +116,7 @@ func squaredSharpness(sim *description.Run, b *bias.Bias, points [][]float64) fl
 				moved[i][n] += fraction * step
 			}
 		}
-		return logWeightsAt(b, moved)
+		return logWeightsAt(sim, b, moved)
 	}
 	ahead, behind, halfAhead, halfBehind := along(1), along(-1), along(0.5), along(-0.5)
 	total := 0.0
@@ -133,11 +132,11 @@ func squaredSharpness(sim *description.Run, b *bias.Bias, points [][]float64) fl
 // uphillSteps has a column for each coordinate, with zeros where the bias is flat.
 func uphillSteps(sim *description.Run, b *bias.Bias, points [][]float64) [][]float64 {
 	const nudge = 0.01 // of a thermal step
-	here := logWeightsAt(b, points)
+	here := logWeightsAt(sim, b, points)
 	steps := make([][]float64, len(points))
 	lengths := make([]float64, len(here))
 	for i := range points {
-		for n, there := range logWeightsAt(b, shifted(points, i, nudge*thermalStep(sim, i))) {
+		for n, there := range logWeightsAt(sim, b, shifted(points, i, nudge*thermalStep(sim, i))) {
 			rise := here[n] - there
 			steps[i] = append(steps[i], rise*thermalStep(sim, i))
 			lengths[n] = math.Hypot(lengths[n], rise)
@@ -151,8 +150,8 @@ func uphillSteps(sim *description.Run, b *bias.Bias, points [][]float64) [][]flo
 	return steps
 }
 
-func logWeightsAt(b *bias.Bias, points [][]float64) []float64 {
+func logWeightsAt(sim *description.Run, b *bias.Bias, points [][]float64) []float64 {
 	logWeights := make([]float64, len(points[0]))
-	b.LogWeights(&formula.Evaluator{}, points, 0, logWeights)
+	b.LogWeights(sim.Evaluator(), points, 0, logWeights)
 	return logWeights
 }

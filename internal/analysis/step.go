@@ -43,7 +43,7 @@ func shifted(points [][]float64, coordinate int, by float64) [][]float64 {
 // That is (ω·dt)² with inertia, and 2·D·U″·dt/kT without.
 func stiffness(sim *description.Run, points [][]float64) (largest float64) {
 	potential := formula.NewProgram(sim.Dynamics.Potential)
-	var evaluator formula.Evaluator
+	evaluator := sim.Evaluator()
 	energies := make([]float64, len(points[0]))
 	total := func(columns [][]float64) float64 {
 		evaluator.Over(potential, nil, columns, 0, energies)
@@ -64,7 +64,7 @@ func stiffness(sim *description.Run, points [][]float64) (largest float64) {
 // wellPoints are some frames of each state. If no walker has any, they are the start and the paths' first frames.
 func wellPoints(sim *description.Run, probe *frameSample, paths []*sampling.Path) (wells [][][]float64) {
 	const mostPoints = 32
-	states := Values(formula.FirstTrue(sim.Protocol.States.Conditions), probe.Columns)
+	states := sim.Values(formula.FirstTrue(sim.Protocol.States.Conditions), probe.Columns)
 	for state := range sim.Protocol.States.Names {
 		taken := 0
 		well := probe.where(func(n int) bool {
@@ -137,7 +137,7 @@ func VariableStep(sim *description.Run, variable *formula.Formula, frames [][]fl
 		step := derivative.Scale(thermalStep(sim, i))
 		squares = squares.Add(step.Mul(step))
 	}
-	values := Values(squares, frames)
+	values := sim.Values(squares, frames)
 	if len(values) == 0 {
 		return 0
 	}

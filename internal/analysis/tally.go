@@ -42,7 +42,7 @@ type Tally struct {
 }
 
 // NewTally has seen no cycle.
-func NewTally(sim *description.Run, pureGo bool) *Tally {
+func NewTally(sim *description.Run) *Tally {
 	p := sim.Protocol
 	w := newReweighter(p)
 	t := &Tally{sim: sim, reweighter: w}
@@ -53,13 +53,13 @@ func NewTally(sim *description.Run, pureGo bool) *Tally {
 		t.rates.Reactive = &shotSample{Frames: newFrameSample(nil, len(sim.Inputs), probeSize(sim))}
 	}
 	t.features = featuresOf(sim, false)
-	tallied := featuresOf(sim, sim.Source.Predates(3))
-	t.origins = newOriginGuesser(sim, tallied, pureGo)
-	t.freeEnergies = newFreeEnergyTally(sim, walkerGroups(w), pureGo)
-	t.bottlenecks = newBottleneckTally(sim, tallied, w.walkers, pureGo)
+	tallied := featuresOf(sim, !sim.Source.Rules().SkipsIncidental)
+	t.origins = newOriginGuesser(sim, tallied)
+	t.freeEnergies = newFreeEnergyTally(sim, walkerGroups(w))
+	t.bottlenecks = newBottleneckTally(sim, tallied, w.walkers)
 	t.hills = newHillTally(p)
-	t.walls = newWallTally(p, w, pureGo)
-	t.windows = newWindowTally(sim, t.features, pureGo)
+	t.walls = newWallTally(sim, w)
+	t.windows = newWindowTally(sim, t.features)
 	t.failures = newFailureTally(p)
 	t.works = newWorkTally(sim)
 	t.rejections = newRejectionTally(p)

@@ -134,12 +134,12 @@ func TestASavedTallyContinuesAsTheOriginal(t *testing.T) {
 	}
 	want := scripted(t, sim, 2500, fresh)
 	for _, cycles := range []int{1, 640, 1281, 2400} {
-		first := NewTally(sim, false)
+		first := NewTally(sim)
 		feed(first, 0, cycles, fresh)
 		summaryOf(t, first) // must change nothing
 		content, err := first.Save()
 		require.NoError(t, err)
-		second := NewTally(sim, false)
+		second := NewTally(sim)
 		require.NoError(t, second.restore(content))
 		feed(second, cycles, 2500, fresh)
 		wantText, err := want.JSON()
@@ -147,7 +147,7 @@ func TestASavedTallyContinuesAsTheOriginal(t *testing.T) {
 		gotText, err := summaryOf(t, second).JSON()
 		require.NoError(t, err)
 		assert.Equal(t, string(wantText), string(gotText), "saved after %d", cycles)
-		assert.ErrorContains(t, NewTally(describe(t, someSamplers), false).restore(content), "do not match")
+		assert.ErrorContains(t, NewTally(describe(t, someSamplers)).restore(content), "do not match")
 	}
 }
 

@@ -11,13 +11,6 @@ import (
 // maxExamined bounds the variables that the checks look at.
 const maxExamined = 64
 
-// Values are those of a formula on each frame.
-func Values(f *formula.Formula, frames [][]float64) []float64 {
-	values := make([]float64, len(frames[0]))
-	new(formula.Evaluator).Over(formula.NewProgram(f), nil, frames, 0, values)
-	return values
-}
-
 // feature is a function of a variable whose mean makes sense: the variable, or its sine or cosine.
 type feature struct {
 	variable *description.Variable
@@ -52,14 +45,14 @@ func (m *moments) variance() float64 { return m.squares / (m.count - 1) }
 
 // missedVariable names the unbiased variable that best tells two states apart, if any does.
 func missedVariable(sim *description.Run, features []feature, probe *frameSample, a, b int) (name string) {
-	states := Values(formula.FirstTrue(sim.Protocol.States.Conditions), probe.Columns)
+	states := sim.Values(formula.FirstTrue(sim.Protocol.States.Conditions), probe.Columns)
 	best := 3.0 // standard deviations
 	for _, f := range features {
 		if f.variable.Sigma > 0 {
 			continue
 		}
 		var inA, inB moments
-		for n, value := range Values(f.formula, probe.Columns) {
+		for n, value := range sim.Values(f.formula, probe.Columns) {
 			switch int(states[n]) {
 			case a:
 				inA.add(value)
@@ -78,12 +71,12 @@ func missedVariable(sim *description.Run, features []feature, probe *frameSample
 
 // stuckVariables are those in which much of the variance lies between the walkers. That fraction is one
 // over the independent values that a walker has seen.
-func stuckVariables(features []feature, probe *frameSample) (stuck []*description.Variable) {
+func stuckVariables(sim *description.Run, features []feature, probe *frameSample) (stuck []*description.Variable) {
 	const tolerated = 2.0 / fewestRelaxations
 	for _, f := range features {
 		var all moments
 		each := make([]moments, len(probe.walkers))
-		for n, value := range Values(f.formula, probe.Columns) {
+		for n, value := range sim.Values(f.formula, probe.Columns) {
 			all.add(value)
 			each[probe.Sources[n]].add(value)
 		}

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/formula"
-	"github.com/spex/spex/physics/sampling"
 )
 
 // Reweighting takes a wall away only as far as walkers climb it, which is a few kT. If the frames
@@ -34,7 +34,8 @@ type wallTally struct {
 }
 
 // newWallTally is nil if no table that counts has a wall.
-func newWallTally(p *sampling.Protocol, w *reweighter, pureGo bool) *wallTally {
+func newWallTally(sim *description.Run, w *reweighter) *wallTally {
+	p := sim.Protocol
 	t := &wallTally{reweighter: w, names: p.States.Names, kT: p.KT}
 	walls := slices.Repeat([]*formula.Formula{formula.Constant(0)}, len(p.Walkers))
 	found := false
@@ -54,7 +55,7 @@ func newWallTally(p *sampling.Protocol, w *reweighter, pureGo bool) *wallTally {
 	t.all = columns.take(2)
 	t.Sums = newLedger(1, int(columns))
 	t.walls = formula.NewProgram(walls...)
-	t.evaluator.PureGo = pureGo
+	t.evaluator = *sim.Evaluator()
 	return t
 }
 

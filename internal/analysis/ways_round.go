@@ -62,9 +62,9 @@ type exploration struct {
 	top, gap float64
 }
 
-func explore(w way, v *description.Variable, reactive *frameSample, profile Curve) exploration {
+func explore(sim *description.Run, w way, v *description.Variable, reactive *frameSample, profile Curve) exploration {
 	e := exploration{way: w, top: math.NaN(), gap: math.NaN()}
-	for n, value := range Values(v.Formula, reactive.Columns) {
+	for n, value := range sim.Values(v.Formula, reactive.Columns) {
 		if position := w.position(value, v.Period); position > 0.25 && position < 0.75 {
 			e.flux += reactive.Weights[n]
 			e.squares += reactive.Weights[n] * reactive.Weights[n]
@@ -110,16 +110,16 @@ func (r *Results) doubtWaysRound(s *Summary) {
 	if len(s.Rates) == 0 || q.shots.Reactive == nil || len(q.probe.Cycles) == 0 {
 		return
 	}
-	states := Values(formula.FirstTrue(q.sim.Protocol.States.Conditions), q.probe.Columns)
+	states := q.sim.Values(formula.FirstTrue(q.sim.Protocol.States.Conditions), q.probe.Columns)
 	reactive := q.shots.Reactive.Frames.within(r.kept)
 	for _, v := range q.sim.Variables {
 		if v.Period == 0 {
 			continue
 		}
 		byPair := map[int][]exploration{}
-		for _, w := range waysOf(Values(v.Formula, q.probe.Columns), states, v.Period) {
+		for _, w := range waysOf(q.sim.Values(v.Formula, q.probe.Columns), states, v.Period) {
 			pair := pairIndex(w.first, w.last)
-			byPair[pair] = append(byPair[pair], explore(w, v, reactive, s.FreeEnergy[v.Name]))
+			byPair[pair] = append(byPair[pair], explore(q.sim, w, v, reactive, s.FreeEnergy[v.Name]))
 		}
 		for _, pair := range slices.Sorted(maps.Keys(byPair)) {
 			r.doubtLesserWays(s, v, byPair[pair])

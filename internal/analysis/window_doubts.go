@@ -19,7 +19,7 @@ func joinFlaw(ctx context.Context, sim *description.Run, features []feature, m *
 		return ""
 	}
 	flaw := ""
-	for i, mismatches := range mismatchesOf(ctx, m, features, sample, blockOf) {
+	for i, mismatches := range mismatchesOf(ctx, sim, m, features, sample, blockOf) {
 		window := slices.IndexFunc(mismatches, mismatch.significant)
 		if window < 0 {
 			continue
@@ -61,14 +61,14 @@ func (m mismatch) significant() bool {
 }
 
 // mismatchesOf has one for each feature and window.
-func mismatchesOf(ctx context.Context, m *mbar, features []feature, sample *frameSample, blockOf []int) [][]mismatch {
+func mismatchesOf(ctx context.Context, sim *description.Run, m *mbar, features []feature, sample *frameSample, blockOf []int) [][]mismatch {
 	const mostBlocks = 64
 	inOne := ceilDivide(blockOf[len(blockOf)-1]+1, mostBlocks)
 	blocks := blockOf[len(blockOf)-1]/inOne + 1
 	all := make([][]mismatch, len(features))
 	values := make([][]float64, len(features))
 	for i, f := range features {
-		values[i] = Values(f.formula, sample.Columns)
+		values[i] = sim.Values(f.formula, sample.Columns)
 		all[i] = make([]mismatch, len(m.counts))
 		for window := range all[i] {
 			all[i][window].byBlock = make([]float64, blocks)

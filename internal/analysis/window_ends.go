@@ -34,7 +34,7 @@ func openEnds(sim *description.Run, sample *frameSample, states []float64) (ends
 		if v.Sigma == 0 || len(states) < 2*outermostFrames {
 			continue
 		}
-		values := Values(v.Formula, sample.Columns)
+		values := sim.Values(v.Formula, sample.Columns)
 		order := alongVariable(values, v.Period)
 		for range 2 {
 			for state := range sim.Protocol.States.Names {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/bias"
-	"github.com/spex/spex/physics/formula"
 )
 
 // MBAR weighs each frame under each bias, so it takes an even sample of at most this size.
@@ -19,15 +18,14 @@ type windowTally struct {
 
 	sim      *description.Run
 	features []feature
-	pureGo   bool
 	biases   []*bias.Bias
 	// biasOf has that of each walker in the sample.
 	biasOf []int
 }
 
 // newWindowTally is nil if there are no such biases.
-func newWindowTally(sim *description.Run, features []feature, pureGo bool) *windowTally {
-	t := &windowTally{sim: sim, features: features, pureGo: pureGo}
+func newWindowTally(sim *description.Run, features []feature) *windowTally {
+	t := &windowTally{sim: sim, features: features}
 	var walkers []int
 	first := 0
 	for _, table := range sim.Protocol.Walkers {
@@ -63,9 +61,9 @@ type joinedWindows struct {
 func (t *windowTally) join(ctx context.Context, k kept, tell func(string)) (*joinedWindows, error) {
 	sample := t.Sample.within(k)
 	logWeights := newSums(len(t.biases), len(sample.Cycles))
-	evaluator := formula.Evaluator{PureGo: t.pureGo}
+	evaluator := t.sim.Evaluator()
 	for i, b := range t.biases {
-		b.LogWeights(&evaluator, sample.Columns, 0, logWeights[i])
+		b.LogWeights(evaluator, sample.Columns, 0, logWeights[i])
 	}
 	m, err := solveMBAR(ctx, logWeights, pick(t.biasOf, sample.Sources), tell)
 	if err != nil {
@@ -75,7 +73,7 @@ func (t *windowTally) join(ctx context.Context, k kept, tell func(string)) (*joi
 	if sample.Weights, err = m.weights(ctx); err != nil {
 		return nil, err
 	}
-	tally := newFreeEnergyTally(t.sim, 1, t.pureGo)
+	tally := newFreeEnergyTally(t.sim, 1)
 	tally.evaluate(sample.Columns)
 	var blockOf []int
 	for n, cycle := range sample.Cycles {

@@ -54,7 +54,7 @@ func TestWindowsThatAreTooWideNameTheOverdampedStep(t *testing.T) {
 }
 
 func TestJoiningWindowsEndsWithTheContext(t *testing.T) {
-	tally := NewTally(describe(t, someWindows), false)
+	tally := NewTally(describe(t, someWindows))
 	feed(tally, 0, 100, sloped)
 	ctx, cancel := context.WithCancel(t.Context())
 	_, err := tally.Results(ctx, nil, func(string) { cancel() })

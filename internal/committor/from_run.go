@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/internal/record"
@@ -60,7 +59,7 @@ func FromRuns(ctx context.Context, folders []*run.Folder, choice Choice, progres
 		}
 	}
 	for _, v := range d.variables {
-		values := analysis.Values(v.Formula, frames)
+		values := first.Run.Values(v.Formula, frames)
 		if slices.ContainsFunc(values, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }) {
 			return nil, d.mistake(v.Name, "this variable is not finite at every shot; leave it out with --features")
 		}

@@ -4,7 +4,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/formats/csvfile"
 	"github.com/spex/spex/internal/formats/text"
@@ -30,7 +29,7 @@ func (m *Model) featuresOf(sim *description.Run, frames [][]float64) (columns []
 		if i < 0 {
 			return nil, &text.Error{File: sim.Source.Name, Key: text.Shorten(f.Name), Cause: "the model has this feature, and the run has no such variable"}
 		}
-		columns = append(columns, analysis.Values(sim.Variables[i].Formula, frames))
+		columns = append(columns, sim.Values(sim.Variables[i].Formula, frames))
 	}
 	return columns, nil
 }

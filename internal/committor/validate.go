@@ -82,7 +82,7 @@ func (m *Model) Validate(ctx context.Context, simulator *run.Simulator, points [
 	var shooting errgroup.Group
 	shooting.SetLimit(batchesAtOnce)
 	for i, point := range points {
-		inside, err := p.States.Locate(&new(dynamics.Workspace).Evaluator, point.Inputs)
+		inside, err := p.States.Locate(simulator.Sim.Evaluator(), point.Inputs)
 		if err != nil {
 			return nil, errors.Join(err, shooting.Wait())
 		}

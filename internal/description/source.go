@@ -29,14 +29,13 @@ type Source struct {
 	Format int
 	// Tuning is set once the run's own tuning iterations have added their choices to the overrides.
 	Tuning *Tuning
+	// PureGo makes all evaluators and engines of the run avoid SIMD code. It changes no result, and is neither stored nor
+	// sent to workers. It is kept here so that it is still set when the input is read again.
+	PureGo bool
 }
 
 // Format is that of new run folders and sweeps.
 const Format = 3
-
-// Predates reports whether the run began under the rules of an earlier format. A folder goes on as
-// it began: its input keeps the meaning and the defaults that it had, and no later check refuses it.
-func (s Source) Predates(format int) bool { return s.Format != 0 && s.Format < format }
 
 // Holding returns the source with its files in memory.
 func (s Source) Holding(files map[string][]byte) Source {

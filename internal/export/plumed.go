@@ -139,7 +139,7 @@ func (e *exporter) newVariables() *variables {
 	for _, v := range e.sim.Variables {
 		formulas = append(formulas, v.Formula)
 	}
-	return &variables{program: formula.NewProgram(formulas...), columns: make([][]float64, len(formulas))}
+	return &variables{evaluator: *e.sim.Evaluator(), program: formula.NewProgram(formulas...), columns: make([][]float64, len(formulas))}
 }
 
 // over is valid until the next call.
@@ -173,7 +173,7 @@ func (e *exporter) colvar() error {
 	}
 	counted := description.CoveringTables(p)
 	discarded := description.Discarded(e.sim.Discard, e.upTo.Cycles())
-	weighted := slices.Contains(counted, true) && !e.sim.Source.Predates(3)
+	weighted := slices.Contains(counted, true) && e.sim.Source.Rules().ExportsWeights
 	if weighted {
 		fields = append(fields, "frame.weight")
 	}

@@ -28,7 +28,7 @@ func (e *exporter) plumedVariable(label, name string, period float64) plumed.Var
 			return v
 		}
 	}
-	if !e.sim.Source.Predates(3) && e.beginsAtZero(name, period) {
+	if e.sim.Source.Rules().ExportsRangesFromZero && e.beginsAtZero(name, period) {
 		return plumed.Variable{Name: label, Max: period}
 	}
 	return plumed.Variable{Name: label, Min: -period / 2, Max: period / 2}

@@ -113,8 +113,11 @@ func (c *Checker) build(ctx context.Context, example string, overrides ...string
 	if err != nil {
 		return system{}, err
 	}
-	sim, moving, err := sim.Bind(built)
-	return system{moving, sim}, err
+	sim, described, err := sim.Bind(built)
+	if err != nil {
+		return system{}, err
+	}
+	return system{described.OpenMM(), sim}, nil
 }
 
 // engines are one on the platform that is checked, and one on Reference. Each starts when it is first used.

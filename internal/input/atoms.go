@@ -53,7 +53,7 @@ func (t table) otherStructure(key string) otherStructure {
 	}
 	if format != structure.FormatPDB {
 		recipe := &t.sim.Molecule.Recipe
-		file := openmm.File{Name: other.name, Format: format, Content: structure.Plain(content), Legacy: t.sim.Source.Predates(3)}
+		file := openmm.File{Name: other.name, Format: format, Content: structure.Plain(content), Legacy: !t.sim.Source.Rules().RevisedFileReaders}
 		recipe.References = append(recipe.References, file)
 		return other
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/physics/molecule"
 	"github.com/spex/spex/physics/openmm"
 	"github.com/spex/spex/physics/sampling"
@@ -27,22 +28,25 @@ func (s *Simulation) FrameBytes(system *molecule.System) int {
 	return atoms + 8*len(s.Inputs)
 }
 
-// Bind returns the simulation completed by the system that its recipe made: with a start,
-// with paths that fit in memory, and with the molecule for the engines.
-func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecule, error) {
+// Bind completes the simulation with the system that its builder made: it gets a start, and a limit on paths so that
+// they fit in memory. Bind also describes the molecule for a backend. A model has no system, and is returned as it is.
+func (s *Simulation) Bind(system *molecule.System) (*Simulation, *backend.Molecule, error) {
 	m := s.Molecule
+	if m == nil {
+		return s, nil, nil
+	}
 	protocol := *s.Protocol
 	protocol.Samplers = slices.Clone(protocol.Samplers)
 	bound := *s
 	bound.Protocol = &protocol
-	moving := &openmm.Molecule{
-		System: system, KT: protocol.KT, Timestep: s.Timestep, Friction: m.Friction, Stride: protocol.Stride, Platform: m.Recipe.Platform,
-		Calculator: m.Recipe.Calculator,
+	described := &backend.Molecule{
+		System: system, KT: protocol.KT, Timestep: s.Timestep, Friction: m.Friction, Stride: protocol.Stride, Calculator: m.Recipe.Calculator,
+		Platform: m.Platform, Properties: m.Recipe.Platform.Properties, Devices: m.Recipe.Platform.Devices,
 	}
-	if err := s.bindVariables(moving); err != nil {
+	if err := s.bindVariables(described); err != nil {
 		return nil, nil, err
 	}
-	bound.Start = moving.Configuration(system.Positions)
+	bound.Start = described.Start()
 
 	frames := int(m.PathMemory / float64(s.FrameBytes(system)))
 	if frames < 3 {
@@ -50,21 +54,21 @@ func (s *Simulation) Bind(system *molecule.System) (*Simulation, *openmm.Molecul
 	}
 	protocol.MaxInterior = min(protocol.MaxInterior, frames-2)
 
-	if err := bound.bindTrajectories(moving); err != nil {
+	if err := bound.bindTrajectories(described); err != nil {
 		return nil, nil, err
 	}
-	return &bound, moving, nil
+	return &bound, described, nil
 }
 
 // bindTrajectories gives the samplers their frames to shoot from, and gathers the warnings.
-func (s *Simulation) bindTrajectories(moving *openmm.Molecule) error {
-	s.Warnings = slices.Concat(s.Warnings, moving.Warnings, s.seamWarnings(moving.System))
+func (s *Simulation) bindTrajectories(described *backend.Molecule) error {
+	s.Warnings = slices.Concat(s.Warnings, described.Warnings, s.seamWarnings(described.System))
 	for t, trajectory := range s.Molecule.trajectories {
 		if trajectory == nil {
 			continue
 		}
 		key := fmt.Sprintf("samplers.%d.start", t)
-		frames, warning, err := trajectory.For(moving.System)
+		frames, warning, err := trajectory.For(described.System)
 		if err != nil {
 			return s.document.mistake(key, err.Error())
 		}
@@ -73,7 +77,7 @@ func (s *Simulation) bindTrajectories(moving *openmm.Molecule) error {
 		}
 		samplers := &s.Protocol.Samplers[t]
 		for _, atoms := range frames {
-			samplers.Start = append(samplers.Start, moving.Configuration(atoms))
+			samplers.Start = append(samplers.Start, described.Configuration(atoms))
 		}
 	}
 	return nil

@@ -42,7 +42,7 @@ func scanStream(content string) (named []streamedFile, hasOwn bool) {
 
 // withStreamedFiles puts the files that CHARMM's stream files name in their place, each once.
 func (t table) withStreamedFiles(given []openmm.Forcefield) (files []openmm.Forcefield) {
-	if t.sim.Source.Predates(3) {
+	if !t.sim.Source.Rules().FollowsStreamFiles {
 		return given
 	}
 	seen := map[string]bool{}

@@ -11,7 +11,7 @@ func (r *reader) readExchange(top table) {
 	p := r.sim.Protocol
 	t.allow("enabled", "steps", "trials", "aim", "committor")
 	p.Exchange = t.flag("enabled", true)
-	p.PairsInBlocks = !r.sim.Source.Predates(2)
+	p.PairsInBlocks = r.sim.Source.Rules().PairsInBlocks
 	learns := learnsVariable(top)
 	isOpen := func(key string) bool { return t.isAuto(key) || learns && !t.has(key) }
 	open := &r.sim.Open

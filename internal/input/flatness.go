@@ -12,7 +12,7 @@ import (
 func (s *Simulation) CheckWidths(table int, widths []float64) error {
 	// As fractions of the variable's range, or of 1 if that is larger, as for a coordination number.
 	const tail, narrowest = 1e-2, 1e-3
-	if s.Source.Predates(3) {
+	if !s.Source.Rules().ChecksWidths {
 		return nil
 	}
 	inputs := s.inputBounds(nil)

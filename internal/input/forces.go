@@ -140,7 +140,7 @@ func (t table) readTopology(recipe *openmm.Recipe) {
 		t.failf("topology", "%s: %v", name, err)
 		return
 	}
-	recipe.Topology = &openmm.File{Name: name, Format: format, Content: structure.Plain(content), Legacy: t.sim.Source.Predates(3)}
+	recipe.Topology = &openmm.File{Name: name, Format: format, Content: structure.Plain(content), Legacy: !t.sim.Source.Rules().RevisedFileReaders}
 	if format == structure.FormatTop {
 		recipe.Topology.Content = t.withIncludes(name, content, !recipe.Topology.Legacy)
 	}

@@ -25,7 +25,7 @@ func (t table) selector(key string) structure.Selector {
 	if err != nil {
 		t.failf(key, "%v", err)
 	}
-	selector.Legacy = t.sim.Source.Predates(2)
+	selector.Legacy = !t.sim.Source.Rules().RevisedSelections
 	return selector
 }
 

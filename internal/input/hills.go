@@ -45,7 +45,7 @@ func (r *reader) readHills(t table) *plumed.Hills {
 		}
 		seen[sum] = name
 	}
-	if all != nil && !r.sim.Source.Predates(3) {
+	if all != nil && r.sim.Source.Rules().FlattensUnappliedHills {
 		t.flattenUnappliedHills(all)
 	}
 	return all
@@ -67,7 +67,7 @@ func (t table) flattenUnappliedHills(hills *plumed.Hills) {
 }
 
 func (r *reader) parseHills(content []byte) (*plumed.Hills, error) {
-	if r.sim.Source.Predates(2) {
+	if !r.sim.Source.Rules().FullHillsFiles {
 		return plumed.ReadPlainHills(content)
 	}
 	return plumed.ReadHills(content)
@@ -91,7 +91,7 @@ func matchHills(t table, hills *plumed.Hills, variables []*description.Variable)
 	}
 	for i, v := range variables {
 		column := slices.Index(names, v.Name)
-		if column < 0 && !t.sim.Source.Predates(2) {
+		if column < 0 && t.sim.Source.Rules().FullHillsFiles {
 			column = slices.Index(names, plumed.Labels([]string{v.Name}, plumed.TakenInHills)[0])
 		}
 		if column >= 0 && column != i {

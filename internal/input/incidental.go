@@ -11,7 +11,7 @@ import (
 // withoutIncidental leaves out the variables that change with a symmetry of the model, as the committor does not.
 // Those that a state's condition names stay, since no other may tell the states apart.
 func (s *Simulation) withoutIncidental(features []*description.Variable) []*description.Variable {
-	if s.Source.Predates(3) {
+	if !s.Source.Rules().SkipsIncidental {
 		return features
 	}
 	named := regexp.MustCompile(`[\pL\pN_]+`).FindAllString(fmt.Sprint(s.document.values["states"]), -1)

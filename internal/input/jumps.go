@@ -22,7 +22,7 @@ const (
 
 // refuseEnergyJumps checks the system's potential, and those that the walkers add.
 func (r *reader) refuseEnergyJumps(top table) {
-	if r.sim.Source.Predates(2) {
+	if !r.sim.Source.Rules().ChecksContinuity {
 		return
 	}
 	system, key := top.table("model"), "potential"
@@ -61,7 +61,7 @@ func (l *landscape) refuseEnergyJump(t table, key string) {
 // inferPeriods gives a period to each biased variable that goes round, such as an angle in
 // degrees, and refuses one that jumps in any other way.
 func (t table) inferPeriods(variables []*description.Variable) {
-	if t.sim.Source.Predates(2) || t.err != nil {
+	if !t.sim.Source.Rules().ChecksContinuity || t.err != nil {
 		return
 	}
 	l := t.landscapeOf(t)

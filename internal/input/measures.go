@@ -47,7 +47,7 @@ func (r *reader) readMeasure(t table, name string) *formula.Formula {
 	}
 	m := measure{name: name, key: join(t.path, kind.Key)}
 	m.Kind = kind.Name
-	m.Legacy = r.sim.Source.Predates(2)
+	m.Legacy = !r.sim.Source.Rules().RevisedCVs
 	switch kind.Arity {
 	case molecule.Tuple:
 		m.points = t.points(kind.Key, kind.Points)

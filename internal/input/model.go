@@ -45,7 +45,7 @@ func (r *reader) readTimes(d table, defaultFrames func(frameTime float64) float6
 	p := r.sim.Protocol
 	r.sim.Timestep = d.positive("timestep")
 	p.Timestep = r.sim.Timestep
-	p.MeasuresWork = !r.sim.Source.Predates(3)
+	p.MeasuresWork = r.sim.Source.Rules().MeasuresWork
 	p.Stride = d.count("stride", 1, 1, maxStride)
 	frameTime := r.sim.FrameTime()
 	maxFrames := r.sim.mostFrames()

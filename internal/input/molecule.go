@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/internal/formats/structure"
 	"github.com/spex/spex/internal/formats/text"
 	"github.com/spex/spex/physics/molecule"
@@ -20,7 +21,7 @@ const (
 // Molecule is the [molecule] table. Its system has yet to be built; then Bind completes it.
 type Molecule struct {
 	Recipe openmm.Recipe
-	// Platform runs the dynamics: that of the recipe, LanesPlatform, or AutoPlatform.
+	// Platform selects the backend. It may be "auto".
 	Platform              string
 	Temperature, Friction float64
 	// Equilibration is in steps, and PathMemory in bytes.
@@ -38,6 +39,9 @@ type Molecule struct {
 	// trajectories has, for each table of samplers, the frames to seek an initial path from, or nil.
 	trajectories []*structure.Trajectory
 }
+
+// Builder makes the system.
+func (m *Molecule) Builder() backend.Builder { return backend.OpenMMBuilder{Recipe: m.Recipe} }
 
 // file reads a file that a key names, and keeps it for the run folder.
 func (t table) file(key string) []byte {
@@ -64,7 +68,7 @@ func (r *reader) readStructure(t table) {
 		"pressure", "settling", "restraint", "calculator",
 	}, calculatorKeys, forceKeys)...)
 	t.require("structure", "temperature")
-	m := &Molecule{Recipe: openmm.Recipe{Legacy: r.sim.Source.Predates(2)}}
+	m := &Molecule{Recipe: openmm.Recipe{Legacy: !r.sim.Source.Rules().RevisedBuilding}}
 	pdb := t.coordinates(&m.Recipe)
 	if r.err != nil {
 		return
@@ -94,7 +98,7 @@ func (t table) coordinates(recipe *openmm.Recipe) *structure.PDB {
 			return nil
 		}
 		if format != structure.FormatPDB {
-			recipe.Coordinates = &openmm.File{Name: name, Format: format, Content: structure.Plain(content), Legacy: t.sim.Source.Predates(3)}
+			recipe.Coordinates = &openmm.File{Name: name, Format: format, Content: structure.Plain(content), Legacy: !t.sim.Source.Rules().RevisedFileReaders}
 			return nil
 		}
 	}
@@ -146,7 +150,7 @@ func (r *reader) readMolecule(top table) {
 }
 
 func (t table) checkPrmtop(topology *openmm.File) {
-	if topology == nil || topology.Format != structure.FormatPrmtop || t.sim.Source.Predates(3) {
+	if topology == nil || topology.Format != structure.FormatPrmtop || !t.sim.Source.Rules().ChecksPrmtop {
 		return
 	}
 	if err := structure.CheckPrmtop(topology.Content); err != nil {

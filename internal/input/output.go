@@ -43,7 +43,7 @@ func (r *reader) readProfiles(t table) []*description.Variable {
 	}
 	profiles := slices.DeleteFunc(slices.Clone(r.sim.Variables), func(v *description.Variable) bool { return v.Sigma == 0 })
 	for _, v := range r.sim.Variables {
-		if v.Sigma == 0 && len(profiles) < defaultProfiles && (!v.Incidental || r.sim.Source.Predates(3)) {
+		if v.Sigma == 0 && len(profiles) < defaultProfiles && (!v.Incidental || !r.sim.Source.Rules().SkipsIncidental) {
 			profiles = append(profiles, v)
 		}
 	}

@@ -21,7 +21,7 @@ func (s *Simulation) PickFeatures(system *molecule.System) (overrides []string, 
 	if err != nil {
 		return nil, err
 	}
-	request := features.Request{System: system, Atoms: atoms, Taken: s.definedNames(), Twists: !s.Source.Predates(3)}
+	request := features.Request{System: system, Atoms: atoms, Taken: s.definedNames(), Twists: s.Source.Rules().PicksTwists}
 	for i, m := range measures {
 		if s.statesUse(i) {
 			request.OfStates = append(request.OfStates, m)

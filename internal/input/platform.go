@@ -5,84 +5,85 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/internal/backend"
 )
-
-// The platforms that are not OpenMM's.
-const (
-	// AutoPlatform has yet to be chosen, which takes the built system.
-	AutoPlatform = "auto"
-	// LanesPlatform is spex's own engine.
-	LanesPlatform = "lanes"
-)
-
-// UsualPlatform is OpenMM's for all that the lanes do not take. It also builds their systems.
-const UsualPlatform = "CPU"
-
-// TinyPlatform is OpenMM's for a system so small that the threads of UsualPlatform cost more than its forces.
-const TinyPlatform = "Reference"
-
-// calculatorPlatform has the least cost for a call of Python.
-const calculatorPlatform = "Reference"
 
 func (t table) readPlatform(m *Molecule) {
-	openMMs := []string{UsualPlatform, "Reference", "CUDA", "OpenCL", "HIP"}
+	platforms := backend.Platforms()
 	if m.Recipe.Legacy {
-		m.Platform = t.option("platform", openMMs...)
-	} else {
-		m.Platform = t.option("platform", slices.Concat([]string{AutoPlatform, LanesPlatform}, openMMs)...)
+		platforms = backend.OpenMMPlatforms()
 	}
+	m.Platform = t.option("platform", platforms...)
 	if m.Recipe.Calculator != nil {
-		if m.Platform != AutoPlatform && m.Platform != calculatorPlatform {
-			t.failf("platform", "a calculator runs on %q; name its own device in molecule.arguments", calculatorPlatform)
+		if m.Platform != backend.AutoPlatform && m.Platform != backend.ReferencePlatform {
+			t.failf("platform", "a calculator runs on %q; name its own device in molecule.arguments", backend.ReferencePlatform)
 		}
-		m.Platform = calculatorPlatform
+		m.Platform = backend.ReferencePlatform
 	}
-	p := openmm.Platform{Name: m.Platform, Properties: map[string]string{}}
-	if !slices.Contains(openMMs, m.Platform) {
-		p.Name = UsualPlatform
-	}
+	p := &m.Recipe.Platform
+	p.Name = backend.OpenMMPlatform(m.Platform)
+	p.Properties = map[string]string{}
 	for name, value := range t.table("properties").values {
 		p.Properties[name] = fmt.Sprint(value)
 	}
-	if m.Platform == LanesPlatform && len(p.Properties) > 0 {
+	if m.Platform == backend.LanesPlatform && len(p.Properties) > 0 {
 		t.failf("properties", `they are OpenMM's, and have no meaning with platform = "lanes"`)
 	}
-	if p.Name == UsualPlatform || p.Name == "Reference" {
+	if p.Name == backend.CPUPlatform || p.Name == backend.ReferencePlatform {
 		t.forbid("on a platform without GPUs", "devices")
 	}
 	p.Devices = each(t, "devices", func(t table, key string) string { return strconv.Itoa(t.count(key, 0, 0, 1024)) })
-	m.Recipe.Platform = p
 }
 
-// InLanes says whether the simulation is of a molecule that spex's own engine runs.
-func (s *Simulation) InLanes() bool { return s.Molecule != nil && s.Molecule.Platform == LanesPlatform }
+// Traits are those of the backend that the input names.
+func (s *Simulation) Traits() backend.Traits {
+	if s.Molecule == nil {
+		return backend.TraitsOf(backend.ModelPlatform)
+	}
+	return backend.TraitsOf(s.Molecule.Platform)
+}
 
-// OnPlatform resolves platform = "auto" as LanesPlatform, UsualPlatform or TinyPlatform. The choice becomes an
-// override, so a run folder and remote workers have it. Unlike With, it keeps what Go code has changed.
+// ChooseBackend returns the backend of a simulation. The molecule is the one that Bind returned.
+func (s *Simulation) ChooseBackend(m *backend.Molecule) (backend.Backend, error) {
+	chosen, err := backend.Choose(backend.Request{
+		Model: s.Model, Start: s.Start, Molecule: m,
+		Chains:          len(s.Protocol.WalkerTables()) + len(s.Protocol.SamplerTables()),
+		TinyOnReference: s.Source.Rules().TinyOnReference, PureGo: s.Source.PureGo,
+	})
+	return chosen, s.Mistake(err)
+}
+
+// PlatformIsOpen reports whether the input leaves the choice of the backend to the run.
+func (s *Simulation) PlatformIsOpen() bool {
+	return s.Molecule != nil && s.Molecule.Platform == backend.AutoPlatform
+}
+
+// OnPlatform replaces platform = "auto", and leaves any other input as it is. The choice becomes an override, so that
+// a run folder and remote workers have it. Unlike With, it keeps what Go code has changed.
 func (s *Simulation) OnPlatform(name string) *Simulation {
-	settled := *s
-	molecule := *s.Molecule
-	molecule.Platform = name
-	if name == TinyPlatform {
-		molecule.Recipe.Platform.Name = name
+	if !s.PlatformIsOpen() {
+		return s
 	}
-	settled.Molecule = &molecule
-	settled.Source.Overrides = slices.Concat(s.Source.Overrides, []string{"molecule.platform=" + strconv.Quote(name)})
-	if molecule.defaultPaths {
-		settled.Output.PathsEvery = settled.defaultPathsEvery()
+	chosen := *s
+	table := *s.Molecule
+	table.Platform = name
+	table.Recipe.Platform.Name = backend.OpenMMPlatform(name)
+	chosen.Molecule = &table
+	chosen.Source.Overrides = slices.Concat(s.Source.Overrides, []string{"molecule.platform=" + strconv.Quote(name)})
+	if table.defaultPaths {
+		chosen.Output.PathsEvery = chosen.defaultPathsEvery()
 	}
-	return &settled
+	return &chosen
 }
 
-// defaultPathsEvery keeps paths the less often, the quicker a cycle is.
-func (s *Simulation) defaultPathsEvery() int {
-	const forModels, forOpenMM, stepsInLanes = 1000, 20, 100_000
-	switch {
-	case s.Molecule == nil:
-		return forModels
-	case s.InLanes():
-		return min(max(stepsInLanes/s.Protocol.Steps, forOpenMM), forModels)
+func (s *Simulation) defaultPathsEvery() int { return s.Traits().PathsEvery(s.Protocol.Steps) }
+
+// WithPureGo returns the simulation with the given choice of pure Go or SIMD code.
+func (s *Simulation) WithPureGo(pureGo bool) *Simulation {
+	if s.Source.PureGo == pureGo {
+		return s
 	}
-	return forOpenMM
+	other := *s
+	other.Source.PureGo = pureGo
+	return &other
 }

@@ -5,13 +5,15 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/spex/spex/internal/backend"
 )
 
 func TestAFolderOfTheFirstFormatStaysOnOpenMM(t *testing.T) {
 	source := example(t, "alanine-phi")
 	fresh, err := Load(source)
 	require.NoError(t, err)
-	assert.Equal(t, AutoPlatform, fresh.Molecule.Platform)
+	assert.Equal(t, backend.AutoPlatform, fresh.Molecule.Platform)
 	source.Format = 1
 	old, err := Load(source)
 	require.NoError(t, err)
@@ -24,8 +26,8 @@ func TestASettledPlatformIsAsIfTheInputHadNamedIt(t *testing.T) {
 		platform, override string
 		pathsEvery         int
 	}{
-		{LanesPlatform, "exchange.steps=200", 500}, {LanesPlatform, "exchange.steps=1e5", 20}, {LanesPlatform, "exchange.steps=10", 1000},
-		{LanesPlatform, "output.paths_every=7", 7}, {UsualPlatform, "molecule.platform=auto", 20},
+		{backend.LanesPlatform, "exchange.steps=200", 500}, {backend.LanesPlatform, "exchange.steps=1e5", 20}, {backend.LanesPlatform, "exchange.steps=10", 1000},
+		{backend.LanesPlatform, "output.paths_every=7", 7}, {backend.CPUPlatform, "molecule.platform=auto", 20},
 	} {
 		source := example(t, "alanine-phi")
 		source.Overrides = []string{c.override}
@@ -38,7 +40,7 @@ func TestASettledPlatformIsAsIfTheInputHadNamedIt(t *testing.T) {
 			assert.Equal(t, c.platform, s.Molecule.Platform)
 			assert.Equal(t, c.pathsEvery, s.Output.PathsEvery)
 		}
-		assert.Equal(t, AutoPlatform, sim.Molecule.Platform)
+		assert.Equal(t, backend.AutoPlatform, sim.Molecule.Platform)
 	}
 }
 

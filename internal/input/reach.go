@@ -46,7 +46,7 @@ func (s *Simulation) inputBounds(box *molecule.Box) (bounds []formula.Bounds) {
 
 // checkRadians refuses a condition that compares angles with degrees.
 func (t table) checkRadians(key string, condition *formula.Formula) {
-	if t.sim.Source.Predates(2) {
+	if !t.sim.Source.Rules().ChecksRadians {
 		return
 	}
 	if number, reach, found := condition.DegreesForRadians(t.sim.inputBounds(nil), t.sim.isAngleInput); found {
@@ -65,7 +65,7 @@ func (s *Simulation) isAngleInput(i int) bool {
 // requireInReach refuses a state that no frame can be in, or a wall that none can touch. A molecule's
 // is checked again once its box is known.
 func (t table) requireInReach(key string, f *formula.Formula) {
-	if !f.HasInputs() || t.sim.Source.Predates(2) {
+	if !f.HasInputs() || !t.sim.Source.Rules().ChecksReach {
 		return
 	}
 	keyed := keyedFormula{join(t.path, key), f}
@@ -94,7 +94,7 @@ func (s *Simulation) outOfReach(f keyedFormula, box *molecule.Box) string {
 
 // checkAngle refuses a value that is over two turns for a variable in radians.
 func (t table) checkAngle(key string, v *description.Variable, value float64) {
-	if v.Unit == "rad" && math.Abs(value) > 4*math.Pi && !t.sim.Source.Predates(2) {
+	if v.Unit == "rad" && math.Abs(value) > 4*math.Pi && t.sim.Source.Rules().ChecksRadians {
 		t.failf(key, "%g is over two turns of %s: %s", value, v.Name, inRadians)
 	}
 }

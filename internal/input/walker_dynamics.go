@@ -19,7 +19,7 @@ func (s *Simulation) PhysicalDynamics() dynamics.Integrator {
 // readWalkerDynamics follows on the table's bias. What is left to "auto" has the physical value until then.
 func (r *reader) readWalkerDynamics(t table, walkers *sampling.WalkerTable) {
 	physical := r.sim.PhysicalDynamics()
-	isNew := !r.sim.Source.Predates(3)
+	isNew := r.sim.Source.Rules().WalkerDynamics
 	learns := t.isAuto("variables")
 	isOpen := func(key string) bool { return t.isAuto(key) || learns && isNew && !t.has(key) }
 	open := description.OpenDynamics{Table: len(r.sim.Protocol.Walkers), Timestep: isOpen("timestep"), Friction: isOpen("friction")}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/physics/formula"
-	"github.com/spex/spex/physics/openmm"
 )
 
 // moleculeVariables is what an input says of a molecule's variables, until its system is built.
@@ -38,7 +38,7 @@ func (t table) checkEnergy(key string, energy *formula.Formula) {
 		if err := t.finiteAt(energy, start); err != nil {
 			t.failf(key, "%v", err)
 		}
-	} else if !t.sim.Source.Predates(2) {
+	} else if t.sim.Source.Rules().ChecksStartEnergy {
 		m := t.sim.Molecule
 		m.energies = append(m.energies, keyedFormula{join(t.path, key), energy})
 	}
@@ -52,30 +52,30 @@ func (r *reader) readRestraint(top table) {
 
 // bindVariables gives the molecule its measures and its restraint, and makes the checks that need its
 // box or its first frame.
-func (s *Simulation) bindVariables(moving *openmm.Molecule) (err error) {
+func (s *Simulation) bindVariables(described *backend.Molecule) (err error) {
 	m := s.Molecule
-	moving.Restraint = m.restraint
-	if moving.Measures, err = s.resolveMeasures(moving.System); err != nil {
+	described.Restraint = m.restraint
+	if described.Measures, err = s.resolveMeasures(described.System); err != nil {
 		return err
 	}
 	for _, f := range m.inReach {
-		if cause := s.outOfReach(f, moving.Box); cause != "" {
+		if cause := s.outOfReach(f, described.Box); cause != "" {
 			return s.document.mistake(f.key, cause)
 		}
 	}
-	start := moving.Configuration(moving.Positions).Inputs
+	start := described.Start().Inputs
 	evaluator := formula.Evaluator{PureGo: true}
 	for _, f := range m.energies {
 		if energy := evaluator.Value(formula.NewProgram(f.formula), nil, start); math.IsNaN(energy) || math.IsInf(energy, 0) {
 			return s.document.mistake(f.key, fmt.Sprintf("it is %g at the start, where %q are %.4g", energy, s.Inputs, start))
 		}
 	}
-	return s.checkSizes(moving)
+	return s.checkSizes(described)
 }
 
 // checkSizes refuses the formulas that are too much for OpenMM.
-func (s *Simulation) checkSizes(moving *openmm.Molecule) error {
-	if err := moving.CheckBias(nil); err != nil {
+func (s *Simulation) checkSizes(described *backend.Molecule) error {
+	if err := described.CheckBias(nil); err != nil {
 		return s.document.mistake("molecule.restraint", err.Error())
 	}
 	for i, walkers := range s.Protocol.Walkers {
@@ -83,7 +83,7 @@ func (s *Simulation) checkSizes(moving *openmm.Molecule) error {
 		if len(walkers.Windows) > 0 {
 			b = walkers.Windows[0]
 		}
-		if err := moving.CheckBias(b); err != nil {
+		if err := described.CheckBias(b); err != nil {
 			return s.document.mistake(fmt.Sprint("walkers.", i), err.Error())
 		}
 	}
@@ -91,7 +91,7 @@ func (s *Simulation) checkSizes(moving *openmm.Molecule) error {
 		if samplers.Pull == nil {
 			continue
 		}
-		if err := moving.CheckBias(samplers.Pull.Spring); err != nil {
+		if err := described.CheckBias(samplers.Pull.Spring); err != nil {
 			return s.document.mistake(fmt.Sprintf("samplers.%d.pull", i), err.Error())
 		}
 	}

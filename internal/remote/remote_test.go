@@ -172,5 +172,5 @@ func TestAWorkerReadsTheInputUnderTheRulesOfItsFolder(t *testing.T) {
 	require.NoError(t, err)
 	received, _, err := decodeSystem(encoded)
 	require.NoError(t, err)
-	assert.True(t, received.Source.Predates(2))
+	assert.Zero(t, received.Source.Rules())
 }

@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"sync/atomic"
 
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/molecule"
-	"github.com/spex/spex/physics/openmm"
 )
 
 // buildSystem builds a molecule and equilibrates its box, as far as an earlier process has not.
@@ -29,27 +29,27 @@ func (s *Simulator) buildSystem(ctx context.Context) (system *molecule.System, e
 }
 
 func (s *Simulator) buildAnew(ctx context.Context) (*molecule.System, error) {
-	if err := s.findPython(ctx); err != nil {
+	builder := s.Sim.Molecule.Builder()
+	if err := builder.Prepare(ctx, s.host); err != nil {
 		return nil, err
 	}
-	news := s.narrate()
-	defer news.stop()
-	news.begin(s.building())
-	box := openmm.BoxProgress{Resumable: !s.Sim.Source.Predates(3)}
+	defer s.reporter.Stop()
+	s.reporter.Begin(builder.Describe(s.host))
+	box := backend.BoxProgress{Resumable: s.Sim.Source.Rules().ResumablePreparation}
 	work, _, err := s.records.Under("box").Resume(nil, &box.State)
 	if err != nil {
 		return nil, err
 	}
 	var latest atomic.Pointer[string]
-	box.Report = func(progress string, state []byte) {
-		if latest.Swap(&progress) == nil {
-			news.begin("equilibrating the box at constant pressure")
-			news.watch(func() (string, bool) { return *latest.Load(), false })
+	box.Report = func(news string, state []byte) {
+		if latest.Swap(&news) == nil {
+			s.reporter.Begin("equilibrating the box at constant pressure")
+			s.reporter.Watch(func() (string, bool) { return *latest.Load(), false })
 		}
 		if len(state) > 0 {
 			work.Save(state)
 		}
 	}
-	system, err := s.Sim.Molecule.Recipe.BuildWithProgress(ctx, s.Python, box)
+	system, err := builder.Build(ctx, s.host, box)
 	return system, s.Sim.Mistake(err)
 }

@@ -10,12 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/rs/zerolog"
-
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/openmm"
 )
 
 // Before the first shot, the length of a path and the variance of an estimate are unknown. These typical
@@ -37,29 +35,24 @@ type Cost struct {
 	lanes, engines int
 }
 
-// MeasureCost times one engine of a simulation. A model has no molecule and needs no Python.
-func MeasureCost(ctx context.Context, sim *input.Simulation, bound *openmm.Molecule, python string) (*Cost, error) {
-	count := runtime.GOMAXPROCS(0)
-	var choice Choice
-	if bound != nil {
-		count = bound.Platform.Engines(count)
+// MeasureCost times one engine of a bound simulation. The molecule is nil for a model.
+func MeasureCost(ctx context.Context, sim *input.Simulation, described *backend.Molecule, host *backend.Host) (*Cost, error) {
+	if described != nil {
 		// Its atoms may clash, since it need not be minimized. A step that hardly moves them costs the same.
-		still := *bound
+		still := *described
 		still.Timestep = 1e-6
-		still.Platform = sim.Molecule.Recipe.Platform // "auto" has been settled since it was bound
-		bound = &still
-		var err error
-		if choice, err = Choose(sim, bound); err != nil {
-			return nil, err
-		}
+		described = &still
 	}
-	o := Options{Workers: 1, Python: python, pythonFound: true, Log: zerolog.Nop()}
-	engines, err := o.localEngines(ctx, sim, bound, choice, func(string) {})
+	chosen, err := sim.ChooseBackend(described)
 	if err != nil {
 		return nil, err
 	}
-	cost, err := measureCost(ctx, sim, engines[0], count)
-	return cost, errors.Join(err, engines[0].Close())
+	if err := chosen.Prepare(ctx, host); err != nil {
+		return nil, err
+	}
+	engine := chosen.NewEngine(host, 0, func(string) {})
+	cost, err := measureCost(ctx, sim, engine, chosen.Engines(runtime.GOMAXPROCS(0)))
+	return cost, errors.Join(err, engine.Close())
 }
 
 // errUnstable wraps the failure of a timed trajectory.
@@ -85,10 +78,7 @@ const slowStep = 0.5
 
 // timeStep runs ever longer segments, until their steps take much longer than their start.
 func (c *Cost) timeStep(engine dynamics.Engine, b *bias.Bias) (seconds float64, _ error) {
-	enough := 0.02
-	if c.sim.Molecule != nil {
-		enough = 0.08
-	}
+	enough := c.sim.Traits().TimingSeconds
 	// The shorter of two times leaves out compiling, and most of what other programs take.
 	shorter := func(first float64, steps int) (float64, error) {
 		second, err := c.timeSegments(engine, b, steps)
@@ -165,7 +155,7 @@ func (c *Cost) Rows() (rows [][2]string) {
 
 func (c *Cost) describeStep() string {
 	described := inUnits(c.step) + " on one engine"
-	if c.sim.Molecule != nil {
+	if c.sim.Molecular {
 		const secondsInDay, psInNs = 86400, 1000
 		described += fmt.Sprintf(" (%s ns/day)", twoDigits(c.sim.Timestep/psInNs*secondsInDay/c.step))
 	}

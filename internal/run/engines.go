@@ -9,13 +9,13 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/progress"
 	"github.com/spex/spex/internal/remote"
 	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/model"
 	"github.com/spex/spex/physics/molecule"
-	"github.com/spex/spex/physics/openmm"
 )
 
 // Version is that of spex.
@@ -37,7 +37,8 @@ func exactVersion() string {
 type Options struct {
 	// Workers is the number of local engines. 0 takes one for each core, or with Listen none.
 	Workers int
-	PureGo  bool
+	// PureGo avoids SIMD code. Each entry point of this package copies it into the description of the run, where all else reads it.
+	PureGo bool
 	// Python has OpenMM. If it is empty, one is looked for.
 	Python string
 	// Listen is the address for remote workers, if they are wanted. They may be silent for WorkerTimeout.
@@ -51,11 +52,9 @@ type Options struct {
 	// BeforeReport, unless nil, is called when the engines have closed.
 	BeforeReport func()
 
-	pythonFound bool
-	quotesCost  bool             // the log is still to get the cost of a step
-	lost        *lostShots       // nil in a sweep
-	records     *restart.Records // nil without a folder, and once it has a checkpoint
-	knownCode   string           // what the log has warned of
+	quotesCost bool             // the log is still to get the cost of a step
+	lost       *lostShots       // nil in a sweep
+	records    *restart.Records // nil without a folder, and once it has a checkpoint
 }
 
 // OpenListener returns nil without Listen.
@@ -68,11 +67,12 @@ func (o *Options) OpenListener(dir string) (*remote.Listener, error) {
 	})
 }
 
-// engineForTrial makes what a worker would, without a word in the log: logSystem has said it all.
+// engineForTrial makes an engine as a worker would. It logs nothing, since logSystem has already done so.
 func (o *Options) engineForTrial() func(context.Context, *input.Simulation, *molecule.System) (dynamics.Engine, error) {
 	quiet := Options{Workers: 1, PureGo: o.PureGo, Python: o.Python, Log: zerolog.Nop()}
+	lend := quiet.lender()
 	return func(ctx context.Context, sim *input.Simulation, system *molecule.System) (dynamics.Engine, error) {
-		engines, err := quiet.enginesToLend(ctx, sim, system, func(string) {})
+		engines, err := lend(ctx, sim, system, func(string) {})
 		if err != nil {
 			return nil, err
 		}
@@ -80,47 +80,25 @@ func (o *Options) engineForTrial() func(context.Context, *input.Simulation, *mol
 	}
 }
 
-// localEngines takes neither a molecule nor a choice for a model.
-func (o *Options) localEngines(ctx context.Context, sim *input.Simulation, bound *openmm.Molecule, choice Choice, warn func(string)) (engines []dynamics.Engine, err error) {
-	if bound != nil && choice.lanes == nil {
-		return o.openMMEngines(ctx, bound, warn)
-	}
-	count := cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
-	news := o.Log.Info().Int("engines", count).Str("code", model.VectorCode(o.PureGo))
-	newEngine := sim.Model.NewEngine
-	if bound != nil {
-		news = news.Int("atoms", len(bound.Masses)).Str("platform", choice.Platform)
-		newEngine = choice.lanes.NewEngine
-	}
-	for range count {
-		engines = append(engines, newEngine(o.PureGo))
-	}
-	news.Msg("starting")
-	return engines, nil
-}
+// News returns a function with which a long phase reports how far it is. A report reaches the log now and then.
+func (o *Options) News() func(string) { return progress.New(o.Log).Tell }
 
-func (o *Options) openMMEngines(ctx context.Context, bound *openmm.Molecule, warn func(string)) (engines []dynamics.Engine, err error) {
-	if err := o.findPython(ctx); err != nil {
+func (o *Options) newHost() *backend.Host { return &backend.Host{Python: o.Python, Log: o.Log} }
+
+// localEngines makes as many engines as the options ask for. Failures that they recover from go to the log and to warn.
+func (o *Options) localEngines(ctx context.Context, host *backend.Host, b backend.Backend, warn func(string)) (engines []dynamics.Engine, _ error) {
+	if err := b.Prepare(ctx, host); err != nil {
 		return nil, err
 	}
-	o.WarnOfCode(bound.UserCode())
-	count := cmp.Or(o.Workers, bound.Platform.Engines(runtime.GOMAXPROCS(0)))
+	count := cmp.Or(o.Workers, b.Engines(runtime.GOMAXPROCS(0)))
 	for i := range count {
-		engines = append(engines, bound.NewEngine(o.Python, i, func(trouble string) {
+		engines = append(engines, b.NewEngine(host, i, func(trouble string) {
 			o.Log.Warn().Int("engine", i).Msg(trouble)
 			warn(trouble)
 		}))
 	}
-	o.Log.Info().Int("engines", count).Int("atoms", len(bound.Masses)).Str("platform", bound.Platform.Name).Msg("starting")
+	o.Log.Info().Int("engines", count).Fields(b.LogFields()).Msg("starting")
 	return engines, nil
-}
-
-func (o *Options) findPython(ctx context.Context) (err error) {
-	if !o.pythonFound {
-		o.Python, err = openmm.FindPython(ctx, o.Python)
-		o.pythonFound = err == nil
-	}
-	return err
 }
 
 // Work lends local engines to the run that wrote a join file, until that ends. Listen is the
@@ -128,23 +106,23 @@ func (o *Options) findPython(ctx context.Context) (err error) {
 func Work(ctx context.Context, joinFile string, patience time.Duration, o Options) error {
 	worker := remote.Worker{
 		JoinFile: joinFile, Version: exactVersion(), Address: o.Listen, Patience: patience, Log: o.Log,
-		Engines: o.enginesToLend,
+		Engines: o.lender(),
 	}
 	return worker.Serve(ctx)
 }
 
-// enginesToLend are those for another's run, whose input names the platform that it has chosen.
-func (o *Options) enginesToLend(ctx context.Context, sim *input.Simulation, system *molecule.System, warn func(string)) ([]dynamics.Engine, error) {
-	if system == nil {
-		return o.localEngines(ctx, sim, nil, Choice{}, warn)
+// lender makes engines for another process's run, whose input names the platform that it has chosen.
+func (o *Options) lender() func(context.Context, *input.Simulation, *molecule.System, func(string)) ([]dynamics.Engine, error) {
+	host := o.newHost()
+	return func(ctx context.Context, sim *input.Simulation, system *molecule.System, warn func(string)) ([]dynamics.Engine, error) {
+		bound, described, err := sim.WithPureGo(o.PureGo).Bind(system)
+		if err != nil {
+			return nil, err
+		}
+		chosen, err := bound.ChooseBackend(described)
+		if err != nil {
+			return nil, err
+		}
+		return o.localEngines(ctx, host, chosen, warn)
 	}
-	_, bound, err := sim.Bind(system)
-	if err != nil {
-		return nil, err
-	}
-	choice, err := Choose(sim, bound)
-	if err != nil {
-		return nil, err
-	}
-	return o.localEngines(ctx, sim, bound, choice, warn)
 }

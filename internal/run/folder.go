@@ -43,3 +43,9 @@ func (f *Folder) describeSystem() error {
 	f.Run = &bound.Run
 	return nil
 }
+
+// setPureGo applies the choice to both descriptions of the run, which differ for a molecule.
+func (f *Folder) setPureGo(pureGo bool) {
+	f.Sim.Source.PureGo = pureGo
+	f.Run.Source.PureGo = pureGo
+}

@@ -110,10 +110,10 @@ func (j *job) catchUp(ctx context.Context) error {
 		}
 	}
 	if j.writer == nil {
-		j.tally = analysis.NewTally(&j.sim.Run, j.PureGo)
+		j.tally = analysis.NewTally(&j.sim.Run)
 		return nil
 	}
-	tally, err := report.Recall(ctx, j.writer.Folder, j.latest, report.Reading{PureGo: j.PureGo, Tell: j.News()})
+	tally, err := report.Recall(ctx, j.writer.Folder, j.latest, report.Reading{Tell: j.News()})
 	if err != nil {
 		return err
 	}

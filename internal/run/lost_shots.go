@@ -13,9 +13,6 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
-// The steps that shots which reach no state may take before that is worth a warning.
-const modelLostSteps, moleculeLostSteps = 10_000_000, 200_000
-
 // lostShots warns once of shots that run into their length limit, and says where they end. Each takes so long that
 // a metastable state which the input does not declare would otherwise look like a stall.
 type lostShots struct {
@@ -29,14 +26,15 @@ type lostShots struct {
 // watchedEngine shows the segments that end to a lostShots.
 type watchedEngine struct {
 	dynamics.Engine
-	sim  *input.Simulation
-	lost *lostShots
+	simulator *Simulator
+	lost      *lostShots
 	// fewestSteps are those of a half shot that has had most of the limit for a path.
 	fewestSteps int
 }
 
-func (l *lostShots) watch(engine dynamics.Engine, sim *input.Simulation) dynamics.Engine {
-	return &watchedEngine{Engine: engine, sim: sim, lost: l, fewestSteps: sim.Protocol.MaxInterior * sim.Protocol.Stride / 2}
+func (l *lostShots) watch(engine dynamics.Engine, s *Simulator) dynamics.Engine {
+	p := s.Sim.Protocol
+	return &watchedEngine{Engine: engine, simulator: s, lost: l, fewestSteps: p.MaxInterior * p.Stride / 2}
 }
 
 func (e *watchedEngine) Advance() ([]*dynamics.Segment, error) {
@@ -44,31 +42,28 @@ func (e *watchedEngine) Advance() ([]*dynamics.Segment, error) {
 	for _, s := range ended {
 		r := &s.Result
 		if r.Steps > e.fewestSteps && r.Steps == s.Steps && r.Region == dynamics.Nowhere && r.Err == nil && s.Stop != nil && len(s.Stop.Names) > 0 {
-			e.lost.add(e.sim, s)
+			e.lost.add(e.simulator, s)
 		}
 	}
 	return ended, err
 }
 
-func (l *lostShots) add(sim *input.Simulation, s *dynamics.Segment) {
+func (l *lostShots) add(simulator *Simulator, s *dynamics.Segment) {
+	sim := simulator.Sim
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	l.count++
 	l.steps += s.Steps
-	enough := moleculeLostSteps
-	if sim.Molecule == nil {
-		enough = modelLostSteps
-	}
-	if l.warned || l.steps < enough {
+	if l.warned || l.steps < simulator.Backend.Traits().LostStepsWarning {
 		return
 	}
-	end := endOf(sim, s)
+	end := simulator.endOf(s)
 	if end == nil {
 		return
 	}
 	l.warned = true
 	limit := fmt.Sprintf("%.4g", float64(sim.Protocol.MaxInterior+1)*sim.FrameTime())
-	if sim.Molecule != nil {
+	if sim.Molecular {
 		limit += " ps"
 	}
 	l.log.Warn().Msgf("shots are reaching no state within the limit of %s (%d so far), which slows the run down. The last one ended at %s. "+
@@ -76,18 +71,21 @@ func (l *lostShots) add(sim *input.Simulation, s *dynamics.Segment) {
 		"Otherwise raise dynamics.max_path_time", limit, l.count, describePoint(sim, end))
 }
 
-// endOf is the last frame of a segment, or nil if that is not to be had cheaply.
-func endOf(sim *input.Simulation, s *dynamics.Segment) []float64 {
-	if s.Frames != nil && s.Frames.Len() > 0 {
+// endOf is the last frame of a segment, or nil if that cannot be had cheaply.
+func (s *Simulator) endOf(segment *dynamics.Segment) []float64 {
+	if frames := segment.Frames; frames != nil && frames.Len() > 0 {
 		var end dynamics.Configuration
-		s.Frames.Read(s.Frames.Len()-1, &end)
+		frames.Read(frames.Len()-1, &end)
 		return end.Inputs
 	}
-	if sim.Model == nil {
-		return s.Result.End.Inputs
+	if !s.Backend.Traits().CheapSteps {
+		return segment.Result.End.Inputs
 	}
-	again := &dynamics.Segment{Start: s.Start, Velocities: s.Velocities, Thermal: s.Thermal, Reversed: s.Reversed, Noise: s.Noise, Steps: s.Steps}
-	engine := sim.Model.NewEngine(false)
+	again := &dynamics.Segment{
+		Start: segment.Start, Velocities: segment.Velocities, Thermal: segment.Thermal, Reversed: segment.Reversed, Noise: segment.Noise, Steps: segment.Steps,
+	}
+	engine := s.Backend.NewEngine(s.host, 0, func(string) {})
+	defer func() { _ = engine.Close() }() // its result is only for a warning
 	engine.Start(again)
 	for {
 		if ended, err := engine.Advance(); len(ended) > 0 || err != nil {
@@ -110,7 +108,7 @@ func describePoint(sim *input.Simulation, point []float64) string {
 	}
 	all := slices.Concat(ofStates, others)
 	described := strings.Join(all[:min(len(all), most)], ", ")
-	if sim.Molecule != nil {
+	if sim.Molecular {
 		described += " (in radians and nm)"
 	}
 	return described

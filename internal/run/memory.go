@@ -13,20 +13,8 @@ import (
 	"github.com/spex/spex/physics/sampling"
 )
 
-// These mirror the actors and the search for first paths.
-const (
-	cyclesUnderWay = 8
-	// A model's engine holds this many jobs, and keeps this much for their frames between shots.
-	jobsOfAModelEngine = 144
-	spareOfAnEngine    = 64 << 20
-	// A molecule's lanes hold this many jobs.
-	jobsOfALanesEngine = 96
-	// chainBytes is what a walker or a sampler takes apart from its frames: its tasks and its messages.
-	chainBytes = 1000
-	// All scouts may have a small grid, and two a large one.
-	smallGridNodes = 1 << 19
-	largeGrids     = 2
-)
+// chainBytes is what a walker or a sampler takes apart from its frames: its tasks and its messages.
+const chainBytes = 1000
 
 // Need is the bytes that one part of a run takes. What lies between the two bounds depends on
 // where the dynamics go.
@@ -72,9 +60,9 @@ func CheckMemory(sim *input.Simulation) error {
 		sim.Source.Name, &memory.Error{Needed: int64(least), Budget: memory.Budget()}, largest.Part, largest.Why)
 }
 
-// checkFirstPaths refuses more paths than the budget holds. Samplers share their first ones, but
+// checkInitialPaths refuses more paths than the budget holds. Samplers share their first ones, but
 // each soon has its own, and a checkpoint has a copy for each.
-func checkFirstPaths(sim *input.Simulation, paths []*sampling.Path) error {
+func checkInitialPaths(sim *input.Simulation, paths []*sampling.Path) error {
 	frames := 0
 	for _, path := range paths {
 		frames += path.Len()
@@ -103,9 +91,9 @@ func chainsNeed(sim *input.Simulation) Need {
 	chains := (walkers + samplers) * chainBytes
 	return Need{
 		Part:  "walkers, samplers and records",
-		Why:   fmt.Sprintf("%s for each of up to %d cycles in progress", memory.Size(cycle), cyclesUnderWay),
+		Why:   fmt.Sprintf("%s for each of up to %d cycles in progress", memory.Size(cycle), memory.CyclesInProgress),
 		Least: chains + float64(min(sim.Cycles, 2))*cycle,
-		Most:  2*chains + (cyclesUnderWay+2)*cycle, // and the walkers as they began, and as they are
+		Most:  2*chains + (memory.CyclesInProgress+2)*cycle, // and the walkers as they began, and as they are
 	}
 }
 
@@ -184,7 +172,7 @@ func describeGrid(m *bias.Metadynamics) string {
 // come, and those of walkers that lay hills within a cycle.
 func gridCopies(sim *input.Simulation, walkers *sampling.WalkerTable) int {
 	traits := walkers.BiasTraits()
-	copies := traits.Grids * (walkers.Lag + cyclesUnderWay + walkers.Lag)
+	copies := traits.Grids * (walkers.Lag + memory.CyclesInProgress + walkers.Lag)
 	steps := sim.Protocol.Steps
 	pace := walkers.Metadynamics.Pace
 	switch {
@@ -202,30 +190,26 @@ func pathNeeds(sim *input.Simulation) []Need {
 	frame := frameBytes(sim)
 	longest := frame * float64(p.MaxInterior+2)
 	engines := runtime.GOMAXPROCS(0)
-	shots := min(samplers, engines*jobsOfAModelEngine)
-	scouts := min(samplers, modelScouts)
-	if sim.Molecular {
-		shots = min(samplers, engines)
-		scouts = min(samplers, moleculeScouts)
+	traits := sim.Traits()
+	jobs := 1 // an engine with one lane starts a job only when it has finished the one before
+	if traits.Lanes > 1 {
+		jobs = traits.Lanes * memory.JobsPerLane
 	}
-	if sim.InLanes() {
-		shots = min(samplers, engines*jobsOfALanesEngine)
-		scouts = min(samplers, lanesScouts)
-	}
-	spare := float64(engines * spareOfAnEngine)
+	shots := min(samplers, engines*jobs)
+	searches := min(samplers, traits.Searches)
+	spare := float64(engines * memory.SpareFrameBytes)
 	held := Need{
 		Part: "current paths",
 		Why: fmt.Sprintf("%d, and those of the cycles in progress: %s per unit of path time, and %s at the maximum length",
 			samplers, memory.Size(frame/sim.FrameTime()), memory.Size(longest)),
-		Most: float64(samplers*(1+cyclesUnderWay)) * longest,
+		Most: float64(samplers*(1+memory.CyclesInProgress)) * longest,
 	}
 	// The room for a half doubles as it grows.
-	underWay := Need{Part: "shots in progress", Why: fmt.Sprintf("up to %d", shots), Most: 2*float64(shots)*longest + spare}
-	return []Need{held, underWay, searchNeed(sim, scouts, frame, longest)}
+	inProgress := Need{Part: "shots in progress", Why: fmt.Sprintf("up to %d", shots), Most: 2*float64(shots)*longest + spare}
+	return []Need{held, inProgress, searchNeed(sim, searches, frame, longest)}
 }
 
-func searchNeed(sim *input.Simulation, scouts int, frame, longest float64) Need {
-	const trailFrames, legSteps = 512, 1000
+func searchNeed(sim *input.Simulation, searches int, frame, longest float64) Need {
 	nodes := 0.0
 	for _, table := range sim.Protocol.Walkers {
 		if table.Metadynamics != nil {
@@ -233,8 +217,8 @@ func searchNeed(sim *input.Simulation, scouts int, frame, longest float64) Need 
 			nodes = max(nodes, most)
 		}
 	}
-	// A scout has a grid and its clone; a large one may be growing as well.
-	grids := 8 * (2*float64(scouts)*min(nodes, smallGridNodes) + 3*float64(min(scouts, largeGrids))*nodes)
-	frames := float64(scouts) * (frame*float64(trailFrames+legSteps/sim.Protocol.Stride) + 2*longest)
-	return Need{Part: "initial-path search", Why: fmt.Sprintf("%d independent searches, each with its path and its own bias", scouts), Most: grids + frames}
+	// A search has a grid and its clone; a large one may be growing as well.
+	grids := 8 * (2*float64(searches)*min(nodes, memory.SmallGridNodes) + 3*float64(min(searches, memory.LargeGrids))*nodes)
+	frames := float64(searches) * (frame*float64(memory.TrailFrames+memory.SearchSegmentSteps/sim.Protocol.Stride) + 2*longest)
+	return Need{Part: "initial-path search", Why: fmt.Sprintf("%d independent searches, each with its path and its own bias", searches), Most: grids + frames}
 }

@@ -37,6 +37,7 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 			return nil, err
 		}
 	}
+	sim = sim.WithPureGo(options.PureGo)
 	options.quotesCost = true
 	options.lost = &lostShots{log: options.Log}
 	j := &job{Options: options, sim: sim, cycles: sim.Cycles, latest: &store.Checkpoint{}, target: store.NewTarget(sim.Until, sim.Cycles)}
@@ -54,7 +55,6 @@ func Start(ctx context.Context, sim *input.Simulation, dir string, options Optio
 	if err != nil {
 		return nil, err
 	}
-	j.simulator.Sim.Until = sim.Until // a pilot stage has read the input anew
 	return j.run(ctx)
 }
 
@@ -65,6 +65,7 @@ func stoppedBy(ctx context.Context, err error) bool {
 
 // Resume goes on with a run.
 func Resume(ctx context.Context, folder *Folder, extent Extent, options Options) (_ *analysis.Summary, err error) {
+	folder.setPureGo(options.PureGo)
 	writer, err := folder.Reopen()
 	if err != nil {
 		return nil, err

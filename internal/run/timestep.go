@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/spex/spex/physics/openmm"
+	"github.com/spex/spex/internal/backend"
 )
 
 // The fewest steps in the period of a vibration that keep the dynamics stable. The vibrations of
@@ -34,7 +34,7 @@ type vibration struct {
 }
 
 // TimestepWarning is empty unless the time step is too long for an unconstrained harmonic bond or angle.
-func TimestepWarning(m *openmm.Molecule) string {
+func TimestepWarning(m *backend.Molecule) string {
 	v := limitingVibration(m)
 	if m.Timestep <= v.longestStep {
 		return ""
@@ -55,7 +55,7 @@ func TimestepWarning(m *openmm.Molecule) string {
 		m.Timestep, v.kind, names, 1000*v.period, math.Floor(10000*v.longestStep)/10)
 }
 
-func limitingVibration(m *openmm.Molecule) vibration {
+func limitingVibration(m *backend.Molecule) vibration {
 	limiting := vibration{longestStep: math.Inf(1)}
 	var system struct {
 		Constraints []bondedTerm `xml:"Constraints>Constraint"`
@@ -106,7 +106,7 @@ func limitingVibration(m *openmm.Molecule) vibration {
 }
 
 // arm needs no periodic image, since building has made each molecule whole.
-func arm(m *openmm.Molecule, from, to int) r3.Vec {
+func arm(m *backend.Molecule, from, to int) r3.Vec {
 	a, b := m.Positions[3*from:], m.Positions[3*to:]
 	return r3.Vec{X: float64(b[0] - a[0]), Y: float64(b[1] - a[1]), Z: float64(b[2] - a[2])}
 }

@@ -7,56 +7,44 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/spex/spex/internal/input"
+	"github.com/spex/spex/internal/progress"
 	"github.com/spex/spex/internal/tune"
 	"github.com/spex/spex/internal/view/report"
 	"github.com/spex/spex/physics/dynamics"
-	"github.com/spex/spex/physics/molecule"
 )
 
 // Tune runs the stages of an input that leaves anything to them, on local engines. Their choices
 // become overrides of the input, so a run folder has them for good.
 func (s *Simulator) Tune(ctx context.Context) error { return s.tune(ctx, nil, nil) }
 
-// tune takes what earlier stages saved, and hands on what these could save.
+// tune continues from what earlier tuning iterations saved, and passes to keep what these could save.
 func (s *Simulator) tune(ctx context.Context, saved []byte, keep tune.Keeper) (err error) {
 	if !s.Sim.Open.Any() {
 		s.tuned, err = tune.SavedOutcome(saved)
 		return err
 	}
-	if err := s.Open(ctx, nil); err != nil {
-		return err
-	}
-	news := s.narrate()
-	pilot := tune.Pilot{Sim: s.Sim, Pool: s.Pool, Beginning: s.beginning(ctx, news, "tuning"), PureGo: s.PureGo, Keep: keep}
-	pilot.CountingDrive = func(steps *atomic.Int64) func(dynamics.Task) error { return s.countingDrive(ctx, steps) }
-	s.tuned, err = pilot.Run(ctx, saved)
-	news.stop()
-	if err := errors.Join(err, s.Close()); err != nil {
-		return fmt.Errorf("%s: %w", s.Sim.Source.Name, err)
-	}
-	s.logChoices()
-	sim, err := s.Sim.Tuned(s.tuned.Tuning)
-	if err != nil {
-		return fmt.Errorf("the run cannot use the settings that tuning chose: %w", err)
-	}
-	if err := s.adopt(sim); err != nil {
+	if err := s.runPilot(ctx, tuningPilot(saved, keep)); err != nil {
 		return err
 	}
 	return CheckMemory(s.Sim)
 }
 
-// pickFeatures gives a molecule variables to learn from, if it has none.
-func (s *Simulator) pickFeatures(system *molecule.System) error {
-	if !s.Sim.LacksFeatures() {
-		return nil
+func tuningPilot(saved []byte, keep tune.Keeper) pilot {
+	run := func(s *Simulator, ctx context.Context, reporter *progress.Reporter) (_ *input.Simulation, err error) { //nolint:revive // as for a method
+		tuner := tune.Pilot{Sim: s.Sim, Pool: s.Pool, Beginning: s.beginning(ctx, reporter, "tuning"), Keep: keep}
+		tuner.CountingDrive = func(steps *atomic.Int64) func(dynamics.Task) error { return s.countingDrive(ctx, steps) }
+		if s.tuned, err = tuner.Run(ctx, saved); err != nil {
+			return nil, fmt.Errorf("%s: %w", s.Sim.Source.Name, err)
+		}
+		s.logChoices()
+		sim, err := s.Sim.Tuned(s.tuned.Tuning)
+		if err != nil {
+			return nil, fmt.Errorf("the run cannot use the settings that tuning chose: %w", err)
+		}
+		return sim, nil
 	}
-	overrides, err := s.Sim.PickFeatures(system)
-	if err != nil {
-		return err
-	}
-	s.Log.Info().Msgf("selected %d torsions and distances as features for the committor", len(overrides))
-	s.Sim, err = s.Sim.With(overrides...)
-	return err
+	return pilot{run: run, usesEngines: true, rereads: true}
 }
 
 func (s *Simulator) logChoices() {

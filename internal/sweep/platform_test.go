@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex/examples"
+	"github.com/spex/spex/internal/backend"
 	"github.com/spex/spex/internal/input"
 )
 
@@ -17,5 +18,5 @@ func TestASettingContinuesWithThePlatformOfItsFirstRepeat(t *testing.T) {
 	require.NoError(t, err)
 	s := &sweeper{Grid: &Grid{Settings: []Setting{{Sim: sim}, {Sim: sim}}}, journal: &journal{done: [][]*repeat{{{Platform: "CPU"}}, nil}}}
 	assert.Equal(t, "CPU", s.simulationOf(0).Molecule.Platform)
-	assert.Equal(t, input.AutoPlatform, s.simulationOf(1).Molecule.Platform)
+	assert.Equal(t, backend.AutoPlatform, s.simulationOf(1).Molecule.Platform)
 }

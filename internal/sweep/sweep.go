@@ -124,23 +124,16 @@ func (s *sweeper) runRepeats(ctx context.Context, setting int, options run.Optio
 func (s *sweeper) simulationOf(setting int) *input.Simulation {
 	sim := s.Settings[setting].Sim
 	done := s.journal.done[setting]
-	if sim.Molecule == nil || sim.Molecule.Platform != input.AutoPlatform || len(done) == 0 {
+	if len(done) == 0 {
 		return sim
 	}
 	return sim.OnPlatform(done[0].Platform)
 }
 
-// batchSize is enough repeats to keep the engines full. An interruption loses one batch, so long
-// runs get smaller ones.
+// batchSize is enough repeats to keep the engines full.
 func batchSize(simulator *run.Simulator) int {
 	p := simulator.Sim.Protocol
-	chainsPerEngine := 8
-	if simulator.Sim.Model != nil {
-		chainsPerEngine = min(max(1_000_000/simulator.Sim.Cycles, 128), 384)
-	}
-	if simulator.Sim.InLanes() {
-		chainsPerEngine = 64
-	}
+	chainsPerEngine := simulator.Backend.Traits().SweepChains(simulator.Sim.Cycles)
 	engines := len(simulator.Pool.Usage())
 	if engines == 0 {
 		engines = runtime.GOMAXPROCS(0) // none has joined yet
@@ -159,10 +152,7 @@ func (s *sweeper) runBatch(ctx context.Context, simulator *run.Simulator, settin
 		sim := simulator.Sim.WithSeed(s.Settings[setting].Sim.Seed + int64(number))
 		sim.Output.Profiles = nil
 		w := newWatcher(sim, watch)
-		w.repeat = repeat{Setting: setting, Repeat: number}
-		if sim.Molecule != nil {
-			w.repeat.Platform = sim.Molecule.Platform
-		}
+		w.repeat = repeat{Setting: setting, Repeat: number, Platform: simulator.Backend.Platform()}
 		watchers[i] = w
 		runs[i] = actors.Run{Protocol: sim.Protocol, Layout: sim.Layout, Cycles: sim.Cycles, Watches: w.watches}
 		runs[i].Tallies = append(runs[i].Tallies, w.take)
@@ -210,9 +200,9 @@ func cpuSeconds(simulator *run.Simulator) float64 {
 	var own syscall.Rusage
 	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &own) // it fails for bad arguments only
 	total := time.Duration(own.Utime.Nano() + own.Stime.Nano()).Seconds()
-	inPython := simulator.Sim.Molecule != nil && !simulator.Sim.InLanes()
+	ownProcess := simulator.Backend.Traits().OwnProcess
 	for i, usage := range simulator.Pool.Usage() {
-		if inPython || simulator.Listen != "" && i >= simulator.Workers {
+		if ownProcess || simulator.Listen != "" && i >= simulator.Workers {
 			total += usage.BusySeconds
 		}
 	}

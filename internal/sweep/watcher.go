@@ -24,7 +24,7 @@ type watcher struct {
 
 func newWatcher(sim *input.Simulation, fresh sampling.StateWatch) *watcher {
 	p := sim.Protocol
-	w := &watcher{sim: sim, tally: analysis.NewTally(&sim.Run, false)}
+	w := &watcher{sim: sim, tally: analysis.NewTally(&sim.Run)}
 	w.watches = slices.Repeat([]sampling.StateWatch{fresh}, len(p.WalkerTables()))
 	w.hasChannels = len(p.Samplers) > 0 && p.Channels != nil
 	return w

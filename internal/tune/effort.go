@@ -20,18 +20,15 @@ func (p *Pilot) startsSmall() bool {
 	return false
 }
 
-// size gives a round about the same work whatever the input's counts. OpenMM gets a quarter of it.
+// size gives a round about the same work whatever the input's counts.
 func (p *Pilot) size() size {
 	const mostChains = 64
 	if p.startsSmall() {
 		return size{chains: 24, cycles: 12, shots: 2}
 	}
-	fewestChains, fewestCycles, attempts, shots := 32, 16, 512, 64
-	if p.Sim.Molecule != nil && !p.Sim.InLanes() {
-		fewestChains, fewestCycles, attempts, shots = 2, 8, 128, 16
-	}
-	chains := min(max(len(p.Sim.Protocol.WalkerTables()), fewestChains), mostChains)
-	return size{chains: chains, cycles: max(fewestCycles, attempts/chains), shots: max(1, shots/chains)}
+	round := p.Sim.Traits().Tuning
+	chains := min(max(len(p.Sim.Protocol.WalkerTables()), round.MinChains), mostChains)
+	return size{chains: chains, cycles: max(round.MinCycles, round.Exchanges/chains), shots: max(1, round.Shots/chains)}
 }
 
 // effort is the fraction of its shots that the iteration with the given index makes.

@@ -48,7 +48,7 @@ func (p *Pilot) findInitialPaths(ctx context.Context) error {
 	g.Steps += steps.Load()
 	g.Plan = plan{Steps: p.cycleSteps(state.Paths)}
 	g.state = state
-	return p.tuneDynamics(ctx, regionsOf(state.Paths, nil), p.givenBias)
+	return p.tuneDynamics(ctx, regionsOf(&p.Sim.Run, state.Paths, nil), p.givenBias)
 }
 
 // floodFirst has the searches deposit hills along the states' own variables before they raise the temperature, which can

@@ -72,7 +72,7 @@ func (p *Pilot) newIteration(plan plan) (_ *iteration, err error) {
 	}
 	s.tableOf = protocol.WalkerTables()
 	s.stateOf = formula.NewProgram(s.stateOrBasin(plan.Variable))
-	s.evaluator.PureGo = p.PureGo
+	s.evaluator = *p.Sim.Evaluator()
 	s.run.Protocol = protocol
 	s.run.Layout = record.NewLayout(protocol, len(p.Sim.Inputs))
 	return s, nil

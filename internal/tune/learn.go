@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/tune/logit"
 	"github.com/spex/spex/physics/dynamics"
 )
@@ -27,7 +26,7 @@ func (s *iteration) learn(ctx context.Context) (*variable, error) {
 		contrasts := slices.Concat(g.Contrasts, s.contrasts())
 		g.Contrasts = contrasts[max(0, len(contrasts)-keptContrasts):]
 	}
-	model, err := logit.Fit(ctx, s.data(), s.key(-1), s.PureGo)
+	model, err := logit.Fit(ctx, s.data(), s.key(-1), s.Sim.Source.PureGo)
 	if err != nil {
 		return nil, err
 	}
@@ -37,13 +36,13 @@ func (s *iteration) learn(ctx context.Context) (*variable, error) {
 		return nil, err
 	}
 	if s.learns() {
-		v.bound(z, &g.Seen, g.state.Paths)
+		v.bound(&s.Sim.Run, z, &g.Seen, g.state.Paths)
 	}
 	learned, err := s.Sim.Scope.Number(v.text())
 	if err != nil {
 		return nil, err
 	}
-	v.measureMoves(learned, g.state.Paths, s.run.Protocol.Stride)
+	v.measureMoves(&s.Sim.Run, learned, g.state.Paths, s.run.Protocol.Stride)
 	if s.learns() && !s.Sim.Molecular && !s.run.Protocol.Walkers[0].Metropolis() {
 		v.limitKernels(&s.run, z, g.Seen.Walked)
 	}
@@ -78,8 +77,8 @@ func (s *iteration) addAnchors() {
 func (s *iteration) contrasts() (contrasts []logit.Contrast) {
 	const fewestVisits = 5
 	seen := &s.progress.Seen
-	walked := analysis.Values(s.learned, seen.Walked)
-	onPaths := analysis.Values(s.learned, seen.OnPaths)
+	walked := s.Sim.Values(s.learned, seen.Walked)
+	onPaths := s.Sim.Values(s.learned, seen.OnPaths)
 	width := s.progress.Plan.Variable.hillWidth()
 	visits := map[float64]int{}
 	for _, value := range walked {
@@ -138,7 +137,7 @@ func (s *iteration) data() *logit.Data {
 
 func (s *iteration) featuresAt(points frames) (columns [][]float64) {
 	for _, v := range s.features {
-		columns = append(columns, analysis.Values(v.Formula, points))
+		columns = append(columns, s.Sim.Values(v.Formula, points))
 	}
 	return columns
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/formula"
@@ -159,5 +158,5 @@ func (s *iteration) sampleFrames(r *record.Record, after *sampling.State) {
 
 // statesOf has the state of each frame.
 func (p *Pilot) statesOf(f frames) []float64 {
-	return analysis.Values(formula.FirstTrue(p.Sim.Protocol.States.Conditions), f)
+	return p.Sim.Values(formula.FirstTrue(p.Sim.Protocol.States.Conditions), f)
 }

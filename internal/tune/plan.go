@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -34,7 +33,7 @@ func (p *Pilot) planNext(ctx context.Context, s *iteration) error {
 		done.Barrier, done.Lower = s.relief()
 	}
 	done.Counts.Attempts = int(s.effort * float64(done.Counts.Attempts)) // as if all had been tried with their full probability
-	if err := p.tuneDynamics(ctx, regionsOf(g.state.Paths, s.learned), s.biasOf); err != nil {
+	if err := p.tuneDynamics(ctx, regionsOf(&p.Sim.Run, g.state.Paths, s.learned), s.biasOf); err != nil {
 		return err
 	}
 	history := append(slices.Clone(g.History), done)
@@ -124,7 +123,7 @@ func (s *iteration) relief() (barrier float64, lower int) {
 	bins := int((v.High-v.Low)/v.hillWidth()) + 1
 	logWeights := slices.Repeat([]float64{math.Inf(-1)}, bins)
 	visits := make([]int, bins)
-	for n, value := range analysis.Values(s.learned, seen.Walked) {
+	for n, value := range s.Sim.Values(s.learned, seen.Walked) {
 		bin := min(max(int((value-v.Low)/v.hillWidth()), 0), bins-1)
 		logWeights[bin] = bias.LogAdd(logWeights[bin], seen.LogWeights[n])
 		visits[bin]++

@@ -24,7 +24,6 @@ type Pilot struct {
 	Beginning sampling.Beginning
 	// CountingDrive is a Drive that adds up its steps.
 	CountingDrive func(steps *atomic.Int64) func(dynamics.Task) error
-	PureGo        bool
 	Keep          Keeper // may be nil
 
 	features []*description.Variable

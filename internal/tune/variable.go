@@ -53,9 +53,9 @@ func (v *variable) aimText(z string) string {
 
 // bound sets Low and High to the medians of z in equilibrium on its two sides. The ends of the paths
 // stand in for a side that no walker has seen.
-func (v *variable) bound(z *formula.Formula, seen *observations, paths []*sampling.Path) {
+func (v *variable) bound(sim *description.Run, z *formula.Formula, seen *observations, paths []*sampling.Path) {
 	const nearest, furthest = 3, 100
-	values := analysis.Values(z, seen.Walked)
+	values := sim.Values(z, seen.Walked)
 	var ends [2]frames
 	for _, path := range paths {
 		for side, frame := range []int{0, path.Len() - 1} {
@@ -71,7 +71,7 @@ func (v *variable) bound(z *formula.Formula, seen *observations, paths []*sampli
 			}
 		}
 		var atEnds []weighted
-		for _, value := range analysis.Values(z, ends[side]) {
+		for _, value := range sim.Values(z, ends[side]) {
 			atEnds = append(atEnds, weighted{value: sign * value})
 		}
 		reach[side] = math.Round(min(max(median(sample), median(atEnds), nearest), furthest))
@@ -103,8 +103,8 @@ func median(sample []weighted) float64 {
 }
 
 // measureMoves goes along the paths. A move grows with a power of the time, from ½ in diffusion to 1 in flight.
-func (v *variable) measureMoves(learned *formula.Formula, paths []*sampling.Path, stride int) {
-	series := along(learned, paths)
+func (v *variable) measureMoves(sim *description.Run, learned *formula.Formula, paths []*sampling.Path, stride int) {
+	series := along(sim, learned, paths)
 	v.Leap = moveOver(series, 1)
 	power := 0.5
 	if growth := moveOver(series, 2) / v.Leap; growth > math.Sqrt2 {
@@ -114,9 +114,9 @@ func (v *variable) measureMoves(learned *formula.Formula, paths []*sampling.Path
 }
 
 // along has a variable's values on each path.
-func along(variable *formula.Formula, paths []*sampling.Path) (series [][]float64) {
+func along(sim *description.Run, variable *formula.Formula, paths []*sampling.Path) (series [][]float64) {
 	program := formula.NewProgram(variable)
-	var evaluator formula.Evaluator
+	evaluator := sim.Evaluator()
 	for _, path := range paths {
 		values := make([]float64, path.Len())
 		evaluator.Over(program, nil, path.Columns, 0, values)
@@ -144,7 +144,7 @@ func moveOver(series [][]float64, lag int) float64 {
 // them only if z is that steep there.
 func (v *variable) limitKernels(sim *description.Run, z *formula.Formula, walked frames) {
 	const nearBound, harmlessStep = 3, 1
-	values := analysis.Values(z, walked)
+	values := sim.Values(z, walked)
 	for _, bound := range []float64{v.Low, v.High} {
 		near := indicesWhere(len(values), func(n int) bool { return math.Abs(values[n]-bound) < nearBound })
 		if step := analysis.VariableStep(sim, z, walked.only(near)); step > harmlessStep {

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/bias"
 	"github.com/spex/spex/physics/dynamics"
@@ -104,11 +103,11 @@ func (p *Pilot) givenBias(table int) *bias.Bias {
 
 // regionsOf are the two ends of some paths, and their interior. With a learned variable, which may be nil,
 // the frames nearest to the transition state are one more.
-func regionsOf(paths []*sampling.Path, learned *formula.Formula) []region {
+func regionsOf(sim *description.Run, paths []*sampling.Path, learned *formula.Formula) []region {
 	regions := []region{{isWell: true}, {isWell: true}, {}, {}}
 	var series [][]float64
 	if learned != nil {
-		series = along(learned, paths[:min(len(paths), trialWalks)])
+		series = along(sim, learned, paths[:min(len(paths), trialWalks)])
 	}
 	for n := range trialWalks {
 		path := paths[n%len(paths)]
@@ -249,7 +248,7 @@ func (t *dynamicsTrial) chooseFriction(ctx context.Context) error {
 	slowest := math.Inf(1)
 	for _, v := range t.slowVariables() {
 		var frequencies []weighted
-		for values := range slices.Chunk(analysis.Values(v.Formula, ends), 2*pairs) {
+		for values := range slices.Chunk(t.Sim.Values(v.Formula, ends), 2*pairs) {
 			frequencies = append(frequencies, weighted{value: turnInStep(values, v.Period) / t.Integrator.Timestep})
 		}
 		if frequency := median(frequencies); frequency > 0 {

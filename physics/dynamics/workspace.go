@@ -1,10 +1,13 @@
 package dynamics
 
-import "github.com/spex/spex/physics/bias"
+import (
+	"github.com/spex/spex/internal/memory"
+	"github.com/spex/spex/physics/bias"
+)
 
-// mostSpare is the most numbers, 64 MB, that a workspace keeps for frames that nobody has borrowed.
+// mostSpare is the most numbers that a workspace keeps for frames that nobody has borrowed.
 // Without a limit, each of them would in time be as large as the longest shot.
-const mostSpare = 8 << 20
+const mostSpare = memory.SpareFrameBytes / 8
 
 // Workspace is the scratch memory of the tasks on one engine.
 type Workspace struct {

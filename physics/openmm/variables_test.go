@@ -54,8 +54,9 @@ func bind(t *testing.T, source description.Source) (*input.Simulation, *openmm.M
 	require.NoError(t, err)
 	system, err := sim.Molecule.Recipe.Build(t.Context(), testkit.Python(t))
 	require.NoError(t, err)
-	sim, m, err := sim.Bind(system)
+	sim, described, err := sim.Bind(system)
 	require.NoError(t, err)
+	m := described.OpenMM()
 	engine := m.NewEngine(testkit.Python(t), 0, func(trouble string) { t.Error(trouble) })
 	t.Cleanup(func() { assert.NoError(t, engine.Close()) })
 	return sim, m, engine

@@ -21,7 +21,7 @@ func (f *folder) picked(b built) (built, []string) {
 	require.NoError(f, err)
 	sim, moving, err := sim.Bind(b.System)
 	require.NoError(f, err)
-	return built{sim, moving}, names
+	return built{sim, moving.OpenMM()}, names
 }
 
 func TestPickedFeaturesOfAPeptideInWaterTakeForces(t *testing.T) {

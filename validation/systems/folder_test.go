@@ -136,7 +136,10 @@ func (f *folder) try(source description.Source, whole bool) (built, error) {
 		return built{}, sim.Mistake(err)
 	}
 	sim, moving, err := sim.Bind(system)
-	return built{sim, moving}, err
+	if err != nil {
+		return built{}, err
+	}
+	return built{sim, moving.OpenMM()}, nil
 }
 
 // draft builds as `spex check` does.

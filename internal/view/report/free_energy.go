@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spex/spex/internal/analysis"
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/internal/view/chart"
 	"github.com/spex/spex/physics/formula"
@@ -51,8 +50,8 @@ func (r *Run) Surface(x, y *description.Variable, pale bool) chart.Chart {
 	if len(weights) == 0 {
 		return c
 	}
-	xs, ys := analysis.Values(x.Formula, frames), analysis.Values(y.Formula, frames)
-	states := analysis.Values(formula.FirstTrue(r.Sim.Protocol.States.Conditions), frames)
+	xs, ys := r.Sim.Values(x.Formula, frames), r.Sim.Values(y.Formula, frames)
+	states := r.Sim.Values(formula.FirstTrue(r.Sim.Protocol.States.Conditions), frames)
 	c.Field = chart.NewField(freeEnergyLabel, xs, ys, min(max(int(math.Sqrt(float64(len(xs)))/2), 16), 72))
 	c.Field.Pale = pale
 	for i, weight := range weights {

@@ -94,6 +94,6 @@ func (r *Run) draw(path *sampling.Path, axes *formula.Program) drawnPath {
 	}
 	d.x = make([]float64, len(thinned[0]))
 	d.y = make([]float64, len(thinned[0]))
-	new(formula.Evaluator).Over(axes, nil, thinned, 0, d.x, d.y)
+	r.Sim.Evaluator().Over(axes, nil, thinned, 0, d.x, d.y)
 	return d
 }

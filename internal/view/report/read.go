@@ -13,7 +13,6 @@ import (
 
 // Reading is how to go through a folder. Its zero value is ready.
 type Reading struct {
-	PureGo bool
 	// Tell hears how far it is.
 	Tell func(string)
 	// Visit sees each record.
@@ -32,7 +31,7 @@ func Recall(ctx context.Context, folder *store.Folder, upTo *store.Checkpoint, h
 }
 
 func (r Reading) tally(ctx context.Context, folder *store.Folder, sim *description.Run, upTo *store.Checkpoint, saved []byte) (*analysis.Tally, error) {
-	tally := analysis.NewTally(sim, r.PureGo)
+	tally := analysis.NewTally(sim)
 	tally.KeepSurvey()
 	take, err := tally.Recall(saved)
 	if err != nil {

@@ -74,7 +74,7 @@ func (r *Run) traceChart(table int, trace []analysis.TracePoint) chart.Chart {
 			frames[i] = append(frames[i], x)
 		}
 	}
-	values := analysis.Values(v.Formula, frames)
+	values := r.Sim.Values(v.Formula, frames)
 	exchanges := chart.Series{Name: "accepted exchange", Style: chart.Markers}
 	for i, point := range trace {
 		if point.Traded {

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/spex/spex/internal/memory"
 	"github.com/spex/spex/internal/restart"
 	"github.com/spex/spex/physics/dynamics"
 )
@@ -12,8 +13,8 @@ import (
 const (
 	// A bias grid of more than smallGrid nodes is large, and at most largeGrids searchers have one at
 	// a time. Searchers share nothing else, so their waiting changes no path.
-	smallGrid  = 1 << 19
-	largeGrids = 2
+	smallGrid  = memory.SmallGridNodes
+	largeGrids = memory.LargeGrids
 )
 
 var errRecalled = errors.New("another initial-path search has failed")

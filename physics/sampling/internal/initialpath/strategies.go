@@ -68,7 +68,7 @@ func (s *searcher) flood(recipe *bias.Metadynamics, integrator *dynamics.Integra
 		case err == nil:
 			interval.Bias = hills
 			interval.Integrator = integrator
-			interval.Steps = min(max(recipe.Pace, 50), 1000)
+			interval.Steps = min(max(recipe.Pace, 50), memory.SearchSegmentSteps)
 			return nil
 		case errors.As(err, new(*memory.Error)):
 			return err // to try something else would let the machine decide the paths
@@ -85,7 +85,7 @@ func Drifting(b *bias.Bias, integrator *dynamics.Integrator) Strategy {
 	drift := forcing{20 * rounds, func(_ int, _ dynamics.Configuration, interval *dynamics.Segment) error {
 		interval.Bias = b
 		interval.Integrator = integrator
-		interval.Steps = 1000
+		interval.Steps = memory.SearchSegmentSteps
 		return nil
 	}}
 	return forced("shooting from a walker's transitions under its fixed bias", func(*searcher) forcing { return drift })
@@ -96,7 +96,7 @@ func Heating() Strategy {
 	const intervalsPerRound = 50
 	heat := forcing{rounds * intervalsPerRound, func(n int, _ dynamics.Configuration, interval *dynamics.Segment) error {
 		interval.Heat = math.Pow(1.5, float64(n/intervalsPerRound)) - 1
-		interval.Steps = 1000
+		interval.Steps = memory.SearchSegmentSteps
 		return nil
 	}}
 	return forced("shooting from a walker's transitions at raised temperature", func(*searcher) forcing { return heat })

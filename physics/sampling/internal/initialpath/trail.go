@@ -1,9 +1,12 @@
 package initialpath
 
-import "github.com/spex/spex/physics/dynamics"
+import (
+	"github.com/spex/spex/internal/memory"
+	"github.com/spex/spex/physics/dynamics"
+)
 
 // maxTrail bounds the frames kept of a crossing.
-const maxTrail = 512
+const maxTrail = memory.TrailFrames
 
 // trail follows a trajectory, and keeps an even sample of its frames since it left a state.
 type trail struct {
