@@ -58,6 +58,9 @@ func (t *rejectionTally) summarize(s *Summary, k kept) {
 		s.MetropolisAcceptance = append(s.MetropolisAcceptance, acceptance)
 		sentence := fmt.Sprintf("the Metropolis test accepts only %.0f%% of the steps of walkers.%d, so they move slowly; "+
 			`lower walkers.%[2]d.timestep, or set it to "auto"`, 100*acceptance.Value, table)
+		if walkers := &t.protocol.Walkers[table]; walkers.Metadynamics != nil {
+			sentence += "; if the bias is narrower than a step, " + smoothingAdvice(*walkers)
+		}
 		if acceptance.Value < stuck {
 			s.insist(sentence, s.reweightedEstimates()...)
 		} else if acceptance.Value < low {

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spex/spex/internal/description"
 	"github.com/spex/spex/physics/sampling"
@@ -35,11 +36,21 @@ func warnOfLowBarriers(s *Summary, sim *description.Run) {
 			continue
 		}
 		for _, axis := range walkers.Metadynamics.Axes {
-			top, found := FindBarrier(s.FreeEnergy[axis.Name], axis.Period)
+			top, found := FindBarrier(shapeOf(s.FreeEnergy[axis.Name]), axis.Period)
 			if found && top.Value > barrier/p.KT+surmountable {
 				s.warn(fmt.Sprintf("walkers.%d.barrier is too low: the free energy along %s rises by %.3g kT or more; raise it from %.3g to over %.3g%s",
 					table, axis.Name, top.Value, barrier, top.Value*p.KT, sim.Unit("kJ/mol")))
 			}
 		}
 	}
+}
+
+// shapeOf limits a profile's errors. With few transitions a well's weight is uncertain, but its shape is not.
+func shapeOf(profile Curve) Curve {
+	const mostError = 0.4 // kT
+	shape := slices.Clone(profile)
+	for i := range shape {
+		shape[i].Error = min(shape[i].Error, mostError)
+	}
+	return shape
 }
