@@ -93,7 +93,7 @@ bench-peers: $(VENV)/ready $(LEARNING_PEERS)/ready $(SAMPLING_PEERS)/ready $(INF
 	SPEX_LEARNING_PEERS=$(LEARNING_PEERS)/bin/python SPEX_SAMPLING_PEERS=$(SAMPLING_PEERS)/bin/python SPEX_INFRETIS=$(INFRETIS)/bin/python \
 		$(GO_TEST) -timeout 3h -v -run '^$$' -bench '$(BENCH)' -benchtime 1x ./benchmarks/peers
 
-race: $(VENV)/ready ## the tables of docs/race.md, with results kept in race-run/; BENCH=alanine picks entries
+race: $(VENV)/ready ## the tables of docs/reference/method-comparison.md, with results kept in race-run/; BENCH=alanine picks entries
 	SPEX_PYTHON=$(PYTHON) go run ./benchmarks/race race-run '$(BENCH)'
 
 paper-figure exchange-figure: build ## the plots in docs/figures/, from sweeps in figures-run/

@@ -1,3 +1,3 @@
 // Package validation holds the statistical tests: whole runs, set beside independent references.
-// docs/validation.md has their results.
+// docs/reference/validation.md has their results.
 package validation

@@ -19,7 +19,7 @@ const (
 	doubleWell = "../examples/double-well.toml"
 )
 
-// ringReference has values from separate programs; docs/validation.md says which.
+// ringReference has values from separate programs; docs/reference/validation.md says which.
 type ringReference struct {
 	pathTime, upper, forward, backward testkit.Measured
 	freeEnergy                         []float64 // at x = −1.5, −1, … 2, over that at −2

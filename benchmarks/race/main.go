@@ -1,5 +1,5 @@
 // Command race finds the steps that each method takes for a given error on some systems, and prints
-// the tables of docs/race.md. It keeps each entry's results in a folder, and runs only those that are missing.
+// the tables of docs/reference/method-comparison.md. It keeps each entry's results in a folder, and runs only those that are missing.
 //
 // usage: race FOLDER [PATTERN], where the pattern picks entries such as double-well.retis
 package main

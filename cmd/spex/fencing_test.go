@@ -63,7 +63,7 @@ func TestFencedRunServesTheOtherCommands(t *testing.T) {
 	assert.Less(t, s.number(rows[0]["fencing_acceptance"]), s.number(rows[1]["fencing_acceptance"]))
 
 	// The manual's snippet is run as it stands. The weights in paths.csv are worked out from the frames.
-	manual, err := os.ReadFile("../../docs/wire-fencing.md")
+	manual, err := os.ReadFile("../../docs/theory/interface-sampling.md")
 	require.NoError(t, err)
 	s.ok("export my-run")
 	s.python(string(regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(manual)[1]) + `

@@ -95,7 +95,7 @@ func smoothingAdvice(table sampling.WalkerTable) string {
 	return "smooth the bias"
 }
 
-// sharpnessShift is about how many kT a free energy is off. Its factors are fitted to quadrature: see docs/validation.md.
+// sharpnessShift is about how many kT a free energy is off. Its factors are fitted to quadrature: see docs/reference/validation.md.
 func sharpnessShift(sim *description.Run, b *bias.Bias, points [][]float64) float64 {
 	const overdamped, withInertia = 2, 6
 	if sim.Dynamics.Overdamped {

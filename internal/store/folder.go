@@ -1,5 +1,5 @@
 // Package store keeps a run in a folder, so that it can be read and resumed whatever
-// happened to the process. docs/run-folder.md describes the format.
+// happened to the process. docs/reference/run-folder.md describes the format.
 package store
 
 import (

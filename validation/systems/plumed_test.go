@@ -18,7 +18,7 @@ import (
 	"github.com/spex/spex/physics/formula"
 )
 
-// likePlumed has a row for each line of the table in docs/variables.md. The peptide has the atoms 1 to 62.
+// likePlumed has a row for each line of the table in docs/reference/collective-variables.md. The peptide has the atoms 1 to 62.
 // A row without an action takes a component of an earlier one, and one without a value serves a later row.
 var likePlumed = []struct{ name, spex, action, value string }{
 	{"d", "{ distance = ['#2', '#600'] }", "DISTANCE ATOMS=2,600", "d"},

@@ -1,5 +1,5 @@
 // Package features picks torsions and distances that describe a molecule's solute, for a committor
-// to be learnt from. docs/variables.md has the rules.
+// to be learnt from. docs/reference/collective-variables.md has the rules.
 package features
 
 import (
