@@ -67,7 +67,7 @@ func TestFailedRunsSayWhatToChange(t *testing.T) {
 		"no trajectory reached state B": {"states.B=(x - 1)^2 + y^2 < 1e-14"},
 		"Raise dynamics.max_path_time":  {"dynamics.max_path_time=0.1"},
 		"states A and B overlap":        {"states.A=x < 0.5 and y < 2", "states.B=x > -0.5"},
-		"timestep is too large":         {"dynamics.timestep=1"},
+		"too long for the forces":       {"dynamics.timestep=1"},
 		"selection must be positive":    {"samplers.0.selection=x"},
 		"widen sigma, lower grid, or k": {"walkers.0.sigma=1e-8", "samplers=[]"},
 	} {

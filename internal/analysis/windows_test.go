@@ -46,7 +46,7 @@ func TestWindowsThatAreTooWideNameTheOverdampedStep(t *testing.T) {
 		}
 	}
 	doubtWith := func(integrator string) string {
-		return scripted(t, describe(t, someWindows, "dynamics.integrator="+integrator), 2000, sloped, widened).Doubts["mbar.free_energy.x"]
+		return scripted(t, describe(t, someWindows, "dynamics.integrator="+integrator, "walkers.0.metropolis=false"), 2000, sloped, widened).Doubts["mbar.free_energy.x"]
 	}
 	assert.Contains(t, doubtWith("overdamped"), "lower dynamics.timestep")
 	assert.Contains(t, doubtWith("langevin"), "disagree on x")

@@ -156,7 +156,7 @@ func TestFailuresNameTheFrameAndTheCause(t *testing.T) {
 		run(newModel(t, potential, 1).NewEngine(false), s)
 		return s.Result.Err
 	}
-	assert.ErrorContains(t, fail("1e6*x^4 + y^2", nil), "timestep is too large")
+	assert.ErrorContains(t, fail("1e6*x^4 + y^2", nil), "too long for the forces")
 	assert.ErrorContains(t, fail("sqrt(x) + x^2 + y^2", nil), "no finite derivative")
 	assert.ErrorContains(t, fail("x^2 + y^2", regions(t, "x < 0", "x <= 0")), "states x < 0 and x <= 0 overlap")
 }
