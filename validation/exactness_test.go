@@ -95,6 +95,7 @@ func TestOtherDynamicsAgreeWithUnbiasedDynamics(t *testing.T) {
 		agreeOnRates(t, reference, s)
 	})
 	t.Run("overdamped", func(t *testing.T) {
+		testkit.Long(t)
 		reference := overdampedReference()
 		s := runkit.Simulate(t, asymmetric, "dynamics.integrator=overdamped", "dynamics.timestep=0.002", "exchange.steps=200", "cycles=20000")
 		testkit.Agree(t, "path time", reference.PathTime(), testkit.Measured(s.Samplers[0].PathTime), 0.01)

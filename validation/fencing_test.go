@@ -39,7 +39,7 @@ func TestFencingAndInfiniteSwapsAgreeWithUnbiasedDynamics(t *testing.T) {
 		"both with aimed exchange":     {fencing, infinite, "samplers.0.cap=0.3", "exchange.aim='0.2 + 0.8*exp(-4*x^2)'", "walkers.0.count=40"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			testkit.LongAmong(t, name, "exchanges alone", "fencing under a cap")
+			testkit.LongAmong(t, name, "exchanges alone", "fencing under a cap", "fencing with exchange", "infinite swaps with exchange")
 			s := simulateRETIS(t, overrides...)
 			agreeOnCrossings(t, asymmetricReference(), s.Samplers[0])
 			testkit.Agree(t, "upper share", asymmetricReference().Upper(), testkit.Measured(s.Samplers[0].Channels["upper"]), 0.15)
@@ -106,6 +106,7 @@ func TestFencingCutsTheSamePathsAsShooting(t *testing.T) {
 }
 
 func TestFencingAmongThreeStates(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	s := runkit.Simulate(t, "../examples/three-states.toml", noWalkers, "cycles=3000",
 		"samplers=[{count=8, ensemble='retis', state='B', order='hypot(x + 1, y - 1.732)', interfaces=[0.7, 1.1, 1.5]}]", fencing, infinite)

@@ -12,6 +12,7 @@ import (
 
 // The restraint stiffens four bonds on the barrier alone, so the states tell nothing of what the step does there.
 func TestAMoleculesStepIsJudgedOnItsTransitionPaths(t *testing.T) {
+	testkit.Long(t)
 	testkit.Python(t)
 	t.Parallel()
 	const onBarrier = "exp(20*(cos(psi - 1.9) - 1))"

@@ -50,6 +50,7 @@ func TestASharpBiasIsDoubtedAndWiderKernelsOrTheMetropolisTestMendIt(t *testing.
 }
 
 func TestASharpBiasIsDoubtedInAnyTable(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	walkers := "walkers=[{count=4, bias='opes', variables='x', barrier=10}, {count=32, bias='opes', variables='steep', barrier=17, sigma=1.8, metropolis=false}]"
 	s := runkit.Simulate(t, hard("bottleneck"), append(slices.Clone(steepVariable), walkers)...)
@@ -58,6 +59,7 @@ func TestASharpBiasIsDoubtedInAnyTable(t *testing.T) {
 }
 
 func TestALearnedVariableGetsASmoothBias(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	s := runkit.Simulate(t, hard("bottleneck"), "seed=11", "cycles=20000")
 	testkit.Agree(t, "free energy of B", bottleneckB(), testkit.Measured(s.States["B"]), 0.08)

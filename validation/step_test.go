@@ -33,6 +33,7 @@ func lowFrictionRate(timestep float64) testkit.Measured {
 }
 
 func TestALongStepAtLowFrictionIsDoubtedAndAShorterOneMendsIt(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	simulate := func(timestep float64) (testkit.Measured, string) {
 		s := runkit.Simulate(t, hard("low-friction"), fmt.Sprint("dynamics.timestep=", timestep))

@@ -10,6 +10,7 @@ import (
 
 // In half steps, four-site water blew up on a GPU platform when OpenMM first wrapped its molecules.
 func TestFourSiteWaterOnOpenCL(t *testing.T) {
+	testkit.Long(t)
 	testkit.OpenCL(t)
 	table := newShell(t).ok("check-gpu --platform OpenCL --only water")
 	assert.Regexp(t, `TIP4P-Ew, temperature .* ok\n.*20 steps without noise .* ok\n`, table)

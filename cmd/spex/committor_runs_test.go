@@ -30,8 +30,8 @@ func TestCommittorPoolsTheTriedShotsOfAimedRuns(t *testing.T) {
 
 	// There are far more attempts than --max-points, and still no shot is to be lost.
 	const train = "committor train -q --networks 1 --layers 4 --epochs 1 --searches 0 first "
-	assert.Contains(t, s.ok(train+fmt.Sprint("second --max-points ", shots)), fmt.Sprintf("rests on %d points", shots))
-	assert.Contains(t, s.ok(train+"second --max-points 150"), "rests on 150 points")
+	assert.Contains(t, s.ok(train+fmt.Sprint("second --max-points ", shots)), fmt.Sprintf("fitted to %d points", shots))
+	assert.Contains(t, s.ok(train+"second --max-points 150"), "fitted to 150 points")
 
 	s.fails(2, "first: seed: this run has the same shots as first", train+"first")
 	s.ok(run + "wide --set states.A=x<-1")

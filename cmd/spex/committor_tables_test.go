@@ -39,7 +39,7 @@ func TestCommittorFromPlumedsTable(t *testing.T) {
 	s := newShell(t)
 	const header = "#! FIELDS time phi outcome\n#! SET min_phi -pi\n#! SET max_phi pi\n"
 	s.write("COLVAR", header+shots(" %d %f %s\n", oneOrZero)+header+" 0 0 1\n")
-	assert.Regexp(t, `(?s)2001 points.*column time is no variable`, s.ok(trainBriefly+"COLVAR"))
+	assert.Regexp(t, `(?s)2001 points.*column time is not a collective variable`, s.ok(trainBriefly+"COLVAR"))
 	s.write("POINTS", "#! FIELDS time phi\n 0 6.283185\n 1 -9.424778\n")
 	assert.Regexp(t, `^#! FIELDS time phi p_B\n0 6.283185 0\.9\d+\n1 -9.424778 0\.0\d+\n$`, s.ok("committor predict COLVAR-committor POINTS"), "phi has its period")
 }
@@ -50,7 +50,7 @@ func TestCommittorPredictsFromARunsOwnExport(t *testing.T) {
 	s.ok("export run --only colvar")
 	s.ok(trainBriefly + "run --features time")
 	lines := strings.Split(strings.TrimSpace(s.ok("committor predict run run/export/COLVAR")), "\n")
-	require.Equal(t, "#! FIELDS time x y cv.time metad.bias metad.rbias walker p_B", lines[0])
+	require.Equal(t, "#! FIELDS time x y cv.time metad.bias metad.rbias walker frame.weight p_B", lines[0])
 	require.Len(t, lines, 1+200*9)
 	for _, line := range lines[1:] {
 		cells := strings.Fields(line)
