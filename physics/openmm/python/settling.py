@@ -33,7 +33,10 @@ def choose_barostat(settling: Header, model: Model, system: openmm.System, own: 
     pressure = settling["pressure"]
     if settling["never"] or not (pressure or own or model.added["water"]):
         if settling["time"]:
-            raise InputError("molecule.settling", "this key has no meaning unless the box is equilibrated at constant pressure; give a pressure")
+            raise InputError(
+                "molecule.settling",
+                "this key has no meaning unless the box is equilibrated at constant pressure; give a pressure",
+            )
         return None
     if not system.usesPeriodicBoundaryConditions():
         raise InputError(_KEY if pressure else "molecule.system", "there is no periodic box for a barostat to act on")
