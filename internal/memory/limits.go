@@ -9,9 +9,12 @@ const (
 	// SpareFrameBytes is the most that an engine keeps for frames between shots.
 	SpareFrameBytes = 64 << 20
 
-	// SmallGridNodes is the size of a bias grid that every initial-path search may have. Only LargeGrids searches
-	// have a larger one at a time.
-	SmallGridNodes, LargeGrids = 1 << 19, 2
-	// TrailFrames is the most frames that a search keeps of a crossing, and SearchSegmentSteps its longest segment.
-	TrailFrames, SearchSegmentSteps = 512, 1000
+	// SmallGridNodes is the size of a bias grid that every initial-path search may have.
+	SmallGridNodes = 1 << 19
+	// LargeGrids is the number of searches that may have a larger grid at one time.
+	LargeGrids = 2
+	// TrailFrames is the most frames that a search keeps of a crossing.
+	TrailFrames = 512
+	// SearchSegmentSteps is the length of a search's longest biased or heated segment.
+	SearchSegmentSteps = 1000
 )
