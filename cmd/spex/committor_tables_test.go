@@ -55,7 +55,7 @@ func TestCommittorPredictsFromARunsOwnExport(t *testing.T) {
 	for _, line := range lines[1:] {
 		cells := strings.Fields(line)
 		if x := s.number(cells[1]); math.Abs(x) > 1.5 {
-			require.Equal(t, x > 0, s.number(cells[7]) > 0.5, line)
+			require.Equal(t, x > 0, s.number(cells[8]) > 0.5, line)
 		}
 	}
 	s.write("points.csv", "x,y\n1,N/A\n")

@@ -4,10 +4,15 @@ import (
 	"bytes"
 	"encoding/gob"
 	"errors"
+	"io"
 	"slices"
 
 	"github.com/spex/spex/internal/record"
 )
+
+// Gob numbers types in the order in which a process first encodes them. Going first keeps a checkpoint's
+// bytes the same whether or not this process has saved anything else.
+var _ = gob.NewEncoder(io.Discard).Encode(saved{})
 
 // Save is the tally as bytes, for a folder that does not keep every record.
 func (t *Tally) Save() ([]byte, error) {
