@@ -63,7 +63,7 @@ func describeProtocol(t *table, sim *input.Simulation) {
 		t.rowf(fmt.Sprint("walkers.", i), "%d, %s", walkers.Count, described)
 	}
 	for i, samplers := range p.Samplers {
-		t.rowf(fmt.Sprint("samplers.", i), "%s, shooting points chosen %s", describeEnsembles(p, samplers), describeSelection(p, samplers))
+		t.rowf(fmt.Sprint("samplers.", i), "%s, shooting points chosen %s", describeEnsembles(p, samplers), describeSelection(sim, samplers, sim.Gives(fmt.Sprintf("samplers.%d.selection", i))))
 		if samplers.Partners != nil {
 			t.rowf("", "exchanging with the tables of walkers %d only", samplers.Partners)
 		}
@@ -175,8 +175,11 @@ func describeEnsembles(p *sampling.Protocol, samplers sampling.SamplerTable) str
 	return fmt.Sprintf("%d sets, %s from %s, %s", samplers.Count, kind, p.States.Names[set.State], where)
 }
 
-func describeSelection(p *sampling.Protocol, samplers sampling.SamplerTable) string {
+func describeSelection(sim *input.Simulation, samplers sampling.SamplerTable, given bool) string {
+	p := sim.Protocol
 	switch {
+	case sim.Open.Aim && samplers.Interfaces == nil && !given:
+		return "by the learned committor"
 	case samplers.SelectByBias && p.Walkers[p.SelectingTable()].Bias != nil:
 		return fmt.Sprint("by the bias of walkers.", p.SelectingTable())
 	case samplers.Selection != nil:

@@ -48,7 +48,8 @@ func missedVariable(sim *description.Run, features []feature, probe *frameSample
 	states := sim.Values(formula.FirstTrue(sim.Protocol.States.Conditions), probe.Columns)
 	best := 3.0 // standard deviations
 	for _, f := range features {
-		if f.variable.Sigma > 0 {
+		tuning := sim.Source.Tuning
+		if f.variable.Sigma > 0 || tuning != nil && slices.Contains(tuning.Features, f.variable.Name) {
 			continue
 		}
 		var inA, inB moments
