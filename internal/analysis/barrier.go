@@ -29,7 +29,7 @@ func BinsMissingAfter(profile Curve) []int {
 // FindBarrier takes the peak that stands highest over the lowest points on both its sides, if it
 // stands clear of the noise and both are well sampled.
 func FindBarrier(profile Curve, period float64) (barrier Barrier, found bool) {
-	const wellSampled = 0.5 // kT
+	wellSampled := 0.5 * fewSamples(0.5) // kT
 	if period > 0 && len(profile) > 1 {
 		profile = cutOpen(profile, period)
 	}
