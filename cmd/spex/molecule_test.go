@@ -133,7 +133,7 @@ func TestWarningsAboutTheSystemStayWithTheResults(t *testing.T) {
 	testkit.Slow(t)
 	testkit.Python(t)
 	s := newShell(t)
-	const warning = "this is no vacuum"
+	const warning = "this is not a vacuum"
 	out := s.ok(smallAlanine+" --out run --cycles 1 --set samplers=[]", "--set", "molecule.forcefield=['amber14/protein.ff14SB.xml', 'implicit/obc2.xml']")
 	assert.Contains(t, out, warning)
 	s.ok("resume -q run --cycles 2")

@@ -79,7 +79,7 @@ func TestLongPhasesShowProgressAndHeedAStop(t *testing.T) {
 	testkit.Slow(t)
 	testkit.Python(t)
 	for name, c := range map[string]struct{ run, news string }{
-		"equilibration": {"--example alanine --set molecule.equilibration=2e5", "%, at the pace of the first steps"},
+		"equilibration": {"--example alanine --set molecule.equilibration=2e5", " of 100000000 steps"},
 		"a state out of reach": {
 			"--example alanine --set molecule.platform=Reference --set molecule.equilibration=0 --set states.C5=wrap(phi)^2+wrap(psi)^2<1e-12",
 			"no trajectory has reached state C5 yet, with phi from -",

@@ -40,7 +40,7 @@ func TestSetupTakesTheBuildThatTheDriverRuns(t *testing.T) {
 		{map[string]string{"hipconfig": "echo 5.7.1"}, "auto", "no build for ROCm 5"},
 		{nil, "auto", "found no GPU"},
 		{nil, "HIP7", "openmm[hip7]"},
-		{nil, "cuda", "there are cuda12, cuda13, hip6, hip7"},
+		{nil, "cuda", "the builds are cuda12, cuda13, hip6, hip7"},
 	} {
 		onMachineWith(t, c.programs)
 		requirements, err := Extras{GPU: c.asked}.requirements(t.Context())
