@@ -128,6 +128,7 @@ func TestErrorBarsCoverTheReferences(t *testing.T) {
 }
 
 func TestThreeStateReferences(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	s := runkit.Simulate(t, "../examples/three-states.toml", "cycles=30000")
 	for name, fraction := range map[string]float64{"A-B": 0.160, "A-C": 0.404, "B-C": 0.437} {

@@ -68,6 +68,7 @@ func dimerLength() (flag string, precision float64) {
 }
 
 func TestACalculatorGivesTheFreeEnergyOfQuadratureOnOneEngineAndOnTwo(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	s := withDimer(t)
 	cycles, precision := dimerLength()
@@ -103,6 +104,7 @@ func agreeInKT(t *testing.T, want, got testkit.Measured, precision float64) {
 }
 
 func TestACalculatorsFailuresAreCountedAndNeverOutcomes(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	s := withDimer(t)
 	cycles, precision := dimerLength()

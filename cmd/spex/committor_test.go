@@ -18,7 +18,7 @@ import (
 )
 
 func TestCommittorOfTheDoubleWell(t *testing.T) {
-	testkit.Slow(t)
+	testkit.Long(t)
 	s := newShell(t)
 	file, err := filepath.Abs("../../testdata/spectators.toml")
 	require.NoError(t, err)

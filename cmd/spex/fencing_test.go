@@ -26,7 +26,7 @@ func TestKilledFencedRunEndsAsIfUnbroken(t *testing.T) {
 }
 
 func TestFencingGivesTheSameBitsOnRemoteEngines(t *testing.T) {
-	testkit.Slow(t)
+	testkit.Long(t)
 	molecule := smallAlanine + " --set samplers=[{ensemble='retis',order='psi',interfaces=[1.4,1.8]}]" + bothMoves
 	for name, c := range map[string]struct {
 		run    string
@@ -53,7 +53,7 @@ func TestFencingGivesTheSameBitsOnRemoteEngines(t *testing.T) {
 }
 
 func TestFencedRunServesTheOtherCommands(t *testing.T) {
-	testkit.Slow(t)
+	testkit.Long(t)
 	s := newShell(t)
 	assert.Contains(t, s.ok(fencedWell+" --out my-run --cycles 1000 --set output.paths_every=200"), "wire fencing acceptance")
 	assert.True(t, strings.Contains(s.read("my-run/report.html"), "wire fencing acceptance"))

@@ -56,6 +56,7 @@ func TestFineGridIsRefusedBeforeTheFirstCycle(t *testing.T) {
 }
 
 func TestTrapInTheSearchIsLocated(t *testing.T) {
+	testkit.Long(t)
 	s := newCappedShell(t)
 	p := s.under4GB("run trap.toml --workers 1 --out run")
 	said := s.failed(p, 1)

@@ -69,7 +69,7 @@ assert np.abs(theirs[:, 1] - ours.d).max() < 7e-4, "GROMACS prints three decimal
 }
 
 func TestPullingFindsAPathOverTheProlineBarrier(t *testing.T) {
-	testkit.Slow(t)
+	testkit.Long(t)
 	testkit.Python(t)
 	s := newShell(t)
 	p := s.start("run --example kptp --set molecule.platform=CPU --cycles 1 --set walkers=[] --set molecule.equilibration=1 --set samplers.0.count=1",

@@ -55,7 +55,7 @@ func TestARepeatIsTheRunOfItsSeed(t *testing.T) {
 }
 
 func TestSweepEstimates(t *testing.T) {
-	testkit.Slow(t)
+	testkit.Long(t)
 	s := newShell(t)
 	s.ok("sweep" + onePair + " --cycles 3000 --vary exchange.enabled=false,true --vary exchange.trials=1,2 --repeats 40 --out sweep")
 	settings := s.rows("sweep/sweep.csv")

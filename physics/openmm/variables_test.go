@@ -123,7 +123,7 @@ func requireForces(t *testing.T, engine dynamics.Engine, b *bias.Bias, atoms []f
 }
 
 func TestVariablesAndTheirForcesInBoxesOfThreeShapes(t *testing.T) {
-	testkit.Slow(t)
+	testkit.Long(t)
 	helix := absolute(t, "../../examples/helix.pdb")
 	for _, shape := range []string{"cube", "dodecahedron", "octahedron"} {
 		t.Run(shape, func(t *testing.T) {
