@@ -112,7 +112,7 @@ func TestARunOnUnlikeWorkersThatDieMeetsTheReferences(t *testing.T) {
 	assert.Equal(t, "signal: killed", <-endings)
 	assert.Equal(t, "exit status 0", <-endings)
 	assert.Regexp(t, "(?s)has joined.*a worker is gone.*trial forces are not bitwise identical to the run's", log.String())
-	assert.Equal(t, 1, strings.Count(log.String(), "trial forces differ"))
+	assert.Equal(t, 1, strings.Count(log.String(), "trial forces are not bitwise identical"))
 
 	agree := func(what string, value, err float64, got testkit.Measured, precision float64) {
 		testkit.Agree(t, what, testkit.Measured{Value: value, Error: err}, got, precision)
