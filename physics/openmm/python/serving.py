@@ -10,8 +10,8 @@ from typing import BinaryIO
 import openmm
 
 from building import build
-from calculating import in_words
 from platforms import try_platform
+from reading import in_words
 from stepping import Stepper
 from wire import BlowUpError, Caller, Header, InputError, NoForcesError, receive, send
 
