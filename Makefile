@@ -42,7 +42,7 @@ test: $(VENV)/ready $(PROGRAMS)/ready ## all tests, and the concurrent parts aga
 	$(GO_TEST) -race ./actors ./internal/remote
 
 test-quick: ## the tests that need no other program and take no seconds; about a minute
-	SPEX_PYTHON= SPEX_BROWSER= SPEX_GMX= SPEX_PLUMED= go test -short ./...
+	SPEX_PYTHON= SPEX_BROWSER= SPEX_GMX= SPEX_PLUMED= go test -short -skip '^Example' ./...
 
 test-arm64: $(VENV)/ready ## the build for arm64 under qemu-user; FORM=long takes minutes
 	SPEX_PYTHON=$(PYTHON) tools/test-arm64.sh $(FORM)

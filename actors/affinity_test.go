@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/spex/spex/internal/record"
+	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -24,6 +25,7 @@ func assigned(t *testing.T, engines int, wrap func(int, dynamics.Engine) dynamic
 }
 
 func TestEngineAffinityChangesNoBit(t *testing.T) {
+	testkit.Slow(t)
 	const cycles = 12
 	for _, overrides := range [][]string{
 		middling, large,

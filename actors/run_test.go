@@ -16,6 +16,7 @@ import (
 	"github.com/spex/spex/internal/input"
 	"github.com/spex/spex/internal/record"
 	"github.com/spex/spex/internal/store"
+	"github.com/spex/spex/internal/testkit"
 	"github.com/spex/spex/physics/dynamics"
 	"github.com/spex/spex/physics/sampling"
 )
@@ -109,6 +110,7 @@ func (r *fixture) digest(t *testing.T, cycles int) string {
 }
 
 func TestOrderOfCompletionChangesNothing(t *testing.T) {
+	testkit.Slow(t)
 	for _, overrides := range [][]string{
 		{},
 		{"walkers.0.count=1", "samplers.0.count=1"},

@@ -66,6 +66,7 @@ func TestCommittorOfTheDoubleWell(t *testing.T) {
 }
 
 func TestCommittorFromATable(t *testing.T) {
+	testkit.Slow(t)
 	s, rng, table := newShell(t), rand.New(rand.NewPCG(1, 1)), "phi,noise,same,end\n"
 	for i := range 4000 {
 		phi, end := 360*rng.Float64(), "trans"
@@ -94,6 +95,7 @@ func TestCommittorFromATable(t *testing.T) {
 }
 
 func TestCommittorMistakes(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	for message, content := range map[string]string{
 		"too little data":                 "x,outcome\n1,0\n2,1\n",

@@ -134,6 +134,7 @@ func (s *shell) await(what string, condition func() bool) {
 }
 
 func TestRunAnExampleInAnEmptyFolder(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	p := s.start("run --example double-well --cycles 1.5e3")
 	out := s.succeeded(p)

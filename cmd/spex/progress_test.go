@@ -44,6 +44,7 @@ func forecastAfterAFifth(t *testing.T, sim *input.Simulation) float64 {
 }
 
 func TestTheForecastAfterAFifthOfARunIsWithinAFactorOfTwo(t *testing.T) {
+	testkit.Slow(t)
 	for name, seeds := range map[string]int{"model": 5, "alanine": 3} {
 		t.Run(name, func(t *testing.T) {
 			testkit.LongAmong(t, name, "alanine")

@@ -29,6 +29,7 @@ B = "x > 0.8"
 `
 
 func TestAStoppedRunGivesItsResultsSoFar(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	p := s.start(smallRing + " --out run --cycles 1e9")
 	s.await("some cycles", func() bool { return s.size("run/cycles.bin") > 1<<20 })
@@ -158,6 +159,7 @@ func TestAReportCanGoElsewhere(t *testing.T) {
 }
 
 func TestASweepMarksItsDoubts(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	s.write("in.toml", oneWell+"[[walkers]]\ncount = 8\nvariables = 'x'\nsigma = 0.15\nheight = 0.1\nbias_factor = 5\n[[samplers]]\ncount = 4\n")
 	out := s.ok("sweep -q in.toml --out sweep --cycles 2000 --repeats 3 --vary dynamics.max_path_time=1.2,100")

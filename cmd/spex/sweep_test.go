@@ -42,6 +42,7 @@ func (s *shell) measured(r row, name string) testkit.Measured {
 const onePair = " -q --example tilted-ring --set walkers.0.count=1 --set samplers.0.count=1"
 
 func TestARepeatIsTheRunOfItsSeed(t *testing.T) {
+	testkit.Slow(t)
 	s := newShell(t)
 	const mixed = " -q --example umbrella --cycles 60 --set samplers.0.count=2 --set samplers.1.count=1 --set walkers.1.count=3"
 	s.ok("sweep" + mixed + " --vary exchange.steps=50,200 --vary walkers.1.variables=['x'],['x','y'] --repeats 3 --seed 7 --out sweep")

@@ -19,6 +19,7 @@ import (
 	"github.com/spex/spex/internal/formats/csvfile"
 	"github.com/spex/spex/internal/formats/plumed"
 	"github.com/spex/spex/internal/run"
+	"github.com/spex/spex/internal/testkit"
 )
 
 const cycles, walkers, samplers = 6, 3, 2
@@ -63,6 +64,7 @@ func column(t *testing.T, dir, file, variable string) (values []float64) {
 }
 
 func TestVariablesNamedLikeFieldsReadBack(t *testing.T) {
+	testkit.Slow(t)
 	for _, name := range []string{"height", "time", "biasf", "walker", "sigma_y", "logweight"} {
 		dir := exported(t, shortRun(t, "variables."+name+"=x", "walkers.0.variables=['"+name+"', 'y']"), export.Parts...)
 		hills, err := plumed.ReadHills([]byte(read(t, dir, "HILLS")))
