@@ -100,7 +100,7 @@ func TestAlanineBeginsHereAndContinuesOnArm64(t *testing.T) {
 	testkit.Python(t)
 	assert.Contains(t, a.run(t, "check", "--example", example), "spex's SIMD engine")
 
-	settings := []string{"walkers.0.count=2", "samplers.0.count=16", "molecule.platform=lanes"}
+	settings := []string{"walkers.0.count=12", "samplers.0.count=16", "molecule.platform=lanes"}
 	dir := filepath.Join(t.TempDir(), "run")
 	runHere(t, example, dir, 1, settings...)
 	s := a.simulate(t, dir, cycles, "resume")
