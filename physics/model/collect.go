@@ -80,7 +80,7 @@ func (g *laneGroup) collect(lane, blockLength int) bool {
 	steps := min(blockLength, s.Steps-taken)
 	firstHit := blockLength + 1 - bits.Len64(math.Float64bits(data[inPlace(hitsField).Offset]))
 	steps = min(steps, firstHit)
-	if !g.readFrame(data, steps) || g.integrator.Metropolis && !g.canMove(data) {
+	if !g.readFrame(data, steps) || g.integrator.Metropolis && !g.canMove(data, taken+steps) {
 		s.Result.Err = g.blowUp(lane, taken, steps)
 		return true
 	}

@@ -202,12 +202,12 @@ func (g *laneGroup) runStretches() {
 }
 
 // canMove is false for a lane that started where the energy or the force is not finite. Every stretch
-// from there is rejected.
-func (g *laneGroup) canMove(data []float64) bool {
-	total := data[g.scalar(startEnergyField).Offset]
-	if data[g.scalar(rejectedField).Offset] == 0 {
+// from there is rejected. Once a short last stretch is accepted, the gradient is that of steps beyond the end.
+func (g *laneGroup) canMove(data []float64, steps int) bool {
+	if data[g.scalar(rejectedField).Offset] < float64(steps) {
 		return true
 	}
+	total := data[g.scalar(startEnergyField).Offset]
 	for i := range g.dimensions {
 		total += data[g.vector(startGradientField, i).Offset]
 	}

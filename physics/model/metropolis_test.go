@@ -117,6 +117,19 @@ func TestARejectedStretchIsSpentWhereItBegan(t *testing.T) {
 	}
 }
 
+func TestStepsBeyondASegmentsEndCannotBlowItUp(t *testing.T) {
+	segments := walks(2000, stretch+1, dynamics.Integrator{Timestep: 2, Friction: 1, Metropolis: true})
+	run(newModel(t, anharmonic, 1).NewEngine(false), segments...)
+	onlyLastAccepted := 0
+	for _, s := range segments {
+		require.NoError(t, s.Result.Err)
+		if s.Result.Rejected == stretch {
+			onlyLastAccepted++
+		}
+	}
+	assert.Positive(t, onlyLastAccepted)
+}
+
 func TestAWalkerThatCannotMoveIsAnError(t *testing.T) {
 	s := walks(1, 20, dynamics.Integrator{Timestep: 0.1, Friction: 1, Metropolis: true})[0]
 	run(newModel(t, "sqrt(x - 1) + y^2", 1).NewEngine(false), s)
