@@ -3,7 +3,6 @@ package tune
 import (
 	"fmt"
 	"math"
-	"strconv"
 )
 
 // balance is a cycle, with the reasons for it.
@@ -122,6 +121,5 @@ func (p *Pilot) needsTrials() string {
 // twoDigits is a count of steps from 1 to the most that a cycle may have.
 func twoDigits(x float64) int {
 	const most = 1e8
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 2, 64), 64)
-	return int(min(max(rounded, 1), most))
+	return int(min(max(twoSignificantDigits(x), 1), most))
 }

@@ -26,10 +26,7 @@ func (g *laneGroup) blowUp(lane, taken, steps int) error {
 // out of the domain of a formula, where they are ordinary until they have no value.
 func (m *Model) causeOfBlowUp(s *dynamics.Segment, frames [][]float64) string {
 	const mostThermalSteps = 5 // that the force of a stable step moves a particle by
-	own := dynamics.Integrator{Timestep: m.Timestep, Friction: m.Friction, Overdamped: m.Overdamped}
-	if s.Integrator != nil {
-		own = *s.Integrator
-	}
+	own := m.integratorOf(s)
 	program := formula.NewProgram(m.Potential.Gradient(len(m.Masses))...)
 	evaluator := formula.Evaluator{PureGo: true}
 	gradient := make([]float64, len(m.Masses))

@@ -38,15 +38,19 @@ type variant struct {
 	backend        lanes.Backend
 }
 
+func (m *Model) integratorOf(s *dynamics.Segment) dynamics.Integrator {
+	if s.Integrator != nil {
+		return *s.Integrator
+	}
+	return dynamics.Integrator{Timestep: m.Timestep, Friction: m.Friction, Overdamped: m.Overdamped}
+}
+
 func (m *Model) variantOf(s *dynamics.Segment, backend lanes.Backend) variant {
 	v := variant{stop: s.Stop, backend: backend}
 	if s.Bias != nil {
 		v.form = s.Bias.Form
 	}
-	v.integrator = dynamics.Integrator{Timestep: m.Timestep, Friction: m.Friction, Overdamped: m.Overdamped}
-	if s.Integrator != nil {
-		v.integrator = *s.Integrator
-	}
+	v.integrator = m.integratorOf(s)
 	if v.integrator.Metropolis {
 		v.integrator = dynamics.Integrator{Metropolis: true}
 		return v
